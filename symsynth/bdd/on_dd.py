@@ -1,0 +1,122 @@
+"""The two back ends of dd: CUDD and pure Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
+from typing import Any
+
+from symsynth import limits
+from symsynth.bdd.manager import Binary, Function, Manager, Unary
+
+# Up to this many bits, every number in CUDD's floating-point count is an exact integer.
+_EXACT_IN_FLOATS = 52
+
+
+class DdManager(Manager):
+    def __init__(self, raw: Any) -> None:
+        self.raw = raw
+        self.true = raw.true
+        self.false = raw.false
+
+    def owns(self, function: Any) -> bool:
+        return isinstance(function, type(self.true)) and function.bdd is self.raw  # type: ignore[attr-defined]
+
+    def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
+        for pair in pairs:
+            self.raw.declare(*pair)
+
+    def has(self, bit: str) -> bool:
+        return bit in self.raw.vars
+
+    def var(self, bit: str) -> Function:
+        result: Function = self.raw.var(bit)
+        return result
+
+    def level(self, bit: str) -> int:
+        result: int = self.raw.level_of_var(bit)
+        return result
+
+    def ite(self, condition: Function, then: Function, otherwise: Function) -> Function:
+        result: Function = self.raw.ite(condition, then, otherwise)
+        return result
+
+    def branch(self, function: Any) -> tuple[str | None, Function, Function]:
+        bit = function.var
+        if bit is None:
+            return None, function, function
+        if function.negated:
+            return bit, ~function.low, ~function.high
+        return bit, function.low, function.high
+
+    def size(self, function: Any) -> int:
+        return len(function)
+
+    def live_nodes(self) -> int:
+        return len(self.raw)
+
+    def support(self, function: Function) -> set[str]:
+        return set(self.raw.support(function))
+
+    def renaming(self, new_names: Mapping[str, str]) -> Unary:
+        return self._letting(dict(new_names))
+
+    def fixing(self, values: Mapping[str, bool]) -> Unary:
+        return self._letting(dict(values))
+
+    def _letting(self, definitions: Mapping[str, object]) -> Unary:
+        raw = self.raw
+        return lambda function: raw.let(definitions, function) if definitions else function
+
+    def product(self, bits: Sequence[str]) -> Binary:
+        raw, names = self.raw, set(bits)
+        return lambda left, right: raw.exist(names, left & right)
+
+
+class AutorefManager(DdManager):
+    name = "autoref"
+
+    def __init__(self, raw: Any) -> None:
+        limits.allow_deep_recursion()
+        super().__init__(raw)
+
+    @classmethod
+    def create(cls) -> AutorefManager:
+        return cls(import_module("dd.autoref").BDD())
+
+
+class CuddManager(DdManager):
+    name = "cudd"
+
+    def __init__(self, raw: Any, *, keep_twins_together: bool = False) -> None:
+        super().__init__(raw)
+        self._cudd = import_module("dd.cudd")
+        self._keep_twins_together = keep_twins_together
+
+    @classmethod
+    def create(cls, reorder: bool) -> CuddManager:
+        # dd refuses an estimate as large as the machine's memory.
+        installed = import_module("dd._utils").total_memory() or 1 << 32
+        raw = import_module("dd.cudd").BDD(min(1 << 30, installed // 2), 1 << 14)
+        raw.configure(reordering=reorder)
+        return cls(raw, keep_twins_together=reorder)
+
+    def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
+        for bit, twin in pairs:
+            self.raw.declare(bit, twin)
+            if self._keep_twins_together:
+                self.raw.group({bit: 2})
+
+    def product(self, bits: Sequence[str]) -> Binary:
+        and_exists, names = self._cudd.and_exists, set(bits)
+        return lambda left, right: and_exists(left, right, names) if names else left & right
+
+    def simplify(self, function: Function, care: Function) -> Function:
+        result: Function = self._cudd.restrict(function, care)
+        return result
+
+    def count(self, function: Function, width: int) -> int:
+        used = len(self.support(function))
+        if used > _EXACT_IN_FLOATS:
+            return super().count(function, width)
+        return int(self.raw.count(function, used)) << (width - used)

@@ -1,0 +1,110 @@
+"""The OxiDD back end, with one worker thread per core."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import BooleanOperator
+
+from symsynth.bdd.manager import Binary, Function, Manager, Unary
+from symsynth.errors import InputError
+
+CAPACITY_VARIABLE = "SYMSYNTH_OXIDD_NODES"
+_BYTES_PER_NODE = 32
+_LARGEST_CAPACITY = 1 << 30
+_LARGEST_CACHE = 1 << 22
+_FIRST_COLLECTION = 1 << 23
+
+
+def _capacity() -> int:
+    """OxiDD cannot grow, but it touches node memory only on use: reserve half the machine's."""
+    given = os.environ.get(CAPACITY_VARIABLE)
+    if given is None:
+        import psutil
+
+        return min(psutil.virtual_memory().total // 2 // _BYTES_PER_NODE, _LARGEST_CAPACITY)
+    if not given.isdecimal() or not 1024 <= int(given) <= _LARGEST_CAPACITY:
+        raise InputError(f"{CAPACITY_VARIABLE} must be a number from 1024 to {_LARGEST_CAPACITY}")
+    return int(given)
+
+
+class OxiddManager(Manager):
+    name = "oxidd"
+
+    def __init__(self) -> None:
+        capacity = _capacity()
+        cache = min(capacity // 8, _LARGEST_CACHE)
+        self._raw: Any = BCDDManager(capacity, cache, os.cpu_count() or 1)
+        self._names: list[str] = []
+        self._levels: dict[str, int] = {}
+        self._collect_at = _FIRST_COLLECTION
+        self.true = self._raw.true()
+        self.false = self._raw.false()
+
+    def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
+        names = [bit for pair in pairs for bit in pair]
+        self._levels.update(zip(names, self._raw.add_vars(len(names)), strict=True))
+        self._names += names
+
+    def has(self, bit: str) -> bool:
+        return bit in self._levels
+
+    def var(self, bit: str) -> Function:
+        result: Function = self._raw.var(self._levels[bit])
+        return result
+
+    def level(self, bit: str) -> int:
+        return self._levels[bit]
+
+    def ite(self, condition: Any, then: Function, otherwise: Function) -> Function:
+        result: Function = condition.ite(then, otherwise)
+        return result
+
+    def branch(self, function: Any) -> tuple[str | None, Function, Function]:
+        number = function.node_var()
+        if number is None:
+            return None, function, function
+        high, low = function.cofactors()
+        return self._names[number], low, high
+
+    def size(self, function: Any) -> int:
+        result: int = function.node_count()
+        return result
+
+    def live_nodes(self) -> int:
+        result: int = self._raw.approx_num_inner_nodes()
+        return result
+
+    def tidy(self) -> None:
+        # OxiDD would not collect garbage by itself before its whole capacity is nearly full.
+        if self.live_nodes() > self._collect_at:
+            self._raw.gc()
+            self._collect_at = max(_FIRST_COLLECTION, 2 * self._raw.num_inner_nodes())
+
+    def renaming(self, new_names: Mapping[str, str]) -> Unary:
+        if not new_names:
+            return lambda function: function
+        substitution = BCDDFunction.make_substitution(
+            (self._levels[old], self._raw.var(self._levels[new])) for old, new in new_names.items()
+        )
+
+        def rename(function: Any) -> Any:
+            return function.substitute(substitution)
+
+        return rename
+
+    def product(self, bits: Sequence[str]) -> Binary:
+        cube = self.cube(dict.fromkeys(bits, True))
+
+        def and_exists(left: Any, right: Function) -> Any:
+            return left.apply_exists(BooleanOperator.AND, right, cube)
+
+        return and_exists
+
+    def count(self, function: Any, width: int) -> int:
+        total = len(self._names)
+        result: int = function.sat_count(total) << width >> total
+        return result

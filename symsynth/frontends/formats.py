@@ -1,0 +1,69 @@
+"""Tells the three input formats apart, and hands a text to its reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from symsynth.errors import InputError
+from symsynth.frontends.options import Options
+from symsynth.frontends.source import Source
+from symsynth.model.game import GameModel
+
+_SUFFIXES = {
+    "game": ("game",),
+    "pgsolver": ("pg", "gm", "gpg"),
+    "prism": ("prism", "smg", "nm", "pm"),
+}
+FORMATS = tuple(_SUFFIXES)
+
+_COMMENTS = r"(?:\s++|(?:#|//)[^\n]*+)*+"
+# No valid text of one format shows the sign of another.
+_SIGNS = {
+    "pgsolver": rf"\A{_COMMENTS}(?i:(?:generalized-)?parity\s+\d|start\s+\d|\d+[ \t]+\d)",
+    "prism": rf"\A{_COMMENTS}(?:mdp|smg|dtmc|ctmc|pta|csg|pomdp)\b|^[ \t]*+endmodule[ \t]*$"
+    r"|^[ \t]*+module[ \t]+\w+\s++(?:\w+\s*:|\[|=|//)",
+    "game": r"^[ \t]*+(?:(?:even|odd|random)\s++(?:when\b|then\b|\{)|var\s+\w)",
+}
+
+
+def detect(source: Source) -> str:
+    """By the suffix, unless the content plainly is of another format; else by the content."""
+    suffix = re.sub(r"\.(gz|bz2)$", "", source.name.lower()).rpartition(".")[2]
+    named = [format for format in FORMATS if suffix in _SUFFIXES[format]]
+    for format in (*named, *FORMATS):
+        if re.search(_SIGNS[format], source.text, re.MULTILINE):
+            return format
+    if named:
+        return named[0]
+    if source.text.lstrip().startswith("{"):
+        raise InputError(
+            f"{source.name} is JSON, not a game; a saved solution is read by --reuse "
+            "or Solution.load"
+        )
+    return "prism" if "endmodule" in source.text else "game"
+
+
+def read_game(source: Source, format: str | None, options: Options) -> GameModel:
+    format = format or detect(source)
+    if format not in FORMATS:
+        raise InputError(f"unknown format '{format}'; choose from {', '.join(FORMATS)}")
+    if options.coalition is not None and format != "prism":
+        raise InputError("a coalition can be given only for a PRISM model")
+    if options.min_parity and format != "pgsolver":
+        raise InputError("min-parity can be chosen only for a PGSolver file")
+    return _reader(format)(source, options)
+
+
+def _reader(format: str) -> Callable[[Source, Options], GameModel]:
+    if format == "pgsolver":
+        from symsynth.frontends.pgsolver import read_pgsolver
+
+        return read_pgsolver
+    if format == "prism":
+        from symsynth.frontends.prism.compiler import compile_model
+
+        return compile_model
+    from symsynth.frontends.language.compiler import compile_spec
+
+    return compile_spec

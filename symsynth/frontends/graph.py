@@ -1,0 +1,97 @@
+"""Encodes a listed graph as a game with the one variable `v`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from symsynth import progress
+from symsynth.bdd import Settings, open_manager
+from symsynth.bdd.bulk import from_points
+from symsynth.model.arena import Arena, Owner
+from symsynth.model.game import GameModel, Language, Query
+from symsynth.model.notation import Notation
+from symsynth.model.objectives import Objective
+from symsynth.model.relations import Part
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.space import Space
+from symsynth.model.variables import Variable, interleave
+
+
+class Graph(NamedTuple):
+    """Parallel lists. `priorities` has one list for each objective."""
+
+    ids: Sequence[int]
+    owners: Sequence[int]
+    successors: Sequence[Sequence[int]]
+    priorities: Sequence[Sequence[int]] = ()
+    initial: Sequence[int] | None = None
+
+
+class PlainLanguage:
+    """The game language over bare variables. Its grammar is loaded only if it is ever used."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+
+    @cached_property
+    def _language(self) -> Language:
+        from symsynth.frontends.language.queries import GameLanguage
+
+        return GameLanguage.over(self._space)
+
+    def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
+        return self._language.vertices(arena, text, origin)
+
+    def edges(self, among: EdgeSet, text: str, origin: str) -> EdgeSet:
+        return self._language.edges(among, text, origin)
+
+    def query(self, arena: Arena, text: str, origin: str) -> Query:
+        return self._language.query(arena, text, origin)
+
+
+def encode_graph(name: str, graph: Graph, settings: Settings, maximum: bool) -> GameModel:
+    with progress.phase("encoding"):
+        variable = Variable("v", 0, max(graph.ids))
+        space = Space.declare(open_manager(settings), [variable], interleave(variable.cells()))
+        arena = _arena(space, graph)
+        objectives = [
+            Objective.parity(
+                f"p{number}",
+                arena,
+                {level: _set(arena, ids) for level, ids in _grouped(graph.ids, column).items()},
+                maximum,
+                f"parity {'max' if maximum else 'min'} over {len(set(column))} priorities",
+            )
+            for number, column in enumerate(graph.priorities, 1)
+        ]
+    initial = None if graph.initial is None else _set(arena, graph.initial)
+    return GameModel(name, arena, PlainLanguage(space), initial, objectives)
+
+
+def _arena(space: Space, graph: Graph) -> Arena:
+    manager, width = space.manager, len(space.bits)
+    edges: Mapping[int, list[int]] = {owner: [] for owner in Owner}
+    for source, owner, targets in zip(graph.ids, graph.owners, graph.successors, strict=True):
+        edges[owner].extend([source | target << width for target in targets])
+    ids = _grouped(graph.ids, graph.owners)
+    owned = {owner: from_points(manager, space.masks, ids[owner]) for owner in Owner}
+    parts = {
+        owner: [Part(space, from_points(manager, space.edge_masks, edges[owner]), space.bits)]
+        for owner in Owner
+        if edges[owner]
+    }
+    return Arena(space, owned, parts, Notation(space))
+
+
+def _set(arena: Arena, ids: Sequence[int]) -> VertexSet:
+    return arena.set(from_points(arena.manager, arena.space.masks, ids))
+
+
+def _grouped(ids: Iterable[int], keys: Iterable[int]) -> dict[int, list[int]]:
+    groups = defaultdict(list)
+    for vertex, key in zip(ids, keys, strict=True):
+        groups[key].append(vertex)
+    return groups

@@ -1,0 +1,207 @@
+"""Compiles a spec's moves to a game, and checks that it is one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from symsynth import limits, progress
+from symsynth.bdd import Function
+from symsynth.frontends.evaluator import Compiled, Flaw, Locals, Mention
+from symsynth.frontends.flaws import raise_flaws
+from symsynth.frontends.language.declarations import Declared, declare
+from symsynth.frontends.language.parser import (
+    Block,
+    Declaration,
+    Loop,
+    MoveRule,
+    NamedGoal,
+    Restriction,
+    parse_spec,
+)
+from symsynth.frontends.language.queries import GameLanguage
+from symsynth.frontends.options import Options
+from symsynth.frontends.source import Source
+from symsynth.frontends.syntax import Definition, Node
+from symsynth.model.arena import Arena, Owner, reachable
+from symsynth.model.game import GameModel
+from symsynth.model.notation import Move, Notation
+from symsynth.model.objectives import Kind, Objective
+from symsynth.model.relations import Part, cluster
+from symsynth.model.variables import Cell
+
+
+def compile_spec(source: Source, options: Options) -> GameModel:
+    with progress.phase("parsing"):
+        spec = parse_spec(source)
+    with progress.phase("compiling"), limits.deep_recursion():
+        blocks = [each for each in spec if isinstance(each, Block)]
+        if not blocks:
+            raise source.error("this game has no moves: it needs an even, odd or random block", 0)
+        return _Compiler(spec, declare(spec, options)).game(source.name, blocks, options)
+
+
+class _Compiler:
+    def __init__(self, spec: Sequence[Declaration], declared: Declared) -> None:
+        self.spec = spec
+        self.declared = declared
+        self.evaluator = declared.evaluator
+        self.space = declared.space
+        self.manager = self.space.manager
+        self.plain = Notation(self.space)
+        self.flaws: list[Flaw] = []
+        self.moves: list[Move] = []
+        self.enabled: dict[Node, list[Function]] = {}
+        self.warnings: list[str] = []
+        in_range = self.space.in_range(self.space.cells)
+        self.restriction = self._restriction("vertices", in_range)
+        self.valid = in_range if self.restriction is None else in_range & self.restriction
+
+    def game(self, name: str, blocks: list[Block], options: Options) -> GameModel:
+        manager = self.manager
+        initial = self._restriction("init", self.valid)
+        for definition in self.spec:
+            if isinstance(definition, Definition) and not definition.parameters:
+                self.evaluator.compile(definition.name)
+        whens = [self._condition(block.when, {}, manager.true) for block in blocks]
+        ownership = list(self._ownership_flaws(blocks, whens))
+        parts: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
+        stuck = []
+        for block, when in zip(blocks, whens, strict=True):
+            own = list(self._block(block, when))
+            parts[block.owner] += [move.part for move in own]
+            self.moves += own
+        parts = {owner: cluster(own) for owner, own in parts.items()}
+        for block, when in zip(blocks, whens, strict=True):
+            moving = manager.any(part.sources for part in parts[block.owner])
+            stuck.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
+
+        vertices = self.valid
+        if initial is not None and not options.all_vertices:
+            with progress.phase("finding the reachable vertices"):
+                every_part = [part for own in parts.values() for part in own]
+                vertices = self._reachable(initial & self.valid, every_part, ownership + stuck)
+        raise_flaws(self.flaws + ownership + stuck, vertices, self.plain)
+
+        owned = {
+            owner: vertices
+            & manager.any(when for b, when in zip(blocks, whens, strict=True) if b.owner == owner)
+            for owner in Owner
+        }
+        notation = Notation(self.space, self.moves, self.declared.related)
+        arena = Arena(self.space, owned, parts, notation)
+        for move, guards in self.enabled.items():
+            if all(guard & vertices == manager.false for guard in guards):
+                self._warn(move, f"the move '{move.value}' is never enabled")
+        language = GameLanguage(self.evaluator)
+        return GameModel(
+            name,
+            arena,
+            language,
+            None if initial is None else arena.set(initial & vertices),
+            list(self._objectives(language, arena)),
+            self.declared.constants,
+            self.warnings,
+        )
+
+    def _reachable(self, start: Function, parts: list[Part], others: list[Flaw]) -> Function:
+        """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
+        flawed = self.manager.any(flaw.where for flaw in self.flaws + others) & self.valid
+        if flawed != self.manager.false:
+            sound = self.manager.simplify(~flawed, self.valid)
+            parts = [part.where(sound) for part in parts]
+        return reachable(self.space, start, parts)
+
+    def _warn(self, node: Node, message: str) -> None:
+        self.warnings.append(f"{node.place}: warning: {message}")
+
+    def _restriction(self, keyword: str, within: Function) -> Function | None:
+        """All declarations of one kind, conjoined."""
+        result = None
+        for each in self.spec:
+            if isinstance(each, Restriction) and each.keyword.value == keyword:
+                value, flaws, _ = self.evaluator.current(each.condition)
+                raise_flaws(flaws, within, self.plain)
+                holds = self.evaluator.as_condition(value, each.condition)
+                result, within = holds if result is None else result & holds, within & holds
+                if within == self.manager.false:
+                    raise each.condition.error(f"'{keyword}' holds nowhere")
+        return result
+
+    def _condition(self, node: Node | None, local: Locals, context: Function) -> Function:
+        """The context, narrowed by a condition whose flaws count only in that context."""
+        if node is None:
+            return context
+        value, flaws, _ = self.evaluator.current(node, local)
+        self.flaws += [flaw._replace(where=flaw.where & context) for flaw in flaws]
+        return context & self.evaluator.as_condition(value, node)
+
+    def _ownership_flaws(self, blocks: list[Block], whens: list[Function]) -> Iterator[Flaw]:
+        claimed = {owner: self.manager.false for owner in Owner}
+        for block, when in zip(blocks, whens, strict=True):
+            for rival, theirs in claimed.items():
+                if rival != block.owner:
+                    message = f"a vertex has two owners, {rival} and {block.owner}"
+                    yield Flaw(when & theirs, message, block.keyword)
+            claimed[block.owner] |= when
+        unowned = ~self.manager.any(whens)
+        yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
+
+    def _block(self, block: Block, when: Function) -> Iterator[Move]:
+        rules = list(islice(self._unrolled(block.moves, {}, ""), limits.MOVES + 1))
+        if len(self.moves) + len(rules) > limits.MOVES:
+            raise block.keyword.too_large(f"the game has more than {limits.MOVES:,} moves")
+        for rule, name, local in rules:
+            guard = self._condition(rule.guard, local, when)
+            self.enabled.setdefault(rule.name, []).append(guard)
+            part = self._edges(block, rule, local, guard)
+            message = f"the move '{name}' is enabled but has no edge"
+            hint = "\nno next values that are in range and a vertex satisfy its effect"
+            self.flaws.append(Flaw(guard & ~part.sources, message + hint, rule.name))
+            yield Move(name, part)
+
+    def _unrolled(
+        self, moves: Sequence[MoveRule | Loop], local: Locals, suffix: str
+    ) -> Iterator[tuple[MoveRule, str, Locals]]:
+        for move in moves:
+            if isinstance(move, MoveRule):
+                yield move, move.name.value + suffix, local
+                continue
+            for index in self.evaluator.loop_range(move.low, move.high, local):
+                inner = {**local, move.name.value: Compiled(index)}
+                yield from self._unrolled(move.body, inner, f"{suffix}[{index}]")
+
+    def _edges(self, block: Block, rule: MoveRule, local: Locals, guard: Function) -> Part:
+        space, manager = self.space, self.manager
+        effect = self.evaluator.effect(rule.effect, local, block.then)
+        pointed = _pointed_cells(effect.mentions)
+        changed = [bit for cell in pointed for bit in cell.bits]
+        possible = guard & space.in_range(pointed, primed=True)
+        possible &= manager.all(
+            where | space.frame(cell.bits) for cell, where in pointed.items() if where != manager.true
+        )
+        if self.restriction is not None:
+            possible &= manager.renaming({bit: space.twin[bit] for bit in changed})(self.restriction)
+        for flaw in effect.flaws:
+            self.flaws.append(flaw._replace(where=space.over_next(flaw.where, possible)))
+        return Part(space, possible & self.evaluator.as_condition(effect.value, rule.effect), changed)
+
+    def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
+        names = set()
+        for each in self.spec:
+            if isinstance(each, NamedGoal):
+                name = each.name.value
+                if name in names:
+                    raise each.name.error(f"there is already an objective '{name}'")
+                names.add(name)
+                objective = language.objective(arena, name, each.goal, each.text)
+                if objective.kind != Kind.PARITY and not objective.target:
+                    self._warn(each.name, f"the set of the objective '{name}' is empty")
+                yield objective
+
+
+def _pointed_cells(mentions: Sequence[Mention]) -> dict[Cell, Function]:
+    pointed: dict[Cell, Function] = {}
+    for cell, where, _ in mentions:
+        pointed[cell] = pointed[cell] | where if cell in pointed else where
+    return pointed

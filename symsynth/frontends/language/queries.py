@@ -1,0 +1,67 @@
+"""Predicates and objectives in the game language, over a game that is already compiled."""
+
+from __future__ import annotations
+
+from symsynth.frontends.flaws import edges_where, raise_flaws, vertices_where
+from symsynth.frontends.evaluator import Flaw
+from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
+from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
+from symsynth.frontends.scope import Scope
+from symsynth.frontends.source import Source
+from symsynth.frontends.values import TooLargeError
+from symsynth.limits import deep_recursion
+from symsynth.model.arena import Arena
+from symsynth.model.game import Query
+from symsynth.model.objectives import Kind, Objective
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.space import Space
+
+
+class GameLanguage:
+    def __init__(self, evaluator: GameEvaluator) -> None:
+        self._evaluator = evaluator
+
+    @classmethod
+    def over(cls, space: Space) -> GameLanguage:
+        """For a game that has variables and no other names."""
+        scope = Scope(FUNCTIONS)
+        scope.variables.update(space.variables)
+        for variable in space.variables.values():
+            scope.add_enumeration(variable.symbols)
+        evaluator = GameEvaluator(space.manager, scope)
+        evaluator.space = space
+        return cls(evaluator)
+
+    def _fresh(self) -> GameEvaluator:
+        """Limits hold for each text, and not for all that a long-lived game is ever asked."""
+        self._evaluator.loop_steps = self._evaluator.expansions = 0
+        return self._evaluator
+
+    def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
+        return vertices_where(self._fresh(), arena, parse_expression(Source(origin, text)))
+
+    def edges(self, among: EdgeSet, text: str, origin: str) -> EdgeSet:
+        return edges_where(self._fresh(), among, parse_expression(Source(origin, text)))
+
+    def query(self, arena: Arena, text: str, origin: str) -> Query:
+        goal, name = parse_goal(Source(origin, text)), " ".join(text.split())
+        self._fresh()
+        return Query(self.objective(arena, name, goal, name))
+
+    def objective(self, arena: Arena, name: str, goal: Goal, text: str) -> Objective:
+        evaluator, node = self._evaluator, goal.argument
+        if goal.kind != Kind.PARITY:
+            return Objective.on_set(name, goal.kind, vertices_where(evaluator, arena, node), text)
+        with deep_recursion():
+            evaluator.scope.check(node)
+            value, flaws, _ = evaluator.current(node)
+        priority = evaluator.as_integer(value, node)
+        negative = evaluator.arithmetic.compare("<", priority, 0)
+        flaws += (Flaw(negative, "a priority must not be negative", node),)
+        raise_flaws(flaws, arena.vertex_bdd, arena.notation)
+        try:
+            cases = evaluator.arithmetic.cases(priority, arena.vertex_bdd)
+        except TooLargeError as error:
+            raise node.too_large(str(error)) from None
+        levels = {int(level): arena.set(where) for level, where in cases.items()}
+        return Objective.parity(name, arena, levels, goal.maximum, text)

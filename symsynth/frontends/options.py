@@ -1,0 +1,75 @@
+"""What the user says about how to read a game."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from fractions import Fraction
+from numbers import Integral, Real
+from types import MappingProxyType
+from typing import NamedTuple
+
+from symsynth import limits
+from symsynth.bdd import Manager, Settings
+from symsynth.errors import InputError, did_you_mean
+from symsynth.frontends.order import Affinity, derive_order, given_order
+from symsynth.frontends.syntax import Node
+from symsynth.model.space import Space
+from symsynth.model.variables import Variable, interleave
+
+_NUMBER = re.compile(r"[-+]?(\d{1,150}(/0*[1-9]\d{0,99})?|\d{0,99}\.?\d{1,99}([eE][-+]?\d{1,3})?)")
+
+
+class Options(NamedTuple):
+    settings: Settings = Settings()
+    constants: Mapping[str, object] = MappingProxyType({})
+    order: str | None = None
+    all_vertices: bool = False
+    min_parity: bool = False
+    coalition: tuple[str, ...] | None = None
+
+    def check_constants(self, declared: Collection[str]) -> None:
+        for name in self.constants:
+            if name not in declared:
+                raise InputError(f"the game has no constant '{name}'{did_you_mean(name, declared)}")
+
+    def constant(self, name: Node, default: Node | None) -> Node:
+        """The expression of a constant: the user's value, or else that of the file."""
+        if name.value in self.constants:
+            return name.derive("literal", value=_value(name.value, self.constants[name.value]))
+        if default is None:
+            raise name.error(f"'{name.value}' needs a value; give one with -c {name.value}=VALUE")
+        return default
+
+    def declare_space(
+        self,
+        manager: Manager,
+        variables: Sequence[Variable],
+        affinity: Affinity,
+        hidden: Sequence[Variable] = (),
+    ) -> Space:
+        order = derive_order(variables, affinity)
+        if self.order is not None:
+            order = given_order(variables, self.order, order)
+        on_top = [pair for variable in hidden for pair in interleave(variable.cells())]
+        return Space.declare(manager, [*variables, *hidden], on_top + order)
+
+
+def check_size(variables: Sequence[Variable], name: Node) -> None:
+    """Call it as each variable is added."""
+    if sum(max(v.width, 1) * (v.length or 1) for v in variables) > limits.STATE_BITS:
+        raise name.too_large(f"the variables need more than {limits.STATE_BITS:,} bits")
+
+
+def _value(name: str, given: object) -> bool | int | Fraction:
+    if isinstance(given, bool):
+        return given
+    if isinstance(given, Integral):
+        return int(given)
+    text = str(given).strip().replace("−", "-") if isinstance(given, str | Real) else ""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"the constant {name} must be a number, true or false, not {given!r:.60}")
+    value = Fraction(text)
+    return int(value) if value.denominator == 1 else value

@@ -1,0 +1,228 @@
+"""Derives a variable order from a spec's expressions.
+
+Whose turn it is goes on top, and indices above their arrays. Wide integers that are compared or
+added have their bits interleaved, arrays that are used together their elements. Otherwise the
+order is that of the declarations, unless another keeps related variables much closer.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from symsynth import limits
+from symsynth.errors import InputError, did_you_mean
+from symsynth.frontends.scope import Scope
+from symsynth.frontends.syntax import Node
+from symsynth.model.variables import Variable, interleave
+
+Names = frozenset[str]
+Order = list[tuple[str, str]]
+
+_NO_NAMES: Names = frozenset()
+# Integers narrower than this gain nothing from being interleaved.
+_WIDE = 4
+_CLOSE_GROUP = 6
+_ROUNDS = 20
+
+
+class _Use(NamedTuple):
+    """The variables of an expression, and those that flow into its value digit by digit."""
+
+    mentioned: Names = _NO_NAMES
+    digits: Names = _NO_NAMES
+
+
+class Affinity:
+    """What the expressions say about which variables belong together."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.on_top: set[str] = set()
+        self.indices: set[str] = set()
+        self.compared: set[Names] = set()
+        self.crossed_arrays: set[str] = set()
+        self.together: Counter[Names] = Counter()
+        self._expanded: dict[object, _Use] = {}
+
+    def observe(self, *nodes: Node, local: Iterable[str] = ()) -> Names:
+        """Takes note of expressions that belong to one move or declaration."""
+        indices = dict.fromkeys(local, _Use())
+        mentioned = _NO_NAMES.union(*[self._walk(node, indices).mentioned for node in nodes])
+        self.together[mentioned] += 1
+        return mentioned
+
+    def _walk(self, node: Node, local: Mapping[str, _Use]) -> _Use:
+        op, name = node.op, node.value
+        if op == "over":
+            local = {**local, name[1]: _Use()}
+        uses = [self._walk(arg, local) for arg in node.args]
+        if op == "name" and name in local:
+            return local[name]
+        if op == "name" and name in self.scope.variables:
+            return _Use(frozenset([name]), frozenset([name]))
+        if op in ("name", "call") and name in self.scope.definitions:
+            return self._expand(node, uses)
+        if len(uses) < 2 and op != "call":
+            return uses[0] if uses else _Use()
+        mentioned = _NO_NAMES.union(*(use.mentioned for use in uses))
+        digits = _NO_NAMES.union(*(use.digits for use in uses[op == "ite" :]))
+        if op == "index":
+            self.indices |= uses[1].mentioned
+            return _Use(mentioned, uses[0].digits)
+        if 1 < len(mentioned) <= _CLOSE_GROUP:
+            self.together[mentioned] += 1
+        if op in ("compare", "add") and len(uses) == 2 and not _mentions_next(node):
+            self.crossed_arrays |= uses[0].digits & uses[1].digits
+        # A distance is usually held against a small bound, which needs none of its low digits.
+        if op in ("compare", "member", "between") or (op, name) == ("call", "abs"):
+            self.compared.add(digits)
+            return _Use(mentioned)
+        return _Use(mentioned, _NO_NAMES if op in ("and", "or", "implies", "iff") else digits)
+
+    def _expand(self, node: Node, arguments: list[_Use]) -> _Use:
+        key = node.value, *arguments
+        if key not in self._expanded:
+            if len(self._expanded) > limits.DEFINITION_EXPANSIONS:
+                return _Use()
+            definition = self.scope.definitions[node.value]
+            local = dict(zip(definition.parameters, arguments, strict=False))
+            self._expanded[key] = self._walk(definition.body, local)
+        return self._expanded[key]
+
+    def related(self, variables: Sequence[Variable]) -> list[tuple[str, str]]:
+        """Pairs of plain integers that the spec holds against each other."""
+        rank = {v.name: n for n, v in enumerate(variables) if v.is_number and v.length is None}
+        groups = [sorted(names & rank.keys(), key=rank.__getitem__) for names in self.compared]
+        return sorted({(a, b) for group in groups if len(group) == 2 for a, b in [group]})
+
+
+def _mentions_next(node: Node) -> bool:
+    return any(arg.op == "next" for arg in node.args)
+
+
+def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
+    by_name = {variable.name: variable for variable in variables}
+    # Few wide elements are cheaper to interleave digit by digit than to keep apart.
+    wide = {
+        v.name
+        for v in variables
+        if v.is_number and v.width >= _WIDE and (v.length is None or v.length <= v.width)
+    }
+    arrays = {v.name for v in variables if v.length is not None}
+    by_digit = _components(by_name, [names & wide for names in affinity.compared])
+    crossed = affinity.crossed_arrays & wide
+    blocks = [b for b in by_digit if len(b) > 1 or b[0] not in arrays or b[0] in crossed]
+    by_element = arrays.difference(*blocks)
+    array_blocks = _components(
+        [name for name in by_name if name in by_element],
+        [names & by_element for names in affinity.together],
+    )
+
+    def tier(block: list[str]) -> int:
+        if affinity.on_top.issuperset(block) and len(block) == 1:
+            return 0
+        return 1 if affinity.indices.intersection(block) else 2
+
+    order: Order = []
+    for block in sorted(_arranged(blocks, affinity.together), key=tier):
+        order += interleave(cell for name in block for cell in by_name[name].cells())
+    for block in sorted(array_blocks, key=tier):
+        columns = [by_name[name].cells() for name in block]
+        for index in range(max(map(len, columns))):
+            for column in columns:
+                order += interleave(column[index : index + 1])
+    return order
+
+
+def _components(names: Iterable[str], links: Iterable[Names | set[str]]) -> list[list[str]]:
+    """The connected groups, all in the order of `names`."""
+    leader = {name: name for name in names}
+
+    def find(name: str) -> str:
+        while leader[name] != name:
+            leader[name] = leader[leader[name]]
+            name = leader[name]
+        return name
+
+    for link in links:
+        first = next(iter(link), "")
+        for name in link:
+            leader[find(name)] = find(first)
+    groups: dict[str, list[str]] = {}
+    for name in leader:
+        groups.setdefault(find(name), []).append(name)
+    return list(groups.values())
+
+
+def _arranged(blocks: list[list[str]], together: Counter[Names]) -> list[list[str]]:
+    """Pulls each block toward the centres of its groups, as in the FORCE heuristic."""
+    number = {name: index for index, block in enumerate(blocks) for name in block}
+    groups = sorted(
+        {tuple(sorted({number[n] for n in names if n in number})) for names in together}
+    )
+    groups = [group for group in groups if 1 < len(group) <= _CLOSE_GROUP]
+
+    def widest_cut(place: list[int]) -> int:
+        """A BDD is about exponential in how many blocks above a cut are needed below it."""
+        reach = list(place)
+        for group in groups:
+            for one, other in combinations(group, 2):
+                upper, lower = (one, other) if place[one] < place[other] else (other, one)
+                reach[upper] = max(reach[upper], place[lower])
+        change = Counter(place)
+        change.subtract(reach)
+        widest = width = 0
+        for level in range(len(place)):
+            width += change[level]
+            widest = max(widest, width)
+        return widest
+
+    declared = place = best = list(range(len(blocks)))
+    for _ in range(_ROUNDS if len(blocks) > 2 * _CLOSE_GROUP else 0):
+        pulls: list[list[float]] = [[] for _ in blocks]
+        for group in groups:
+            centre = sum(place[member] for member in group) / len(group)
+            for member in group:
+                pulls[member].append(centre)
+        wish = [sum(p) / len(p) if p else at for p, at in zip(pulls, place, strict=True)]
+        ranked = sorted(declared, key=wish.__getitem__)
+        place = sorted(declared, key=ranked.__getitem__)
+        best = min(best, place, key=widest_cut)
+    if 2 * widest_cut(best) > widest_cut(declared):
+        return blocks
+    return [blocks[index] for index in sorted(declared, key=best.__getitem__)]
+
+
+def given_order(variables: Sequence[Variable], text: str, derived: Order) -> Order:
+    """The user's order, as in `turn, x+u, y+v`. What it leaves out follows as derived."""
+    cells = {variable.name: variable.cells() for variable in variables}
+    cells |= {cell.name: [cell] for own in list(cells.values()) for cell in own}
+    order: Order = []
+    for item in filter(None, "".join(text.split()).split(",")):
+        for name in item.split("+"):
+            if name not in cells:
+                raise InputError(f"the order names no variable '{name}'{did_you_mean(name, cells)}")
+        columns = [cells[name] for name in item.split("+")]
+        for index in range(max(map(len, columns))):
+            order += interleave(cell for column in columns for cell in column[index : index + 1])
+    if len(set(order)) < len(order):
+        raise InputError("the order names a variable twice")
+    return list(dict.fromkeys(order + derived))
+
+
+def show_order(bits: Sequence[str]) -> str:
+    """Bits from the top down, in the notation of `given_order` and with arrays cut short."""
+    cells = [bit.rpartition(".")[0] or bit for bit in bits]
+    last = {cell: index for index, cell in enumerate(cells)}
+    groups: list[dict[str, None]] = []
+    end = -1
+    for index, cell in enumerate(cells):
+        if index > end:
+            groups.append({})
+        groups[-1][cell] = None
+        end = max(end, last[cell])
+    shown = ["+".join(group) for group in groups]
+    return ", ".join(shown if len(shown) <= 40 else [*shown[:39], "…"])

@@ -1,0 +1,1 @@
+"""Variables, vertex and edge sets, games, objectives, templates and the set operators."""

@@ -1,0 +1,122 @@
+"""Edge relations in parts, each over the bits that it changes and no other next-state bits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from symsynth.bdd import Function
+from symsynth.bdd.manager import Binary, Unary, fold
+from symsynth.model.space import Space
+
+
+class Part:
+    """Some edges. Bits outside `changed` keep their values, though `relation` does not say so."""
+
+    def __init__(self, space: Space, relation: Function, changed: Iterable[str]) -> None:
+        self.space = space
+        self.relation = relation
+        self.changed = frozenset(changed)
+
+    @cached_property
+    def size(self) -> int:
+        return self.space.manager.size(self.relation)
+
+    @cached_property
+    def edges(self) -> Function:
+        """The relation over all bits."""
+        return self.relation & self.space.frame(self._unchanged)
+
+    @property
+    def _unchanged(self) -> list[str]:
+        return [bit for bit in self.space.bits if bit not in self.changed]
+
+    @cached_property
+    def sources(self) -> Function:
+        return self.space.over_next(self.relation, self.space.manager.true)
+
+    @cached_property
+    def _backward(self) -> tuple[Unary, Unary, Binary, Function]:
+        # A bit that is always set to one value, such as whose turn it is, needs no renaming:
+        # a cofactor deals with it and leaves a far smaller set.
+        manager, twin = self.space.manager, self.space.twin
+        targets = self.space.over_current(self.relation, manager.true)
+        constants = {
+            bit: value
+            for bit in self.changed
+            for value in _only_value(self.space, targets, twin[bit])
+        }
+        varying = {bit: twin[bit] for bit in self.changed - constants.keys()}
+        relation = manager.exists([twin[bit] for bit in constants], self.relation)
+        product = manager.product(list(varying.values()))
+        return manager.fixing(constants), manager.renaming(varying), product, relation
+
+    def relevant(self, targets: Function) -> Function:
+        """The piece of `targets` that decides `pre`."""
+        return self._backward[0](targets)
+
+    def pre(self, targets: Function, among: Function | None = None) -> Function:
+        """The sources of edges into `targets`; with `among`, only those in that set."""
+        fix, rename, product, relation = self._backward
+        manager = self.space.manager
+        targets = fix(targets)
+        if targets == manager.false:
+            return targets
+        manager.images += 1
+        return product(relation if among is None else relation & among, rename(targets))
+
+    @cached_property
+    def _forward(self) -> tuple[Binary, Unary]:
+        manager, twin = self.space.manager, self.space.twin
+        back = manager.renaming({twin[bit]: bit for bit in self.changed})
+        return manager.product(list(self.changed)), back
+
+    def post(self, sources: Function) -> Function:
+        product, rename = self._forward
+        self.space.manager.images += 1
+        return rename(product(self.relation, sources))
+
+    def where(self, condition: Function) -> Part:
+        return Part(self.space, self.relation & condition, self.changed)
+
+    def without(self, edges: Function) -> Part:
+        space, unchanged = self.space, self._unchanged
+        product = space.manager.product([space.twin[bit] for bit in unchanged])
+        return self.where(~product(edges, space.frame(unchanged)))
+
+    def union(self, other: Part) -> Part:
+        frame = self.space.frame
+        left = self.relation & frame(other.changed - self.changed)
+        right = other.relation & frame(self.changed - other.changed)
+        return Part(self.space, left | right, self.changed | other.changed)
+
+
+def _only_value(space: Space, function: Function, bit: str) -> list[bool]:
+    variable, false = space.manager.var(bit), space.manager.false
+    if function & variable == false:
+        return [False]
+    return [True] if function & ~variable == false else []
+
+
+def unite(space: Space, parts: Iterable[Part]) -> Part:
+    return fold(Part.union, parts, Part(space, space.manager.false, ()))
+
+
+# A union pays while it is small in itself, or not much larger than its halves.
+_SMALL_PART = 2000
+_GROWTH = 1.5
+
+
+def cluster(parts: Sequence[Part]) -> list[Part]:
+    """Unites neighbouring parts, since each part costs a pass over the set in every image."""
+    if len(parts) < 2:
+        return [part for part in parts if part.relation != part.space.manager.false]
+    middle = len(parts) // 2
+    left, right = cluster(parts[:middle]), cluster(parts[middle:])
+    if left and right:
+        first, second = left[-1], right[0]
+        united = first.union(second)
+        frames = 3 * len(first.changed ^ second.changed)
+        if united.size <= max(_SMALL_PART, _GROWTH * (first.size + second.size) + frames):
+            return [*left[:-1], united, *right[1:]]
+    return left + right

@@ -1,0 +1,167 @@
+"""The valuations of a list of variables, in one BDD manager."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from symsynth.bdd import Function, Manager
+from symsynth.bdd.manager import Binary, Unary
+from symsynth.bdd.vectors import Vector
+from symsynth.errors import InputError, did_you_mean
+from symsynth.model.variables import Cell, Variable, Vertex, VertexLike
+
+# Monitor bits are cheapest on top of the order, where no back end can add them later.
+_RESERVED_BITS = 4
+
+
+def extra_bit(number: int) -> tuple[str, str]:
+    return f"@extra{number}", f"@extra{number}'"
+
+
+class Space:
+    """A valuation is held as a *point*: an integer with one binary digit for each bit."""
+
+    def __init__(self, manager: Manager, cells: Sequence[Cell], root: Space | None = None) -> None:
+        self.manager = manager
+        self.cells = tuple(cells)
+        self._root = root
+        self._extra_bits: dict[object, tuple[str, str]] = {}
+        self.cells_of: dict[str, list[Cell]] = {}
+        for cell in cells:
+            self.cells_of.setdefault(cell.variable.name, []).append(cell)
+        self.variables = {name: own[0].variable for name, own in self.cells_of.items()}
+        self.twin = {
+            bit: twin for cell in cells for bit, twin in zip(cell.bits, cell.next_bits, strict=True)
+        }
+        self.bits = tuple(self.twin)
+        self.masks = {bit: 1 << place for place, bit in enumerate(self.bits)}
+        self.shift: dict[str, int] = {}
+        place = 0
+        for cell in cells:
+            self.shift[cell.name] = place
+            place += len(cell.bits)
+
+    @classmethod
+    def declare(
+        cls, manager: Manager, variables: Iterable[Variable], order: Iterable[tuple[str, str]]
+    ) -> Space:
+        manager.declare([*map(extra_bit, range(_RESERVED_BITS)), *order])
+        return cls(manager, [cell for variable in variables for cell in variable.cells()])
+
+    @property
+    def root(self) -> Space:
+        """The game's own space, without the variables that we added."""
+        return self._root or self
+
+    def extended(self, cells: Sequence[Cell]) -> Space:
+        return Space(self.manager, [*self.cells, *cells], self.root)
+
+    def extra_cell(self, variable: Variable, key: object) -> Cell:
+        """A cell on bits of its own, which are the same whenever the key is."""
+        taken = self.root._extra_bits
+        for place in range(variable.width):
+            if (key, place) not in taken:
+                pair = taken[key, place] = extra_bit(len(taken))
+                if not self.manager.has(pair[0]):
+                    self.manager.declare([pair])
+        pairs = [taken[key, place] for place in range(variable.width)]
+        return Cell(variable, variable.name, *(tuple(p[side] for p in pairs) for side in (0, 1)))
+
+    @cached_property
+    def next_masks(self) -> dict[str, int]:
+        return {self.twin[bit]: mask for bit, mask in self.masks.items()}
+
+    @cached_property
+    def edge_masks(self) -> dict[str, int]:
+        """An edge is a point too, with the target above the source."""
+        width = len(self.bits)
+        return self.masks | {bit: mask << width for bit, mask in self.next_masks.items()}
+
+    def edge(self, source: int, target: int) -> int:
+        return source | target << len(self.bits)
+
+    def ends(self, edge: int) -> tuple[int, int]:
+        target, source = divmod(edge, 1 << len(self.bits))
+        return source, target
+
+    @cached_property
+    def to_next(self) -> Unary:
+        return self.manager.renaming(self.twin)
+
+    @cached_property
+    def to_current(self) -> Unary:
+        return self.manager.renaming({twin: bit for bit, twin in self.twin.items()})
+
+    @cached_property
+    def over_next(self) -> Binary:
+        """The conjunction of two functions, with the next state quantified away."""
+        return self.manager.product(list(self.twin.values()))
+
+    @cached_property
+    def over_current(self) -> Binary:
+        return self.manager.product(self.bits)
+
+    def frame(self, bits: Iterable[str]) -> Function:
+        """These bits keep their values."""
+        manager = self.manager
+        result = manager.true
+        for bit in sorted(bits, key=manager.level, reverse=True):
+            result &= manager.iff(manager.var(bit), manager.var(self.twin[bit]))
+        return result
+
+    def vector(self, cell: Cell, *, primed: bool = False) -> Vector:
+        bits = [self.manager.var(bit) for bit in (cell.next_bits if primed else cell.bits)]
+        return Vector(self.manager, bits, cell.variable.low, cell.variable.high)
+
+    def in_range(self, cells: Iterable[Cell], *, primed: bool = False) -> Function:
+        spans = ((cell, cell.variable.high - cell.variable.low) for cell in cells)
+        return self.manager.all(
+            self.vector(cell, primed=primed).unsigned_at_most(span)
+            for cell, span in spans
+            if span & (span + 1)
+        )
+
+    def assignment(self, point: int) -> dict[str, bool]:
+        return {bit: bool(point & mask) for bit, mask in self.masks.items()}
+
+    def singleton(self, point: int) -> Function:
+        return self.manager.cube(self.assignment(point))
+
+    def code(self, cell: Cell, point: int) -> int:
+        return point >> self.shift[cell.name] & (1 << len(cell.bits)) - 1
+
+    def decode(self, point: int) -> Vertex:
+        vertex: Vertex = {}
+        for name, variable in self.variables.items():
+            values = [variable.value(self.code(cell, point)) for cell in self.cells_of[name]]
+            vertex[name] = values[0] if variable.length is None else values
+        return vertex
+
+    def encode(self, vertex: VertexLike) -> int:
+        """The point of a vertex. Variables of our own may be left out, and are then zero."""
+        if not isinstance(vertex, Mapping):
+            raise InputError(f"a vertex maps variables to values; {vertex!r:.60} does not")
+        for name in vertex:
+            if name not in self.variables:
+                hint = did_you_mean(str(name), self.variables)
+                raise InputError(f"the game has no variable {name!r:.60}{hint}")
+        point = 0
+        for name, variable in self.variables.items():
+            if name in vertex:
+                values = _elements(variable, vertex[name])
+                for cell, value in zip(self.cells_of[name], values, strict=True):
+                    point |= variable.code(value) << self.shift[cell.name]
+            elif not name.startswith("@"):
+                raise InputError(f"the vertex has no value for '{name}'")
+        return point
+
+
+def _elements(variable: Variable, value: object) -> list[object]:
+    if variable.length is None:
+        return [value]
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        elements = list(value)
+        if len(elements) == variable.length:
+            return elements
+    raise InputError(f"'{variable.name}' must be a list of {variable.length} values")

@@ -1,0 +1,103 @@
+"""The user's variables and the bits that encode them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from symsynth.errors import InputError
+
+Scalar = int | bool | str
+Vertex = dict[str, Any]
+VertexLike = Mapping[str, Any]
+
+
+class OutOfRangeError(InputError):
+    """A vertex is well-formed, but the game has no such vertex."""
+
+
+class Variable(NamedTuple):
+    """An integer, boolean or enumeration, or with `length` an array of them.
+
+    A value is stored as its distance from `low`. Names of our own variables start with `@`.
+    """
+
+    name: str
+    low: int = 0
+    high: int = 1
+    boolean: bool = False
+    symbols: tuple[str, ...] = ()
+    length: int | None = None
+
+    @property
+    def width(self) -> int:
+        return (self.high - self.low).bit_length()
+
+    @property
+    def is_number(self) -> bool:
+        return not self.boolean and not self.symbols
+
+    def cells(self) -> list[Cell]:
+        indices = [None] if self.length is None else range(self.length)
+        return [Cell.of(self, index) for index in indices]
+
+    def value(self, code: int) -> Scalar:
+        if self.boolean:
+            return bool(code)
+        return self.symbols[code] if self.symbols else self.low + code
+
+    def code(self, value: object) -> int:
+        if self.symbols:
+            if isinstance(value, str) and value in self.symbols:
+                return self.symbols.index(value)
+            expected = "one of " + ", ".join(self.symbols)
+        elif self.boolean:
+            # numpy's booleans are no integers, and go by the name of their type.
+            is_flag = isinstance(value, Integral) or type(value).__name__.startswith("bool")
+            if is_flag and value in (0, 1):
+                return int(bool(value))
+            expected = "true or false"
+        else:
+            expected = f"an integer in {self.low}..{self.high}"
+            if isinstance(value, int | Integral) and not isinstance(value, bool):
+                if not self.low <= int(value) <= self.high:
+                    raise OutOfRangeError(f"'{self.name}' must be {expected}, not {value}")
+                return int(value) - self.low
+        raise InputError(f"'{self.name}' must be {expected}, not {value!r:.60}")
+
+
+class Cell(NamedTuple):
+    """A scalar variable or one element of an array. Bits come least significant first."""
+
+    variable: Variable
+    name: str
+    bits: tuple[str, ...]
+    next_bits: tuple[str, ...]
+
+    @classmethod
+    def of(cls, variable: Variable, index: int | None = None) -> Cell:
+        name = variable.name if index is None else f"{variable.name}[{index}]"
+        bits = tuple(f"{name}.{place}" for place in range(variable.width))
+        return cls(variable, name, bits, tuple(f"{bit}'" for bit in bits))
+
+
+def interleave(cells: Iterable[Cell]) -> list[tuple[str, str]]:
+    """The cells' bits with their twins, most significant first and aligned at the least."""
+    cells = list(cells)
+    return [
+        (cell.bits[place], cell.next_bits[place])
+        for place in reversed(range(max((len(cell.bits) for cell in cells), default=0)))
+        for cell in cells
+        if place < len(cell.bits)
+    ]
+
+
+def show_value(value: object) -> str:
+    if isinstance(value, list):
+        return "[" + ", ".join(map(show_value, value)) + "]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def show_vertex(vertex: VertexLike) -> str:
+    return ", ".join(f"{name} = {show_value(value)}" for name, value in vertex.items())

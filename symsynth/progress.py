@@ -1,0 +1,36 @@
+"""Lets long work say where it is. Nobody listens unless the command line sets a listener."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from symsynth.bdd import Function, Manager
+
+
+class Listener:
+    def begin(self, phase: str) -> None:
+        """A phase starts, perhaps inside another."""
+
+    def end(self) -> None:
+        """The innermost phase ends."""
+
+    def round(self, manager: Manager, current: Function) -> None:
+        """A fixpoint has done one round, and `current` is its set so far."""
+
+    def writing(self, temporary_path: str) -> None:
+        """A temporary file exists, which must go if the process is killed."""
+
+
+listener = Listener()
+
+
+@contextmanager
+def phase(name: str) -> Iterator[None]:
+    listener.begin(name)
+    try:
+        yield
+    finally:
+        listener.end()

@@ -1,0 +1,1 @@
+"""Regions and templates, composition and faults. `docs/theory.md` has the constructions."""

@@ -1,0 +1,103 @@
+"""Further objectives, without starting over."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symsynth import progress
+from symsynth.model.arena import EVEN
+from symsynth.model.objectives import Kind, Objective
+from symsynth.model.problem import Problem, Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.template import Template
+from symsynth.synthesis.almost_sure import closed
+from symsynth.synthesis.conflicts import Covering, conflicts, cover, forbidden
+from symsynth.synthesis.construct import finish, synthesize
+
+UNITED = "united"
+
+
+def distinct(objectives: Sequence[Objective]) -> list[Objective]:
+    """Each objective once, under a name of its own."""
+    kept: list[Objective] = []
+    for objective in objectives:
+        if not any(objective.same_as(other) for other in kept):
+            name = objective.name
+            while any(name == other.name for other in kept):
+                name += "'"
+            kept.append(objective._replace(name=name))
+    return kept
+
+
+def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
+    """Solves each new objective alone, inside what is still won, and unites the templates."""
+    before = old.problem
+    problem = Problem(before.game, distinct([*before.objectives, *objectives]), before.faults)
+    added = problem.objectives[len(before.objectives) :]
+    if not added and positive == (old.positive is not None):
+        return old._replace(step=UNITED, reused=True)
+    parts = [_lifted(old, problem)]
+    with progress.phase("solving the added objectives"):
+        for objective in sorted(added, key=lambda each: each.kind != Kind.SAFETY):
+            alone = problem.focused_on(objective)
+            within = closed(problem, parts[-1].region)
+            parts.append(cover(alone, alone.subgame.on(within), problem.arena.vertices))
+    return _unite(problem, parts, positive)
+
+
+def compose(first: Result, second: Result, positive: bool) -> Result:
+    """Both must be for the same game, with the same faults."""
+    objectives = distinct([*first.problem.objectives, *second.problem.objectives])
+    problem = Problem(first.problem.game, objectives, first.problem.faults)
+    return _unite(problem, [_lifted(first, problem), _lifted(second, problem)], positive)
+
+
+def _lifted(result: Result, problem: Problem) -> Covering:
+    """The almost-sure part of a result, on the arena of a problem with more objectives."""
+    arena, template = problem.arena, result.template
+    if result.positive is not None:
+        template = template.restricted(result.sure)
+    region = result.almost_sure.lifted(arena)
+    template = template.lifted(arena)
+    if result.problem.lone_reach and not problem.lone_reach:
+        reached = problem.reached(result.problem.objectives[0])
+        template = template.restricted(arena.vertices - reached)
+        template = template._replace(covered=template.covered | reached)
+        region |= reached
+    return Covering(region, template)
+
+
+def _unite(problem: Problem, parts: Sequence[Covering], positive: bool) -> Result:
+    with progress.phase("uniting templates"):
+        region = problem.arena.vertices
+        for part in parts:
+            region &= part.region
+        within = closed(problem, region)
+        union = _union(problem, parts, within)
+    if union is None:
+        return synthesize(problem, positive, within)
+    result = finish(problem, Covering(within, union), positive, UNITED)
+    # The positive region does not follow from the parts: what lies outside is solved anew.
+    return result._replace(reused=not positive or within == problem.arena.vertices)
+
+
+def _union(problem: Problem, parts: Sequence[Covering], region: VertexSet) -> Template | None:
+    """A conflict-free union wins on all of the region, which is then exact."""
+    arena = problem.arena
+    if not all(region <= part.template.covered for part in parts):
+        return None
+    templates = [
+        part.template if part.template.covered == region else part.template.restricted(region)
+        for part in parts
+    ]
+    prohibited, colive = forbidden(problem, region, arena.vertices - region), arena.no_edges
+    for template in templates:
+        colive |= template.colive
+    chains = tuple(chain for template in templates for chain in template.chains)
+    union = Template(arena, region, prohibited, chains, colive - prohibited)
+    for template in templates:
+        # Each part is conflict-free, so only edges that the others take from it can matter.
+        taken = (prohibited | colive) - template.prohibited - template.colive
+        if conflicts(union._replace(chains=template.chains), taken.sources & arena.of(EVEN)):
+            return None
+    return union

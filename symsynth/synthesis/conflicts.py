@@ -1,0 +1,72 @@
+"""Finds where a template cannot be obeyed, and builds templates without such vertices."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from symsynth.model.arena import EVEN, ODD, RANDOM
+from symsynth.model.operators import Subgame
+from symsynth.model.problem import Problem
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.template import Template
+from symsynth.synthesis.almost_sure import Won, almost_sure
+
+
+class Covering(NamedTuple):
+    """The exact almost-sure region of a subgame, and a conflict-free template for most or all."""
+
+    region: VertexSet
+    template: Template
+    repaired: bool = False
+
+
+def conflicts(template: Template, suspects: VertexSet) -> VertexSet:
+    """The suspects that have no free edge at all, or none in a group of which they are a source."""
+    suspects &= template.arena.of(EVEN)
+    if not suspects:
+        return suspects
+    free = template.arena.edges_of(EVEN).leaving(suspects) - template.prohibited - template.colive
+    found = suspects - free.sources
+    for group in template.groups:
+        if sources := group.sources & suspects:
+            serving = free.leaving(sources)
+            serving = serving if group.among is None else serving & group.among
+            found |= sources - serving.pre(group.targets)
+    return found
+
+
+def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
+    """Solves the subgame. Edges from what is covered to the rest of `outside` are prohibited.
+
+    Where the template has a conflict, the co-live edges at those vertices are deleted and the
+    smaller game is solved.
+    """
+    won = almost_sure(problem, game)
+    region, deleted = won.region, problem.arena.no_edges
+    while True:
+        template = _template(problem, won, deleted, outside)
+        # With one priority function the recursion never speaks twice of an edge.
+        suspects = template.colive.sources if len(problem.priorities) > 1 else game.arena.nothing
+        conflicting = conflicts(template, suspects)
+        if not conflicting:
+            return Covering(region, template, repaired=bool(deleted))
+        deleted |= template.colive.leaving(conflicting)
+        game = game.on(won.region).without(deleted)
+        stranded = conflicting - game.some(EVEN, won.region)
+        won = almost_sure(problem, game - game.attractor(stranded, ODD, RANDOM))
+
+
+def _template(problem: Problem, won: Won, deleted: EdgeSet, outside: VertexSet) -> Template:
+    game, region = problem.subgame, won.region
+    prohibited = forbidden(problem, region, outside - region)
+    colive = deleted.leaving(region)
+    for sources, targets in won.colive:
+        colive |= game.edges(sources, targets)
+    chains = tuple(chain for chain in won.chains if chain)
+    return Template(problem.arena, region, prohibited, chains, colive - prohibited)
+
+
+def forbidden(problem: Problem, sources: VertexSet, targets: VertexSet) -> EdgeSet:
+    """Edges(sources, targets), and the disabled edges at the sources."""
+    leaving = problem.arena.even_edges(sources - problem.achieved, targets)
+    return leaving | problem.disabled.leaving(sources - problem.stuck)
