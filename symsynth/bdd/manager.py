@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 T = TypeVar("T")
@@ -30,6 +31,10 @@ def fold(combine: Callable[[T, T], T], items: Iterable[T], empty: T) -> T:
     return layer[0] if layer else empty
 
 
+class BudgetSpentError(Exception):
+    """More images were asked for than `Manager.budget` allows."""
+
+
 class Manager(ABC):
     """A BDD manager whose variables, called bits here, go by name."""
 
@@ -37,6 +42,7 @@ class Manager(ABC):
     true: Function
     false: Function
     images = 0
+    _last_image: int | None = None
 
     @abstractmethod
     def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
@@ -81,6 +87,20 @@ class Manager(ABC):
     def simplify(self, function: Function, care: Function) -> Function:
         """A function, no larger, that agrees with the given one on `care`."""
         return function
+
+    def count_image(self) -> None:
+        self.images += 1
+        if self._last_image is not None and self.images > self._last_image:
+            raise BudgetSpentError
+
+    @contextmanager
+    def budget(self, images: int) -> Iterator[None]:
+        """Bounds work in a way that is the same on every machine and back end."""
+        self._last_image = self.images + images
+        try:
+            yield
+        finally:
+            self._last_image = None
 
     def tidy(self) -> None:  # noqa: B027
         """Called between the rounds of a fixpoint, which is a good time to collect garbage."""

@@ -92,6 +92,7 @@ class CuddManager(DdManager):
         super().__init__(raw)
         self._cudd = import_module("dd.cudd")
         self._keep_twins_together = keep_twins_together
+        self._fixed_order = not raw.configure()["reordering"]
 
     @classmethod
     def create(cls, reorder: bool) -> CuddManager:
@@ -110,6 +111,19 @@ class CuddManager(DdManager):
     def product(self, bits: Sequence[str]) -> Binary:
         and_exists, names = self._cudd.and_exists, set(bits)
         return lambda left, right: and_exists(left, right, names) if names else left & right
+
+    def renaming(self, new_names: Mapping[str, str]) -> Unary:
+        old = sorted(new_names, key=self.level, reverse=True)
+        if not self._fixed_order or any(
+            abs(self.level(bit) - self.level(new_names[bit])) != 1 for bit in old
+        ):
+            return super().renaming(new_names)
+        # Unlike `let`, a product goes through CUDD's cache, and the sets of successive rounds
+        # share most of their nodes.
+        same, product = self.true, self.product(old)
+        for bit in old:
+            same &= self.iff(self.var(bit), self.var(new_names[bit]))
+        return lambda function: product(function, same)
 
     def simplify(self, function: Function, care: Function) -> Function:
         result: Function = self._cudd.restrict(function, care)

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
-from lark import Lark, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import Lark, TextSlice, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternStr
 
 from symsynth import limits
@@ -109,7 +109,7 @@ class Grammar:
             raise LimitError(f"{source.name} is longer than the limit of {limit}")
         context = _source.set(source)
         try:
-            parser = self._lark.parse_interactive(source.text)
+            parser = self._lark.parse_interactive(TextSlice(source.text, source.start, source.end))
             if marker:
                 parser.feed_token(Token(marker, ""))
             return parser.resume_parse()
@@ -124,7 +124,7 @@ class Grammar:
             expected = error.interactive_parser.accepts() if error.interactive_parser else set()
             found = f"'{error.token:.40}'"
             if error.token.type == "$END":
-                found, offset = "the end", len(source.text.rstrip())
+                found, offset = "the end", source.start + len(source.content.rstrip())
         else:
             assert isinstance(error, UnexpectedCharacters)
             found, expected = repr(error.char), error.allowed or set()

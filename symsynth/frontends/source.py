@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from copy import copy
 
 from symsynth.errors import InputError, Place
 
@@ -24,6 +25,17 @@ class Source:
         self.name = name
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = text.translate(_PLAIN) if _NOT_ASCII.search(text) else text
+        self.start, self.end = 0, len(self.text)
+
+    def part(self, start: int, end: int) -> Source:
+        """A stretch to be parsed alone, whose places are still those in the whole."""
+        part = copy(self)
+        part.start, part.end = start, end
+        return part
+
+    @property
+    def content(self) -> str:
+        return self.text[self.start : self.end]
 
     def place(self, offset: int) -> Place:
         start = self.text.rfind("\n", 0, offset) + 1

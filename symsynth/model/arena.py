@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 from symsynth import progress
@@ -27,6 +28,7 @@ class Owner(IntEnum):
 
 
 EVEN, ODD, RANDOM = Owner
+_REGULAR_NODES = 32
 
 
 class Arena:
@@ -51,6 +53,12 @@ class Arena:
         self.notation = notation
         self.monitor_steps = self.manager.true if monitor_steps is None else monitor_steps
         self._relations: dict[Owner, Function] = {}
+
+    @cached_property
+    def irregular(self) -> bool:
+        """Whether the edges take far more nodes than rules over these bits ever would."""
+        nodes = sum(part.size for parts in self.parts.values() for part in parts)
+        return nodes > _REGULAR_NODES * len(self.space.bits) ** 2
 
     def set(self, bdd: Function) -> VertexSet:
         return VertexSet(self, bdd)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
-from symsynth.model.arena import Arena
+from symsynth.errors import InputError, did_you_mean
+from symsynth.model.arena import EVEN, ODD, Arena
 from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
 
 
 class Query(NamedTuple):
-    """An objective as typed. A PRISM property also says how surely it is to be won, and by whom."""
+    """What one text asks for. A PRISM property also says how surely, and for which players."""
 
-    objective: Objective
+    objectives: tuple[Objective, ...]
     positive: bool | None = None
     coalition: tuple[str, ...] | None = None
 
@@ -41,3 +42,29 @@ class GameModel:
     warnings: Sequence[str] = ()
     players: Mapping[str, VertexSet] = field(default_factory=dict)
     coalition: tuple[str, ...] | None = None
+
+    def with_coalition(self, names: Sequence[str]) -> GameModel:
+        """Players go by name or by number from 1, and `*` is all of them."""
+        if not self.players:
+            raise InputError(f"{self.name} has no players, so it takes no coalition")
+        known = {str(number): name for number, name in enumerate(self.players, 1)}
+        known |= {name: name for name in self.players}
+        for name in names:
+            if name not in known and name != "*":
+                hint = did_you_mean(name, self.players) or f"; it has {', '.join(self.players)}"
+                raise InputError(f"{self.name} has no player '{name}'{hint}")
+        chosen = {known.get(name) for name in names}
+        coalition = tuple(name for name in self.players if name in chosen or "*" in names)
+        if coalition == self.coalition:
+            return self
+        old = self.arena
+        even = old.manager.any(self.players[name].bdd for name in coalition)
+        owned = old.owned | {EVEN: even, ODD: old.states.bdd & ~even}
+        return replace(self, arena=Arena(old.space, owned, old.parts, old.notation), coalition=coalition)
+
+    def require_coalition(self) -> None:
+        if self.players and self.coalition is None:
+            raise InputError(
+                f"{self.name} is a game of the players {', '.join(self.players)}; say which of "
+                f"them are Even, as in --coalition {next(iter(self.players))}"
+            )

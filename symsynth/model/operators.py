@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from symsynth.bdd import Function
-from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner, end_round
-from symsynth.model.relations import Part
+from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
+from symsynth.model.growth import Growth
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Chain, LiveGroup
+
+# Telling the vertices where Even must make progress from those where it may doubles the images
+# of a layer. Past this many groups of a chain, both kinds are sources of the next group.
+CLOSED_LAYERS = 24
 
 
 class Progress(NamedTuple):
@@ -62,80 +65,25 @@ class Subgame:
 
     def attractor(self, targets: VertexSet, *who: Owner) -> VertexSet:
         """The least set that holds the targets, `all` of itself, and `some` for each of `who`."""
-        growth = _Growth(self, targets)
+        growth = Growth(self.arena, self.vertices, self.sinks, targets)
         growth.saturate(tuple(Owner), who)
-        return growth.result()
+        return growth.inside
 
     def live(self, targets: VertexSet) -> Progress:
         """Live groups toward the targets, nearest first.
 
         loop:  A = Attr(X, Random);  X = A | some(Even, A);  add the group Edges(X - A, A)
         """
-        growth = _Growth(self, targets)
-        groups = []
+        growth = Growth(self.arena, self.vertices, self.sinks, targets)
+        groups: list[LiveGroup] = []
         while True:
-            growth.saturate((ODD, RANDOM), (RANDOM,))
-            # Even's vertices with an edge into the set either must take it, or may.
+            growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
             near = growth.touching(EVEN)
-            while (forced := growth.trapped(EVEN, near)) != growth.false:
+            while len(groups) < CLOSED_LAYERS and (forced := growth.trapped(EVEN, near)):
                 growth.add(forced, EVEN)
-                growth.saturate((ODD, RANDOM), (RANDOM,))
-                near = near & ~forced | growth.touching(EVEN)
-            if near == growth.false:
-                return Progress(growth.result(), tuple(groups))
-            groups.append(LiveGroup(self.arena.set(near), growth.result()))
+                growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
+                near = near - forced | growth.touching(EVEN)
+            if not near:
+                return Progress(growth.inside, tuple(groups))
+            groups.append(LiveGroup(near, growth.inside))
             growth.add(near, EVEN)
-
-
-# A relation this much larger than the set at hand dominates the cost of an image.
-_LARGE_RELATION = 4
-
-
-class _Growth:
-    """A set that grows backwards. Each owner's image sees at once what the others added."""
-
-    def __init__(self, game: Subgame, start: VertexSet) -> None:
-        self.arena = arena = game.arena
-        self.manager = arena.manager
-        self.false = arena.manager.false
-        self.inside = (start & game.vertices).bdd
-        self.everything = game.vertices.bdd
-        free = self.everything & ~self.inside & ~game.sinks.bdd
-        self.candidates = {owner: free & arena.owned[owner] for owner in Owner}
-        self.unseen = dict.fromkeys(Owner, self.inside)
-
-    def result(self) -> VertexSet:
-        return self.arena.set(self.inside)
-
-    def add(self, vertices: Function, owner: Owner) -> None:
-        self.inside |= vertices
-        self.candidates[owner] &= ~vertices
-        for other in Owner:
-            self.unseen[other] |= vertices
-        end_round(self.arena.space, self.inside)
-
-    def saturate(self, owners: tuple[Owner, ...], choosers: tuple[Owner, ...]) -> None:
-        while any(self.unseen[owner] != self.false for owner in owners):
-            for owner in owners:
-                found = self.touching(owner)
-                if owner not in choosers:
-                    found = self.trapped(owner, found)
-                if found != self.false:
-                    self.add(found, owner)
-
-    def touching(self, owner: Owner) -> Function:
-        """The owner's candidates with an edge to what was added since it last looked."""
-        fresh, self.unseen[owner] = self.unseen[owner], self.false
-        candidates = self.candidates[owner]
-        if self.false in (fresh, candidates):
-            return self.false
-        return candidates & self.manager.any(part.pre(fresh) for part in self.arena.parts[owner])
-
-    def trapped(self, owner: Owner, vertices: Function) -> Function:
-        """Those of the owner's given vertices that have no edge to the rest of the subgame."""
-        if vertices == self.false:
-            return vertices
-        rest = self.everything & ~self.inside
-        for part in self.arena.parts[owner]:
-            vertices &= ~part.pre(rest, vertices)
-        return vertices

@@ -14,9 +14,7 @@ from symsynth.model.operators import Subgame
 from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
-from symsynth.model.variables import Cell, Variable
-
-MONITOR_PREFIX = "@reached:"
+from symsynth.model.variables import MONITOR_PREFIX, Cell, Variable
 
 
 class Faults(NamedTuple):

@@ -51,9 +51,9 @@ class Part:
         product = manager.product(list(varying.values()))
         return manager.fixing(constants), manager.renaming(varying), product, relation
 
-    def relevant(self, targets: Function) -> Function:
-        """The piece of `targets` that decides `pre`."""
-        return self._backward[0](targets)
+    def may_enter(self, targets: Function) -> bool:
+        """A quick test, false only if no edge ends in `targets`."""
+        return self._backward[0](targets) != self.space.manager.false
 
     def pre(self, targets: Function, among: Function | None = None) -> Function:
         """The sources of edges into `targets`; with `among`, only those in that set."""
@@ -62,7 +62,7 @@ class Part:
         targets = fix(targets)
         if targets == manager.false:
             return targets
-        manager.images += 1
+        manager.count_image()
         return product(relation if among is None else relation & among, rename(targets))
 
     @cached_property
@@ -73,7 +73,7 @@ class Part:
 
     def post(self, sources: Function) -> Function:
         product, rename = self._forward
-        self.space.manager.images += 1
+        self.space.manager.count_image()
         return rename(product(self.relation, sources))
 
     def where(self, condition: Function) -> Part:

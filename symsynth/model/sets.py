@@ -111,7 +111,8 @@ class _Set(ABC):
         """
         from symsynth.model.predicates import describe
 
-        return describe(self.arena, self.bdd, self._universe().bdd, max_terms, edges=isinstance(self, EdgeSet))
+        arena, edges = self.arena, isinstance(self, EdgeSet)
+        return describe(arena, self.bdd, self._universe().bdd, max_terms, edges=edges)
 
     def to_dd(self, manager: Any, names: Mapping[str, str] | None = None) -> Any:
         """This set as a function in a dd manager of the caller's.
@@ -168,7 +169,7 @@ class EdgeSet(_Set):
         return self.arena.space.edge_masks
 
     def _universe(self) -> EdgeSet:
-        return self.arena.edges
+        return self.arena.edges.leaving(self.arena.states)
 
     def lifted(self, arena: Arena) -> EdgeSet:
         return EdgeSet(arena, self.bdd & arena.monitor_steps)
@@ -181,6 +182,14 @@ class EdgeSet(_Set):
     @property
     def targets(self) -> VertexSet:
         return self.post(self.arena.vertices)
+
+    def predicate(self, max_terms: int | None = None) -> str:
+        if not self.arena.notation.prism:
+            return super().predicate(max_terms)
+        from symsynth.model.rules import clauses
+
+        choices = clauses(self.leaving(self.arena.states), self.arena.states)
+        return "; ".join(f"{c.move} when {c.condition(max_terms)}" for c in choices) or "false"
 
     def leaving(self, sources: VertexSet) -> EdgeSet:
         """Those that start in the set."""
@@ -196,12 +205,12 @@ class EdgeSet(_Set):
         space = self.arena.space
         if not self:
             return self.arena.nothing
-        space.manager.images += 1
+        space.manager.count_image()
         return self.arena.set(space.over_next(self.bdd, space.to_next(targets.bdd)))
 
     def post(self, sources: VertexSet) -> VertexSet:
         space = self.arena.space
-        space.manager.images += 1
+        space.manager.count_image()
         return self.arena.set(space.to_current(space.over_current(self.bdd, sources.bdd)))
 
     def __contains__(self, edge: object) -> bool:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from symsynth.errors import InputError
 
+MONITOR_PREFIX = "@reached:"
+
 Scalar = int | bool | str
 Vertex = dict[str, Any]
 VertexLike = Mapping[str, Any]

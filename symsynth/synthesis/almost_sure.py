@@ -11,7 +11,7 @@ from symsynth.model.operators import Subgame
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
-from symsynth.synthesis.recursion import Recursive, run
+from symsynth.recursion import Recursive, run
 
 
 class Won(NamedTuple):

@@ -44,7 +44,7 @@ def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
     won = almost_sure(problem, game)
     region, deleted = won.region, problem.arena.no_edges
     while True:
-        template = _template(problem, won, deleted, outside)
+        template = template_of(problem, won, deleted, outside)
         # With one priority function the recursion never speaks twice of an edge.
         suspects = template.colive.sources if len(problem.priorities) > 1 else game.arena.nothing
         conflicting = conflicts(template, suspects)
@@ -56,7 +56,7 @@ def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
         won = almost_sure(problem, game - game.attractor(stranded, ODD, RANDOM))
 
 
-def _template(problem: Problem, won: Won, deleted: EdgeSet, outside: VertexSet) -> Template:
+def template_of(problem: Problem, won: Won, deleted: EdgeSet, outside: VertexSet) -> Template:
     game, region = problem.subgame, won.region
     prohibited = forbidden(problem, region, outside - region)
     colive = deleted.leaving(region)

@@ -46,7 +46,7 @@ class GameLanguage:
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         goal, name = parse_goal(Source(origin, text)), " ".join(text.split())
         self._fresh()
-        return Query(self.objective(arena, name, goal, name))
+        return Query((self.objective(arena, name, goal, name),))
 
     def objective(self, arena: Arena, name: str, goal: Goal, text: str) -> Objective:
         evaluator, node = self._evaluator, goal.argument

@@ -1,0 +1,1 @@
+"""Checks that owe nothing to the constructions: verifier, permissiveness, explicit solvers."""

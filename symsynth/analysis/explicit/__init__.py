@@ -1,0 +1,1 @@
+"""Solvers on adjacency arrays. Only `listing` knows of BDDs."""

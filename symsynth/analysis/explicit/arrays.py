@@ -1,0 +1,98 @@
+"""A game as adjacency arrays, with attractors in linear time."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+EVEN, ODD, RANDOM = 0, 1, 2
+# Below this many vertices in a frontier, a Python loop beats numpy's overhead.
+_NARROW = 12
+
+
+class Adjacency:
+    """The neighbours of vertex v are `targets[starts[v]:starts[v + 1]]`."""
+
+    def __init__(self, size: int, sources: Ints, targets: Ints) -> None:
+        self.targets = targets[np.argsort(sources, kind="stable")]
+        self.starts = np.concatenate(([0], np.cumsum(np.bincount(sources, minlength=size))))
+
+    def edges_from(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """For each edge: its source as a position in `vertices`, and its target."""
+        counts = self.starts[vertices + 1] - self.starts[vertices]
+        positions, offsets = spread(counts)
+        return positions, self.targets[self.starts[vertices][positions] + offsets]
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """The pairs (i, j) with j below `counts[i]`, in order."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+class ArrayGame:
+    def __init__(self, owners: Ints, sources: Ints, targets: Ints) -> None:
+        self.owners = owners
+        self.sources = sources
+        self.targets = targets
+        self.size = len(owners)
+
+    @cached_property
+    def forward(self) -> Adjacency:
+        return Adjacency(self.size, self.sources, self.targets)
+
+    @cached_property
+    def backward(self) -> Adjacency:
+        return Adjacency(self.size, self.targets, self.sources)
+
+    def with_sinks(self, sinks: Mask) -> ArrayGame:
+        kept, loops = ~sinks[self.sources], np.flatnonzero(sinks)
+        sources = np.concatenate((self.sources[kept], loops))
+        return ArrayGame(self.owners, sources, np.concatenate((self.targets[kept], loops)))
+
+    def attractor(
+        self, within: Mask, goal: Mask, choosers: tuple[int, ...], moves: Ints | None = None
+    ) -> Mask:
+        """In the subgame `within`. `moves` receives, for each vertex added, an edge that helps."""
+        inside = goal & within
+        outside = within & ~inside
+        if not inside.any() or not outside.any():
+            return inside
+        candidates = np.flatnonzero(outside)
+        positions, targets = self.forward.edges_from(candidates)
+        # How many more of its edges must lead inside before a vertex is added.
+        missing = np.zeros(self.size, dtype=np.int64)
+        missing[candidates] = np.bincount(positions[within[targets]], minlength=len(candidates))
+        missing[outside & np.isin(self.owners, choosers)] = 1
+        moves = np.empty(self.size, dtype=np.int64) if moves is None else moves
+        frontier = np.flatnonzero(inside)
+        while len(frontier):
+            step = self._narrow_steps if len(frontier) < _NARROW else self._wide_step
+            frontier = step(frontier, missing, moves)
+        return within & (missing <= 0)
+
+    def _wide_step(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
+        positions, sources = self.backward.edges_from(frontier)
+        waiting = missing[sources] > 0
+        moves[sources[waiting]] = frontier[positions[waiting]]
+        touched, counts = np.unique(sources[waiting], return_counts=True)
+        missing[touched] -= counts
+        return touched[missing[touched] <= 0]
+
+    def _narrow_steps(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
+        starts, sources = self.backward.starts, self.backward.targets
+        stack = frontier.tolist()
+        while 0 < len(stack) < _NARROW:
+            vertex = stack.pop()
+            for source in sources[starts[vertex] : starts[vertex + 1]].tolist():
+                if missing[source] > 0:
+                    missing[source] -= 1
+                    if not missing[source]:
+                        moves[source] = vertex
+                        stack.append(source)
+        return np.array(stack, dtype=np.int64)

@@ -1,0 +1,109 @@
+"""Checks a template by its end components. It shares no solving code with the constructions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from symsynth import progress
+from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of
+from symsynth.model.arena import EVEN
+from symsynth.model.objectives import Kind, Objective
+from symsynth.model.problem import Problem
+from symsynth.model.sets import VertexSet
+from symsynth.model.template import Template
+
+
+class Finding(NamedTuple):
+    """`sound` is None where a conflict leaves it open.
+
+    On failure, `play` starts at a covered vertex and obeys the template. It ends where Even is
+    stuck or unsafe, and then has no cycle, or it runs into a losing cycle.
+    """
+
+    conflict_free: bool
+    sound: bool | None
+    reason: str = ""
+    play: Lasso = Lasso([], [])
+
+
+class _Bad(NamedTuple):
+    """The components that lose an objective, and the vertices with their least priority."""
+
+    objective: Objective
+    core: VertexSet
+    least: VertexSet
+
+
+def verify(problem: Problem, template: Template, positive: bool) -> Finding:
+    with progress.phase("verifying"):
+        allowed = Graph(problem.arena.edges_of(EVEN) - template.prohibited)
+        conditions = fairness_of(template)
+        return _conflict(template, allowed, conditions) or _soundness(
+            problem, template, Graph(allowed.even, problem.unsafe | problem.achieved), conditions, positive
+        )
+
+
+def _conflict(template: Template, allowed: Graph, conditions: list[Fairness]) -> Finding | None:
+    arena, free = template.arena, template.free
+    stuck = [(arena.of(EVEN) - free.sources, "every edge is prohibited or co-live")]
+    for number, (sources, edges) in enumerate(conditions, 1):
+        reason = f"every edge of live group {number} is prohibited or co-live"
+        stuck.append((sources - (edges & free).sources, reason))
+    if not any(vertices for vertices, _ in stuck):
+        return None
+    reached = allowed.reachable(template.covered, arena.vertices)
+    for vertices, reason in stuck:
+        if vertices & reached:
+            path = allowed.path(template.covered, vertices, reached)
+            return Finding(False, None, f"Even is stuck at {arena.show(path[-1])}: {reason}", Lasso(path, []))
+    return None
+
+
+def _soundness(
+    problem: Problem, template: Template, graph: Graph, conditions: list[Fairness], positive: bool
+) -> Finding:
+    reached = graph.reachable(template.covered, problem.arena.vertices)
+    recurring = graph.without(template.colive)
+    failures = list(_bad_components(problem, recurring, reached, conditions))
+    bad = problem.unsafe & reached
+    for failure in failures:
+        bad |= failure.core
+    losing = _surely_reaching(graph, bad, reached) if positive and bad else reached
+    if not bad or not template.covered & losing:
+        return Finding(True, True)
+
+    path = graph.path(template.covered & losing, bad, losing)
+    how = "with probability one" if positive else "with positive probability"
+    start = f"from {problem.arena.show(path[0])}, a play that obeys the template can lose {how}"
+    if problem.unsafe.holds(path[-1]):
+        safety = (each for each in problem.objectives if each.kind == Kind.SAFETY)
+        broken = next(each for each in safety if not each.target.holds(path[-1]))
+        return Finding(True, False, f"{start}: it breaks '{broken.name}'", Lasso(path, []))
+    failure = next(each for each in failures if each.core.holds(path[-1]))
+    stem, cycle = recurring.fair_cycle(failure.core, path[-1], conditions, failure.least)
+    reason = f"{start}: it ends in a cycle that misses '{failure.objective.name}'"
+    return Finding(True, False, reason, Lasso(path[:-1] + stem, cycle))
+
+
+def _bad_components(
+    problem: Problem, graph: Graph, within: VertexSet, conditions: list[Fairness]
+) -> Iterator[_Bad]:
+    liveness = [each for each in problem.objectives if each.kind != Kind.SAFETY]
+    for objective, priorities in zip(liveness, problem.priorities, strict=True):
+        remaining = within
+        for priority, vertices in priorities:
+            if priority % 2 and vertices & remaining:
+                remaining = graph.trimmed(remaining, chance=True)
+                if core := graph.fair_core(remaining, conditions, vertices, chance=True):
+                    yield _Bad(objective, core, vertices)
+            remaining -= vertices
+
+
+def _surely_reaching(graph: Graph, goal: VertexSet, within: VertexSet) -> VertexSet:
+    """Where Even and Odd together reach the goal with probability one."""
+    while True:
+        kept = graph.reaching(goal, goal | (within - graph.exposed(within)))
+        if kept == within:
+            return within
+        within = kept

@@ -1,0 +1,140 @@
+"""Compiles PRISM commands, and composes those that synchronise, without listing combinations."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from symsynth.bdd import Function
+from symsynth.frontends.evaluator import Flaw
+from symsynth.frontends.prism.expressions import PrismEvaluator
+from symsynth.frontends.prism.parser import Assignment, Command, Outcome
+from symsynth.frontends.values import Number, TooLargeError
+from symsynth.model.relations import Part, unite
+from symsynth.model.space import Space
+
+# Machine-made models round their probabilities, so sums such as 0.999999 occur.
+SUM_TOLERANCE = Fraction(1, 1000)
+
+
+class CompiledCommand(NamedTuple):
+    """`pick` tells it apart from the commands of its module and action that overlap with it."""
+
+    module: str
+    command: Command
+    guard: Function
+    pick: int
+    updates: list[Part]
+    flaws: list[Flaw]
+
+
+class CommandCompiler:
+    """`flaws` collects those of guards, which matter at every state."""
+
+    def __init__(self, evaluator: PrismEvaluator, space: Space) -> None:
+        self.evaluator = evaluator
+        self.space = space
+        self.manager = space.manager
+        self.flaws: list[Flaw] = []
+
+    def alternatives(
+        self, module: str, commands: Sequence[Command], distinguish: bool
+    ) -> list[CompiledCommand]:
+        """Commands whose guards exclude each other share a pick, which keeps picks few."""
+        false, compiled = self.manager.false, []
+        taken: list[Function] = []
+        for command in commands:
+            value, flaws, _ = self.evaluator.current(command.guard)
+            guard = self.evaluator.as_condition(value, command.guard)
+            self.flaws += flaws
+            fits = (n for n, used in enumerate(taken) if not distinguish or used & guard == false)
+            pick = next(fits, len(taken))
+            taken[pick : pick + 1] = [guard | taken[pick] if pick < len(taken) else guard]
+            compiled.append(CompiledCommand(module, command, guard, pick, *self._outcomes(command)))
+        return compiled
+
+    def _outcomes(self, command: Command) -> tuple[list[Part], list[Flaw]]:
+        arithmetic, updates = self.evaluator.arithmetic, []
+        probabilities: list[Number] = []
+        flaws: list[Flaw] = []
+        for outcome in command.outcomes:
+            probabilities.append(self._probability(outcome, flaws))
+            possible = arithmetic.compare(">", probabilities[-1], 0)
+            relation, changed = possible, []
+            for assignment in outcome.assignments:
+                relation &= self._assignment(assignment, possible, flaws)
+                changed += self.space.cells_of[assignment.name.value][0].bits
+            updates.append(Part(self.space, relation, changed))
+        try:
+            totals = arithmetic.cases(arithmetic.add(probabilities))
+        except TooLargeError as error:
+            raise command.start.too_large(str(error)) from None
+        for total, where in totals.items():
+            if abs(total - 1) > SUM_TOLERANCE:
+                shown = f"{float(total):g}" if abs(total) < 10**9 else "far more than 1"
+                flaws.append(Flaw(where, f"the probabilities sum to {shown}", command.start))
+        return updates, flaws
+
+    def _probability(self, outcome: Outcome, flaws: list[Flaw]) -> Number:
+        if outcome.probability is None:
+            return 1
+        value, own, _ = self.evaluator.current(outcome.probability)
+        probability = self.evaluator.as_number(value, outcome.probability)
+        negative = self.evaluator.arithmetic.compare("<", probability, 0)
+        flaws += [*own, Flaw(negative, "this probability is negative", outcome.probability)]
+        return probability
+
+    def _assignment(self, assignment: Assignment, possible: Function, flaws: list[Flaw]) -> Function:
+        evaluator, (name, node) = self.evaluator, assignment
+        cell = self.space.cells_of[name.value][0]
+        variable = cell.variable
+        value, own, _ = evaluator.current(node if variable.boolean else node.derive("whole", [node]))
+        flaws += [flaw._replace(where=flaw.where & possible) for flaw in own]
+        if variable.boolean:
+            next_value = self.manager.var(cell.next_bits[0])
+            return self.manager.iff(next_value, evaluator.as_condition(value, node))
+        vector = evaluator.arithmetic.vector(evaluator.as_integer(value, node))
+        in_range = vector.between(variable.low, variable.high)
+        message = f"this update takes '{name.value}' outside {variable.low}..{variable.high}"
+        flaws.append(Flaw(possible & ~in_range, message, name))
+        return in_range & self.space.vector(cell, primed=True).equals(vector)
+
+
+def synchronise(
+    space: Space, modules: Sequence[Sequence[tuple[Function, Part]]]
+) -> tuple[Part, Function]:
+    """The joint outcomes of modules, each given as its updates with their conditions.
+
+    Also returns where two of them would write one global variable at once.
+    """
+    manager = space.manager
+    writers = Counter(bit for own in modules for bit in _changed(part for _, part in own))
+    contested = frozenset(bit for bit, count in writers.items() if count > 1)
+    clashes = manager.false
+    # Outcomes are kept apart by which of the contested bits they write.
+    joint = {frozenset[str](): manager.true}
+    for own in modules:
+        private = Part(space, manager.false, _changed(part for _, part in own) - contested)
+        by_written: dict[frozenset[str], list[Part]] = {}
+        for condition, part in own:
+            update = Part(space, part.relation & condition, part.changed)
+            by_written.setdefault(part.changed & contested, [private]).append(update)
+        combined: dict[frozenset[str], Function] = {}
+        for written, parts in by_written.items():
+            relation = unite(space, parts).relation
+            for before, so_far in joint.items():
+                if before & written:
+                    sources = (space.over_next(side, manager.true) for side in (so_far, relation))
+                    clashes |= manager.all(sources)
+                else:
+                    known = combined.get(before | written, manager.false)
+                    combined[before | written] = known | so_far & relation
+        joint = combined
+    relation = manager.any(part & space.frame(contested - bits) for bits, part in joint.items())
+    return Part(space, relation, writers), clashes
+
+
+def _changed(parts: Iterable[Part]) -> frozenset[str]:
+    return frozenset().union(*(part.changed for part in parts))

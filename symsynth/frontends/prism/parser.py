@@ -1,0 +1,185 @@
+"""Parses PRISM models and path formulas."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+from symsynth.frontends.parsing import ExpressionBuilder, Grammar, joining, node
+from symsynth.frontends.source import Source
+from symsynth.frontends.syntax import Definition, Node
+
+ANSWERABLE = "symsynth answers P>=1 and P>0 for F, G, G F and F G, and for conjunctions of them"
+
+_HINTS = (
+    (r"\b[GF]\s*[<>\[]|\s[UWR][\s<]|\bX\s", ANSWERABLE + ", with no time bound"),
+    (r"&\s*[GF]\b", "put each part of a conjunction in parentheses, as in (G F a) & (G b)"),
+    (r"^\s*#|/\*", "a comment starts with '//'"),
+    (r":=", "write an update as (x'=value)"),
+    (r"&&|\|\|", "write 'and' as & and 'or' as |"),
+    (r"→", "write the arrow as ->"),
+    (r"->[^(]*'", "an update stands in parentheses, as in (x'=1)"),
+)
+_OTHER_TYPES = "ctmc|ctmdp|stochastic|pta|csg|pomdp|popta|tptg|lts|stpg|imdp|idtmc|ipomdp"
+_UNSUPPORTED = re.compile(
+    rf'//[^\n]*|"[^"\n]*"|^[ \t]*(?P<type>{_OTHER_TYPES})\b(?![ \t]*[:=\'(),\]&|<>!])'
+    r"|\b(?P<system>system)\b(?=(?s:.)*?\bendsystem\b)"
+    r"|:\s*(?P<unbounded>int|clock|double)\b(?=\s*(?:;|init\b))",
+    re.MULTILINE,
+)
+
+
+class Constant(NamedTuple):
+    type: str
+    name: Node
+    value: Node | None
+
+
+class Declared(NamedTuple):
+    """A variable: boolean where it has no bounds."""
+
+    name: Node
+    bounds: list[Node]
+    initial: Node | None
+
+
+class Assignment(NamedTuple):
+    name: Node
+    value: Node
+
+
+class Outcome(NamedTuple):
+    probability: Node | None
+    assignments: list[Assignment]
+
+
+class Command(NamedTuple):
+    start: Node
+    action: str
+    guard: Node
+    outcomes: list[Outcome]
+
+
+class Module(NamedTuple):
+    name: Node
+    variables: list[Declared]
+    commands: list[Command]
+
+
+class Copy(NamedTuple):
+    name: Node
+    base: Node
+    renamings: list[list[Node]]
+
+
+class Initial(NamedTuple):
+    condition: Node
+
+
+class Player(NamedTuple):
+    name: Node
+    modules: list[Node]
+    actions: list[Node]
+
+
+class ModelType(NamedTuple):
+    keyword: Node
+
+
+Item = Constant | Definition | Declared | Module | Copy | Initial | Player | ModelType | None
+
+
+class _Builder(ExpressionBuilder):
+    next = joining("next")
+
+    def listed(self, children: list[Any]) -> list[Any]:
+        return children
+
+    def only(self, children: list[Any]) -> Any:
+        return children[0]
+
+    def ignored(self, children: list[Any]) -> None:
+        return None
+
+    def raised(self, children: list[Node]) -> Node:
+        return children[0].derive("call", children, "pow")
+
+    def call(self, children: list[Any]) -> Node:
+        if children[0] == "func" and children[1].op == "name" and children[2:]:
+            return node("call", children[2:], children[0], children[1].value)
+        return super().call(children)
+
+    def temporal(self, children: list[Any]) -> Node:
+        return node("temporal", children[1:], children[0], children[0].value)
+
+    def model_type(self, children: list[Any]) -> ModelType:
+        return ModelType(self.name(children))
+
+    def constant(self, children: list[Any]) -> Constant:
+        type_, name, value = children
+        return Constant("double" if type_ in ("rate", "prob") else str(type_ or "int"), name, value)
+
+    def formula(self, children: list[Node]) -> Definition:
+        return Definition(children[0], (), children[1])
+
+    def variable(self, children: list[Any]) -> Declared:
+        return Declared(*children)
+
+    def module(self, children: list[Any]) -> Module:
+        variables = [child for child in children if isinstance(child, Declared)]
+        return Module(children[0], variables, [c for c in children if isinstance(c, Command)])
+
+    def copy(self, children: list[Any]) -> Copy:
+        return Copy(children[0], children[1], children[2:])
+
+    def initial(self, children: list[Any]) -> Initial:
+        return Initial(children[1])
+
+    def player(self, children: list[Any]) -> Player:
+        name, *owned = children
+        modules = [each for each in owned if isinstance(each, Node)]
+        return Player(name, modules, [each[0] for each in owned if isinstance(each, list)])
+
+    def command(self, children: list[Any]) -> Command:
+        _, action, guard, outcomes = children
+        return Command(self.name(children), action.value if action else "", guard, outcomes)
+
+    def certain(self, children: list[Any]) -> list[Outcome]:
+        return [Outcome(None, children[0])]
+
+    def outcome(self, children: list[Any]) -> Outcome:
+        return Outcome(*children)
+
+    def assignment(self, children: list[Node]) -> Assignment:
+        return Assignment(*children)
+
+
+@cache
+def _grammar() -> Grammar:
+    return Grammar(__file__, _Builder(), _HINTS)
+
+
+def parse_model(source: Source) -> list[Item]:
+    for match in _UNSUPPORTED.finditer(source.text, source.start, source.end):
+        if what := match.lastgroup:
+            message = {
+                "type": f"{match[what]} models are not supported; symsynth reads smg, mdp and dtmc",
+                "system": "system … endsystem is not supported; modules run in parallel, "
+                "synchronised on their common actions",
+                "unbounded": f"unbounded variables (of type {match[what]}) are not supported; "
+                "give a range, as in [0..9]",
+            }[what]
+            raise source.error(message, match.start(what))
+    items: list[Item] = _grammar().parse(source)
+    return items
+
+
+def parse_expression(source: Source) -> Node:
+    expression: Node = _grammar().parse(source, "_EXPRESSION")
+    return expression
+
+
+def parse_path(source: Source) -> Node:
+    path: Node = _grammar().parse(source, "_OBJECTIVE")
+    return path

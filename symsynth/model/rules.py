@@ -1,0 +1,101 @@
+"""Splits a set of Even's edges by move, into rules that a person can read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+from symsynth.bdd import Function
+from symsynth.model.arena import Arena
+from symsynth.model.notation import Move, join_label
+from symsynth.model.predicates import describe
+from symsynth.model.relations import unite
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.variables import MONITOR_PREFIX
+
+
+class Clause(NamedTuple):
+    """The edges of `move` on which `holds` is true, with monitor bits as `reached` says.
+
+    `move` is None in a game without named moves. `holds` is exact within `care`.
+    """
+
+    arena: Arena
+    move: str | None
+    holds: Function
+    care: Function
+    of_edges: bool
+    reached: dict[str, bool]
+
+    def condition(self, max_terms: int | None = None) -> str:
+        return describe(self.arena, self.holds, self.care, max_terms, edges=self.of_edges)
+
+
+def clauses(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
+    """Simplified against the region: they say nothing of edges that start outside it."""
+    arena, manager = edges.arena, edges.arena.manager
+    if not edges:
+        return
+    monitors = {
+        name.removeprefix(MONITOR_PREFIX): cells[0]
+        for name, cells in arena.space.cells_of.items()
+        if name.startswith(MONITOR_PREFIX)
+    }
+    next_monitor_bits = [cell.next_bits[0] for cell in monitors.values()]
+    for move, meant, own in _by_move(edges.leaving(region), region):
+        sources = meant.sources
+        of_edges = bool((own - meant).leaving(sources))
+        if of_edges:
+            chosen, care = (manager.exists(next_monitor_bits, each.bdd) for each in (meant, own))
+        else:
+            chosen, care = sources.bdd, own.sources.bdd
+        relevant = {}
+        for name, cell in monitors.items():
+            merged = manager.exists(cell.bits, chosen)
+            if merged & care == chosen:
+                chosen, care = merged, manager.exists(cell.bits, care)
+            else:
+                relevant[name] = cell.bits[0]
+        for values in product((False, True), repeat=len(relevant)):
+            fix = manager.fixing(dict(zip(relevant.values(), values, strict=True)))
+            if fix(chosen) != manager.false:
+                reached = dict(zip(relevant, values, strict=True))
+                yield Clause(arena, move, fix(chosen), fix(care), of_edges, reached)
+
+
+def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, EdgeSet, EdgeSet]]:
+    """Each move that has some of the edges: its name, those edges, and all its own."""
+    arena, notation = edges.arena, edges.arena.notation
+    if not notation.moves:
+        yield None, edges, arena.edges.leaving(region)
+        return
+    by_name: dict[str, list[Move]] = {}
+    for move in notation.moves:
+        if not move.detail:
+            by_name.setdefault(move.name, []).append(move)
+    sources = edges.sources
+    for name, moves in by_name.items():
+        if not any(sources & arena.set(move.part.sources) for move in moves):
+            continue
+        own = move_edges(arena, moves).leaving(region)
+        if not notation.prism:
+            if meant := own & edges:
+                yield name, meant, own
+            continue
+        # Where an action offers several choices and only some are meant, name their commands.
+        partly = (edges & own).leaving((own - edges).sources)
+        if wholly := (edges & own) - partly:
+            yield name, wholly, own
+        while partly:
+            parts = list(notation.moves_of(*arena.space.ends(partly.pick())))
+            choice = own
+            for move in parts:
+                choice &= move_edges(arena, [move])
+            yield join_label(parts), edges & choice, choice
+            partly -= choice
+
+
+def move_edges(arena: Arena, moves: list[Move]) -> EdgeSet:
+    relation = unite(arena.notation.space, (move.part for move in moves)).edges
+    return EdgeSet(arena, relation & arena.monitor_steps & arena.vertex_bdd)

@@ -1,0 +1,1 @@
+"""Algorithms 1 to 11 of the paper, as printed. Several are wrong; nothing else depends on them."""
