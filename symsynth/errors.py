@@ -54,6 +54,10 @@ class NotCoveredError(ControlError):
     """The play is at a vertex about which the template promises nothing."""
 
 
+class PromiseWarning(UserWarning):
+    """A controller has moved, but will not meet its objectives if things go on like this."""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A clause that suggests the nearest known name, or nothing if none is near."""
     from difflib import get_close_matches

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from symsynth.bdd import Function, Manager
+    from symsynth.model.arena import Arena
 
 
 class Listener:
@@ -22,6 +23,12 @@ class Listener:
 
     def writing(self, temporary_path: str) -> None:
         """A temporary file exists, which must go if the process is killed."""
+
+    def printing(self) -> None:
+        """Output follows, so a progress line must make way."""
+
+    def compiled(self, arena: Arena) -> None:
+        """This is the game that the command is about."""
 
 
 listener = Listener()

@@ -101,7 +101,12 @@ class Graph:
         return (edges.leaving(within) & self.even).pre(within)
 
     def fair_core(
-        self, within: VertexSet, conditions: Sequence[Fairness], goal: VertexSet | EdgeSet, *, chance: bool
+        self,
+        within: VertexSet,
+        conditions: Sequence[Fairness],
+        goal: VertexSet | EdgeSet,
+        *,
+        chance: bool,
     ) -> VertexSet:
         """Holds every fair cycle through the goal, and only vertices that can reach one.
 
@@ -144,7 +149,9 @@ class Graph:
         walk = [stem.pop()]
         self._take(walk, goal if isinstance(goal, EdgeSet) else None, component)
         while True:
-            cycle = walk[:-1] + self.path(self.arena.at(walk[-1]), self.arena.at(walk[0]), component)
+            cycle = walk[:-1] + self.path(
+                self.arena.at(walk[-1]), self.arena.at(walk[0]), component
+            )
             starved = next((each for each in conditions if self._starves(each, cycle)), None)
             if starved is None:
                 return Lasso(stem, cycle[:-1])
@@ -159,7 +166,9 @@ class Graph:
 
     def _starves(self, condition: Fairness, cycle: Sequence[int]) -> bool:
         steps: Iterable[int] = (self.arena.space.edge(*pair) for pair in pairwise(cycle))
-        return any(map(condition.sources.holds, cycle)) and not any(map(condition.edges.holds, steps))
+        return any(map(condition.sources.holds, cycle)) and not any(
+            map(condition.edges.holds, steps)
+        )
 
     def _bottom_component(self, within: VertexSet, start: int) -> VertexSet:
         while True:

@@ -30,7 +30,9 @@ def shrink(template: Template) -> Template:
             while any([step() for step in shrinker.steps]):  # noqa: C419
                 pass
         else:
-            images = (_BASE_IMAGES + _IMAGES_PER_GROUP * len(template.groups)) // len(shrinker.steps)
+            images = (_BASE_IMAGES + _IMAGES_PER_GROUP * len(template.groups)) // len(
+                shrinker.steps
+            )
             for step in shrinker.steps:
                 with suppress(BudgetSpentError), template.arena.manager.budget(images):
                     step()
@@ -71,7 +73,9 @@ class _Shrinker:
             return needed
 
         before = self.colive
-        _by_halves(before, attempt)
+        # Those that leave a vertex no free edge go first, which may end a conflict.
+        _by_halves(before - before.leaving(self._paths().recurring.even.sources), attempt)
+        _by_halves(self.colive, attempt)
         return self.colive != before
 
     def _drop_groups(self) -> bool:
@@ -94,7 +98,10 @@ class _Shrinker:
         edges = old.edges - dropped
         new = Fairness(edges.sources, edges)
         usable = edges - self.prohibited - self.colive
-        if not edges or (new.sources - usable.sources) & (old.edges - self.prohibited - self.colive).sources:
+        if (
+            not edges
+            or (new.sources - usable.sources) & (old.edges - self.prohibited - self.colive).sources
+        ):
             return dropped
         groups = self.groups | {number: new}
         thinner = Paths(self.prohibited, self.colive, list(groups.values()))
@@ -104,7 +111,7 @@ class _Shrinker:
         return dropped - dropped
 
     def _drop_prohibited(self) -> bool:
-        """Only an edge into a conflict can go: no path that obeys the template goes on from there."""
+        """Only an edge into a conflict can go, as no allowed path goes on from there."""
         before, paths = self.prohibited, self._paths()
         if not before:
             return False
@@ -136,7 +143,9 @@ class _Shrinker:
                     kept.append(plain if whole else plain._replace(among=edges))
                 number += 1
             chains += [tuple(kept)] if kept else []
-        return template._replace(prohibited=self.prohibited, colive=self.colive, chains=tuple(chains))
+        return template._replace(
+            prohibited=self.prohibited, colive=self.colive, chains=tuple(chains)
+        )
 
 
 def _by_halves(edges: EdgeSet, attempt: Callable[[EdgeSet], EdgeSet]) -> None:

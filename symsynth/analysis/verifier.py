@@ -40,8 +40,17 @@ def verify(problem: Problem, template: Template, positive: bool) -> Finding:
         allowed = Graph(problem.arena.edges_of(EVEN) - template.prohibited)
         conditions = fairness_of(template)
         return _conflict(template, allowed, conditions) or _soundness(
-            problem, template, Graph(allowed.even, problem.unsafe | problem.achieved), conditions, positive
+            problem,
+            template,
+            Graph(allowed.even, problem.unsafe | problem.achieved),
+            conditions,
+            positive,
         )
+
+
+def is_conflict_free(template: Template) -> bool:
+    allowed = Graph(template.arena.edges_of(EVEN) - template.prohibited)
+    return _conflict(template, allowed, fairness_of(template)) is None
 
 
 def _conflict(template: Template, allowed: Graph, conditions: list[Fairness]) -> Finding | None:
@@ -56,7 +65,9 @@ def _conflict(template: Template, allowed: Graph, conditions: list[Fairness]) ->
     for vertices, reason in stuck:
         if vertices & reached:
             path = allowed.path(template.covered, vertices, reached)
-            return Finding(False, None, f"Even is stuck at {arena.show(path[-1])}: {reason}", Lasso(path, []))
+            return Finding(
+                False, None, f"Even is stuck at {arena.show(path[-1])}: {reason}", Lasso(path, [])
+            )
     return None
 
 

@@ -57,7 +57,7 @@ def _from_many_points(
         ]
         references += 1
         paths = paths[starts] >> 1
-    return functions[references[0]]
+    return functions[int(references[0])]
 
 
 def to_words(

@@ -49,6 +49,10 @@ class Manager(ABC):
         """Adds bits, each with its next-state twin, below all others."""
 
     @abstractmethod
+    def owns(self, function: object) -> bool:
+        """Whether something is a function of this manager."""
+
+    @abstractmethod
     def has(self, bit: str) -> bool: ...
 
     @abstractmethod
@@ -67,9 +71,6 @@ class Manager(ABC):
     @abstractmethod
     def size(self, function: Function) -> int:
         """The number of nodes."""
-
-    @abstractmethod
-    def live_nodes(self) -> int: ...
 
     @abstractmethod
     def renaming(self, new_names: Mapping[str, str]) -> Unary:
@@ -127,12 +128,12 @@ class Manager(ABC):
         return result
 
     def nodes(
-        self, roots: Iterable[Function]
+        self, roots: Sequence[Function]
     ) -> Iterator[tuple[Function, str, Function, Function]]:
-        """Each inner node once, children first, with its bit and its two cofactors."""
+        """Each inner node once, children and earlier roots first, with its bit and cofactors."""
         seen = {self.true, self.false}
         stack: list[tuple[Function, str | None, Function, Function]] = [
-            (root, None, root, root) for root in roots
+            (root, None, root, root) for root in reversed(roots)
         ]
         while stack:
             node, bit, low, high = stack.pop()
@@ -148,10 +149,13 @@ class Manager(ABC):
 
     def count(self, function: Function, width: int) -> int:
         """The exact number of solutions over `width` bits, among which is the support."""
+        return self._counts(function, width)[function]
+
+    def _counts(self, function: Function, width: int) -> dict[Function, int]:
         counts = {self.false: 0, self.true: 1 << width}
         for node, _, low, high in self.nodes([function]):
             counts[node] = (counts[low] + counts[high]) >> 1
-        return counts[function]
+        return counts
 
     def holds(self, function: Function, masks: Mapping[str, int], point: int) -> bool:
         """Evaluates at a point, an integer in which each bit has the place that `masks` gives."""
@@ -188,10 +192,10 @@ class Manager(ABC):
 
     def point_at(self, function: Function, masks: Mapping[str, int], rank: int) -> int:
         """The point that `points` would give after `rank` others, without listing those."""
-        point = 0
+        point, counts = 0, self._counts(function, len(masks))
         for depth, bit in enumerate(sorted(masks, key=self.level), 1):
             function, high = self.split(function, bit)
-            before = self.count(function, len(masks) - depth)
+            before = counts[function] >> depth
             if rank >= before:
                 function, rank, point = high, rank - before, point | masks[bit]
         return point

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -13,14 +14,33 @@ from symsynth.bdd.manager import Binary, Function, Manager, Unary
 _EXACT_IN_FLOATS = 52
 
 
+# Both of dd's managers complain if they are destroyed before their functions, and Python does
+# just that when the caller's reference cycle holds a game.
+_outlived: list[object] = []
+
+
+@cache
+def _patient_cudd() -> type:
+    def wait_for_functions(raw: Any, waiting: list[object] = _outlived) -> None:
+        if len(raw):
+            waiting.append(raw)
+
+    return type("BDD", (import_module("dd.cudd").BDD,), {"__del__": wait_for_functions})
+
+
+@cache
+def _quiet_node_table() -> type:
+    return type("BDD", (import_module("dd.bdd").BDD,), {"__del__": lambda _: None})
+
+
 class DdManager(Manager):
     def __init__(self, raw: Any) -> None:
         self.raw = raw
         self.true = raw.true
         self.false = raw.false
 
-    def owns(self, function: Any) -> bool:
-        return isinstance(function, type(self.true)) and function.bdd is self.raw  # type: ignore[attr-defined]
+    def owns(self, function: object) -> bool:
+        return type(function) is type(self.true) and getattr(function, "bdd", None) is self.raw
 
     def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
         for pair in pairs:
@@ -52,9 +72,6 @@ class DdManager(Manager):
     def size(self, function: Any) -> int:
         return len(function)
 
-    def live_nodes(self) -> int:
-        return len(self.raw)
-
     def support(self, function: Function) -> set[str]:
         return set(self.raw.support(function))
 
@@ -82,7 +99,9 @@ class AutorefManager(DdManager):
 
     @classmethod
     def create(cls) -> AutorefManager:
-        return cls(import_module("dd.autoref").BDD())
+        raw = import_module("dd.autoref").BDD()
+        raw._bdd.__class__ = _quiet_node_table()
+        return cls(raw)
 
 
 class CuddManager(DdManager):
@@ -96,9 +115,10 @@ class CuddManager(DdManager):
 
     @classmethod
     def create(cls, reorder: bool) -> CuddManager:
+        _outlived.clear()
         # dd refuses an estimate as large as the machine's memory.
         installed = import_module("dd._utils").total_memory() or 1 << 32
-        raw = import_module("dd.cudd").BDD(min(1 << 30, installed // 2), 1 << 14)
+        raw = _patient_cudd()(min(1 << 30, installed // 2), 1 << 14)
         raw.configure(reordering=reorder)
         return cls(raw, keep_twins_together=reorder)
 

@@ -37,7 +37,8 @@ class OxiddManager(Manager):
     def __init__(self) -> None:
         capacity = _capacity()
         cache = min(capacity // 8, _LARGEST_CACHE)
-        self._raw: Any = BCDDManager(capacity, cache, os.cpu_count() or 1)
+        raw: Any = BCDDManager(capacity, cache, os.cpu_count() or 1)
+        self._raw = raw
         self._names: list[str] = []
         self._levels: dict[str, int] = {}
         self._collect_at = _FIRST_COLLECTION
@@ -48,6 +49,9 @@ class OxiddManager(Manager):
         names = [bit for pair in pairs for bit in pair]
         self._levels.update(zip(names, self._raw.add_vars(len(names)), strict=True))
         self._names += names
+
+    def owns(self, function: object) -> bool:
+        return isinstance(function, BCDDFunction) and function.manager == self._raw
 
     def has(self, bit: str) -> bool:
         return bit in self._levels
@@ -74,13 +78,9 @@ class OxiddManager(Manager):
         result: int = function.node_count()
         return result
 
-    def live_nodes(self) -> int:
-        result: int = self._raw.approx_num_inner_nodes()
-        return result
-
     def tidy(self) -> None:
         # OxiDD would not collect garbage by itself before its whole capacity is nearly full.
-        if self.live_nodes() > self._collect_at:
+        if self._raw.approx_num_inner_nodes() > self._collect_at:
             self._raw.gc()
             self._collect_at = max(_FIRST_COLLECTION, 2 * self._raw.num_inner_nodes())
 

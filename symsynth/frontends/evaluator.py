@@ -281,7 +281,9 @@ class Evaluator:
         if isinstance(left, Symbols):
             other, _ = self._same_enumeration(left, right, node)
             equal = self.manager.any(
-                left.cases[name] & where for name, where in other.cases.items() if name in left.cases
+                left.cases[name] & where
+                for name, where in other.cases.items()
+                if name in left.cases
             )
         elif isinstance(left, Number | Array) or isinstance(right, Number | Symbols | Array):
             raise node.error(f"cannot compare {describe(left)} with {describe(right)}")

@@ -61,7 +61,7 @@ def encode_graph(name: str, graph: Graph, settings: Settings, maximum: bool) -> 
             Objective.parity(
                 f"p{number}",
                 arena,
-                {level: _set(arena, ids) for level, ids in _grouped(graph.ids, column).items()},
+                sets_by_key(arena, graph.ids, column),
                 maximum,
                 f"parity {'max' if maximum else 'min'} over {len(set(column))} priorities",
             )
@@ -84,6 +84,10 @@ def _arena(space: Space, graph: Graph) -> Arena:
         if edges[owner]
     }
     return Arena(space, owned, parts, Notation(space))
+
+
+def sets_by_key(arena: Arena, ids: Sequence[int], keys: Sequence[int]) -> dict[int, VertexSet]:
+    return {key: _set(arena, own) for key, own in _grouped(ids, keys).items()}
 
 
 def _set(arena: Arena, ids: Sequence[int]) -> VertexSet:

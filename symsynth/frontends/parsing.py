@@ -21,7 +21,7 @@ _source: ContextVar[Source] = ContextVar("source")
 
 _COMPARISONS = {"=": "==", "≠": "!=", "≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">="}
 _LONGEST_NUMBER = 150
-_OPERATORS = set("& | ? <=> => + - * / % in ' [ ( ^".split())
+_OPERATORS = {"&", "|", "?", "+", "-", "'", "[", "(", "^"}
 _DESCRIPTIONS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -99,7 +99,7 @@ class Grammar:
 
     def __init__(self, path: str, builder: ExpressionBuilder, hints: Hints) -> None:
         with open(os.path.splitext(path)[0] + ".lark", encoding="utf-8") as file:
-            self._lark = Lark(file.read(), parser="lalr", transformer=builder)  # type: ignore[arg-type]
+            self._lark = Lark(file.read(), parser="lalr", transformer=builder)
         self._hints = hints
 
     def parse(self, source: Source, marker: str = "") -> Any:
@@ -109,7 +109,9 @@ class Grammar:
             raise LimitError(f"{source.name} is longer than the limit of {limit}")
         context = _source.set(source)
         try:
-            parser = self._lark.parse_interactive(TextSlice(source.text, source.start, source.end))
+            parser: Any = self._lark.parse_interactive(
+                TextSlice(source.text, source.start, source.end)
+            )
             if marker:
                 parser.feed_token(Token(marker, ""))
             return parser.resume_parse()
@@ -119,9 +121,10 @@ class Grammar:
             _source.reset(context)
 
     def _explain(self, source: Source, error: UnexpectedInput) -> InputError:
-        offset, expected = error.pos_in_stream or 0, set()
+        offset = error.pos_in_stream or 0
         if isinstance(error, UnexpectedToken):
-            expected = error.interactive_parser.accepts() if error.interactive_parser else set()
+            parser: Any = error.interactive_parser
+            expected = parser.accepts()
             found = f"'{error.token:.40}'"
             if error.token.type == "$END":
                 found, offset = "the end", source.start + len(source.content.rstrip())

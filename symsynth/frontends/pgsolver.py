@@ -54,7 +54,9 @@ def _parse(source: Source) -> Graph:
             successors.append(_numbers(targets))
             priorities.append(_numbers(priority))
             if len(priorities[-1]) != len(priorities[0]):
-                counts = f"{len(priorities[0])} priorities, as the first has, not {len(priorities[-1])}"
+                counts = (
+                    f"{len(priorities[0])} priorities, as the first has, not {len(priorities[-1])}"
+                )
                 raise source.error(f"expected {counts}", line.start(2))
         elif start is None and (line := _START.match(text, at)):
             start = line

@@ -55,5 +55,3 @@ class Definition(NamedTuple):
     name: Node
     parameters: tuple[str, ...]
     body: Node
-
-

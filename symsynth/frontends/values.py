@@ -146,7 +146,7 @@ class Arithmetic:
         return self.checked(Vector(self.manager, bits, low, high))
 
     def add(self, numbers: Sequence[Number]) -> Number:
-        constant, terms, reals = 0, [], []
+        constant, terms, reals = 0, list[Vector](), []
         for number in numbers:
             if isinstance(number, int):
                 constant += number

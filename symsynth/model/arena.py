@@ -9,6 +9,7 @@ from typing import Any
 
 from symsynth import progress
 from symsynth.bdd import Function
+from symsynth.errors import InputError
 from symsynth.model.notation import Notation
 from symsynth.model.relations import Part, unite
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -96,6 +97,13 @@ class Arena:
     def point(self, vertex: Any) -> int:
         return self.notation.point(self.space, vertex)
 
+    def vertex_point(self, vertex: Any) -> int:
+        """Like `point`, for what must be a vertex of the game."""
+        point = self.point(vertex)
+        if not self.vertices.holds(point):
+            raise InputError(f"{self.show(point)} is no vertex of the game")
+        return point
+
     def show(self, point: int) -> str:
         return self.notation.show(self.space, point)
 
@@ -111,6 +119,12 @@ class Arena:
     @property
     def edges(self) -> EdgeSet:
         return self.edges_of(EVEN) | self.edges_of(ODD) | self.edges_of(RANDOM)
+
+    def count_edges(self) -> int:
+        """Those from the user's vertices, which in a PRISM model are the choices."""
+        if self.notation.prism:
+            return (self.vertices - self.states).count()
+        return sum(self.edges_of(owner).count() for owner in Owner)
 
     def even_edges(self, sources: VertexSet, targets: VertexSet) -> EdgeSet:
         """Edges(X, Y): Even's edges from one set to another."""
@@ -130,6 +144,20 @@ class Arena:
         source = self.space.singleton(point)
         parts = () if owner is None else self.parts[owner]
         return self.set(self.manager.any(part.post(source) for part in parts))
+
+    def difference(self, other: Arena) -> str | None:
+        """What tells another arena over the same space from this one, if anything."""
+        if self.vertex_bdd != other.vertex_bdd:
+            return "vertices"
+        if any(self.owned[owner] != other.owned[owner] for owner in Owner):
+            return "owners"
+        for owner in Owner:
+            mine, theirs = (
+                [(p.changed, p.relation) for p in each.parts[owner]] for each in (self, other)
+            )
+            if mine != theirs and self.edges_of(owner) != other.edges_of(owner):
+                return "edges"
+        return None
 
     def without(self, edges: EdgeSet) -> Arena:
         """The arena less some of Even's edges. Vertices may be left with no successor."""

@@ -68,7 +68,9 @@ class Feature(NamedTuple):
     def _shown(self, value: int) -> str:
         if self.subtracted:
             return self.subtracted + (f" {'+-'[value < 0]} {abs(value)}" if value else "")
-        return self.variable.symbols[value] if self.variable and self.variable.symbols else str(value)
+        return (
+            self.variable.symbols[value] if self.variable and self.variable.symbols else str(value)
+        )
 
 
 def as_ranges(values: Sequence[int]) -> Ranges:
@@ -79,7 +81,12 @@ def as_ranges(values: Sequence[int]) -> Ranges:
 def plain_features(arena: Arena, support: Collection[str], edges: bool) -> list[Feature]:
     """The cells that a function depends on, the current ones first."""
     return [
-        Feature(cell.name + "'" * primed, arena.space.vector(cell, primed=primed), cell.variable, primed=primed)
+        Feature(
+            cell.name + "'" * primed,
+            arena.space.vector(cell, primed=primed),
+            cell.variable,
+            primed=primed,
+        )
         for primed in (False, True)[: 1 + edges]
         for cell in arena.space.cells
         if _occurs(cell, primed, support)
@@ -100,10 +107,10 @@ def derived_features(arena: Arena, support: Collection[str], steps: bool) -> Ite
             index = "i" if name != "i" else "j"
             text = f"count({index} in 0..{len(cells) - 1}: {name}[{index}])"
             yield Feature(text, Sum(space.manager, [space.vector(cell) for cell in cells]))
-        elif steps and notation.moves and variable.is_number and variable.length is None:
-            if _occurs(cells[0], True, support) and _occurs(cells[0], False, support):
-                step = space.vector(cells[0], primed=True) + -space.vector(cells[0])
-                yield Feature(f"{name}'", step, None, name, primed=True)
+        moving = steps and notation.moves and variable.is_number and variable.length is None
+        if moving and _occurs(cells[0], True, support) and _occurs(cells[0], False, support):
+            step = space.vector(cells[0], primed=True) + -space.vector(cells[0])
+            yield Feature(f"{name}'", step, None, name, primed=True)
 
 
 def _occurs(cell: Cell, primed: bool, support: Collection[str]) -> bool:

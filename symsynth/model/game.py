@@ -60,7 +60,9 @@ class GameModel:
         old = self.arena
         even = old.manager.any(self.players[name].bdd for name in coalition)
         owned = old.owned | {EVEN: even, ODD: old.states.bdd & ~even}
-        return replace(self, arena=Arena(old.space, owned, old.parts, old.notation), coalition=coalition)
+        return replace(
+            self, arena=Arena(old.space, owned, old.parts, old.notation), coalition=coalition
+        )
 
     def require_coalition(self) -> None:
         if self.players and self.coalition is None:

@@ -61,9 +61,10 @@ class Notation:
         if not (self.prism and isinstance(vertex, Mapping) and CHOICE_KEY in vertex):
             return space.encode(vertex)
         state = space.encode({name: vertex[name] for name in vertex if name != CHOICE_KEY})
-        return state | self._choice(state, str(vertex[CHOICE_KEY]))
+        return self.choice(state, str(vertex[CHOICE_KEY]))
 
-    def _choice(self, state: int, label: str) -> int:
+    def choice(self, state: int, label: str) -> int:
+        """The helper vertex of a named choice at a state."""
         space, manager = self.space, self.space.manager
         names = re.findall(r"[^\s(),]+", label)
         moves = [move for move in self.moves if move.name in names]
@@ -73,7 +74,7 @@ class Notation:
         if manager.count(choices, len(space.bits)) > 1:
             example = self.label(state, manager.pick(choices, space.masks))
             raise InputError(f"several choices are called '{label}'; name one, as in '{example}'")
-        return manager.pick(choices, space.masks) & self.choice_mask
+        return manager.pick(choices, space.masks) & self.choice_mask | state
 
     def moves_of(self, source: int, target: int) -> Iterator[Move]:
         """The moves that have this edge."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class Objective(NamedTuple):
     target: VertexSet
     priorities: Priorities
     text: str
+    turned_at: int | None = None
 
     @classmethod
     def on_set(cls, name: str, kind: Kind, target: VertexSet, text: str = "") -> Objective:
@@ -47,12 +48,19 @@ class Objective(NamedTuple):
     ) -> Objective:
         """With `maximum`, the greatest priority decides, so the scale is turned round."""
         levels = {priority: where for priority, where in levels.items() if where}
-        if maximum:
-            top = max(levels) + max(levels) % 2
+        top = max(levels) + max(levels) % 2 if maximum else None
+        if top is not None:
             levels = {top - priority: where for priority, where in levels.items()}
         priorities = tuple((priority, levels[priority]) for priority in sorted(levels))
         even = arena.manager.any(where.bdd for priority, where in priorities if priority % 2 == 0)
-        return cls(name, Kind.PARITY, arena.set(even), priorities, text or name)
+        return cls(name, Kind.PARITY, arena.set(even), priorities, text or name, top)
+
+    def priority_at(self, point: int) -> int:
+        return next(priority for priority, where in self.priorities if where.holds(point))
+
+    def as_written(self, priority: int) -> int:
+        """A priority on the user's scale."""
+        return priority if self.turned_at is None else self.turned_at - priority
 
     def same_as(self, other: Objective) -> bool:
         """Whether the two ask for the same, whatever they are called."""
@@ -60,3 +68,15 @@ class Objective(NamedTuple):
 
     def __str__(self) -> str:
         return self.name if self.name == self.text else f"{self.name} = {self.text}"
+
+
+def distinct(objectives: Sequence[Objective]) -> list[Objective]:
+    """Each objective once, under a name of its own."""
+    kept: list[Objective] = []
+    for objective in objectives:
+        if not any(objective.same_as(other) for other in kept):
+            name = objective.name
+            while any(name == other.name for other in kept):
+                name += "'"
+            kept.append(objective._replace(name=name))
+    return kept

@@ -50,7 +50,7 @@ def terms(
         point = manager.pick(remaining, masks)
         candidates = []
         for order in orders:
-            term = [(feature, ((at := feature.at(masks, point), at),)) for feature in order]
+            term: Term = [(feature, ((at := feature.at(masks, point), at),)) for feature in order]
             term = _widened(arena, _essential(arena, term, outside), outside, remaining)
             left = remaining & ~_function(arena, term)
             candidates.append((manager.count(left, len(masks)), len(term), left, term))
@@ -99,7 +99,9 @@ def _widest(feature: Feature, start: int, outside: Function, wanted: Function) -
     high = _first(start, value.high + 1, lambda bound: meets(outside, start, bound)) - 1
     if value.high - value.low < _FEW_VALUES and not feature.subtracted:
         values: Sequence[int] = range(value.low, value.high + 1)
-        useful = [each for each in values if meets(wanted, each, each) and not meets(outside, each, each)]
+        useful = [
+            each for each in values if meets(wanted, each, each) and not meets(outside, each, each)
+        ]
         symbolic = feature.variable and feature.variable.symbols
         if symbolic or useful[0] < low or useful[-1] > high:
             return as_ranges(useful)

@@ -7,14 +7,21 @@ from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
+from symsynth.bdd import Function
+from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.game import GameModel
 from symsynth.model.objectives import Kind, Objective, Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.space import Space
 from symsynth.model.template import Template
 from symsynth.model.variables import MONITOR_PREFIX, Cell, Variable
+
+# How a template came about.
+UNITED, SOLVED, REPAIRED, SURVIVED = "united", "solved", "repaired", "survived"
+PUBLISHED, GIVEN = "published", "given"
 
 
 class Faults(NamedTuple):
@@ -42,7 +49,11 @@ class Problem:
         self.faults = faults or Faults(game.arena.no_edges)
         reach = [each for each in objectives if each.kind == Kind.REACHABILITY]
         self.lone_reach = bool(reach) and len(objectives) == 1
-        self.monitors = () if self.lone_reach else tuple(_monitor(game.arena, o) for o in reach)
+        self.monitors = tuple(
+            Monitor(each, monitor_cell(game.arena.space, each.name, each.target.bdd))
+            for each in reach
+            if not self.lone_reach
+        )
         self.arena = arena = _product(game.arena, self.monitors)
         self.achieved = reach[0].target.lifted(arena) if self.lone_reach else arena.nothing
         self._aim_at(objectives)
@@ -103,6 +114,34 @@ class Problem:
     def subgame(self) -> Subgame:
         return Subgame(self.working, self.arena.vertices, self.doomed | self.achieved)
 
+    def require_objectives(self) -> None:
+        if not self.objectives:
+            example = "'F \"goal\"'" if self.arena.notation.prism else "'GF EXPRESSION'"
+            raise InputError(
+                f"{self.game.name} has no objective; give one, as in --objective {example}"
+            )
+
+    def carried_over(self, template: Template, other: Problem) -> Template:
+        """A template of this problem, on the arena of another for the same game."""
+        for monitor in self.monitors:
+            if monitor.cell.bits[0] not in other.arena.space.twin:
+                name = monitor.objective.name
+                raise InputError(
+                    f"the template depends on the objective '{name}', "
+                    "which is not among those given"
+                )
+        added = [
+            m.cell.bits[0] for m in other.monitors if m.cell.bits[0] not in self.arena.space.twin
+        ]
+        lifted = template.lifted(other.arena)
+        unset = other.arena.set(other.arena.manager.cube(dict.fromkeys(added, False)))
+        return lifted._replace(covered=lifted.covered & unset)
+
+    def at_start(self, vertices: VertexSet) -> VertexSet:
+        """The user's vertices on the arena: with all monitor bits false."""
+        unset = self.arena.manager.cube({monitor.cell.bits[0]: False for monitor in self.monitors})
+        return self.arena.set(unset) & vertices
+
     def visible(self, vertices: VertexSet) -> VertexSet:
         """The user's vertices in a set: the states, with all monitor bits false."""
         base = self.game.arena
@@ -126,13 +165,18 @@ class Result(NamedTuple):
     reused: bool = False
 
     @property
+    def constructed(self) -> bool:
+        """Whether the template is from our own constructions, and so can be built upon."""
+        return self.step not in (PUBLISHED, GIVEN)
+
+    @property
     def region(self) -> VertexSet:
         return self.almost_sure if self.positive is None else self.positive
 
 
-def _monitor(arena: Arena, objective: Objective) -> Monitor:
-    variable = Variable(MONITOR_PREFIX + objective.name, boolean=True)
-    return Monitor(objective, arena.space.extra_cell(variable, objective.target.bdd))
+def monitor_cell(space: Space, name: str, target: Function) -> Cell:
+    """One target always gets the same bit, so that the results for a game can be combined."""
+    return space.extra_cell(Variable(MONITOR_PREFIX + name, boolean=True), target)
 
 
 def _product(arena: Arena, monitors: Sequence[Monitor]) -> Arena:

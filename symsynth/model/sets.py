@@ -12,6 +12,8 @@ from symsynth.errors import InputError
 from symsynth.model.variables import OutOfRangeError, Vertex
 
 if TYPE_CHECKING:
+    from random import Random
+
     from symsynth.model.arena import Arena
 
 _PRINTED_TERMS = 5000
@@ -100,6 +102,12 @@ class _Set(ABC):
 
     def pick(self) -> int:
         return self.arena.manager.pick(self.bdd, self._masks)
+
+    def point_at(self, rank: int) -> int:
+        return self.arena.manager.point_at(self.bdd, self._masks, rank)
+
+    def sample(self, random: Random) -> int:
+        return self.point_at(random.randrange(self.count()))
 
     def points(self) -> Iterator[int]:
         return self.arena.manager.points(self.bdd, self._masks)
@@ -210,6 +218,8 @@ class EdgeSet(_Set):
 
     def post(self, sources: VertexSet) -> VertexSet:
         space = self.arena.space
+        if not self:
+            return self.arena.nothing
         space.manager.count_image()
         return self.arena.set(space.to_current(space.over_current(self.bdd, sources.bdd)))
 

@@ -122,11 +122,16 @@ class Space:
             if span & (span + 1)
         )
 
-    def assignment(self, point: int) -> dict[str, bool]:
-        return {bit: bool(point & mask) for bit, mask in self.masks.items()}
+    @cached_property
+    def _literals(self) -> list[tuple[int, Function, Function]]:
+        bottom_up = sorted(self.bits, key=self.manager.level, reverse=True)
+        return [(self.masks[b], ~self.manager.var(b), self.manager.var(b)) for b in bottom_up]
 
     def singleton(self, point: int) -> Function:
-        return self.manager.cube(self.assignment(point))
+        result = self.manager.true
+        for mask, unset, is_set in self._literals:
+            result &= is_set if point & mask else unset
+        return result
 
     def code(self, cell: Cell, point: int) -> int:
         return point >> self.shift[cell.name] & (1 << len(cell.bits)) - 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -32,6 +33,11 @@ class LiveGroup(NamedTuple):
 # Groups toward one goal, nearest first: each one's targets hold the targets and sources of those
 # before it, and none of its own sources. Any single group is a chain too.
 Chain = tuple[LiveGroup, ...]
+
+
+def depth_in(chain: Chain, point: int) -> int:
+    """How many groups lie between a vertex and the end of a chain; 0 at its end."""
+    return bisect_left(chain, True, key=lambda group: group.targets.holds(point))
 
 
 class Size(NamedTuple):

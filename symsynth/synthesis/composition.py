@@ -5,28 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from symsynth import progress
+from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
-from symsynth.model.objectives import Kind, Objective
-from symsynth.model.problem import Problem, Result
+from symsynth.model.objectives import Kind, Objective, distinct
+from symsynth.model.problem import UNITED, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import closed
 from symsynth.synthesis.conflicts import Covering, conflicts, cover, forbidden
 from symsynth.synthesis.construct import finish, synthesize
-
-UNITED = "united"
-
-
-def distinct(objectives: Sequence[Objective]) -> list[Objective]:
-    """Each objective once, under a name of its own."""
-    kept: list[Objective] = []
-    for objective in objectives:
-        if not any(objective.same_as(other) for other in kept):
-            name = objective.name
-            while any(name == other.name for other in kept):
-                name += "'"
-            kept.append(objective._replace(name=name))
-    return kept
+from symsynth.synthesis.faults import with_faults
 
 
 def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
@@ -34,6 +22,8 @@ def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
     before = old.problem
     problem = Problem(before.game, distinct([*before.objectives, *objectives]), before.faults)
     added = problem.objectives[len(before.objectives) :]
+    if not old.constructed:
+        return synthesize(problem, positive)
     if not added and positive == (old.positive is not None):
         return old._replace(step=UNITED, reused=True)
     parts = [_lifted(old, problem)]
@@ -45,10 +35,18 @@ def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
     return _unite(problem, parts, positive)
 
 
-def compose(first: Result, second: Result, positive: bool) -> Result:
-    """Both must be for the same game, with the same faults."""
-    objectives = distinct([*first.problem.objectives, *second.problem.objectives])
-    problem = Problem(first.problem.game, objectives, first.problem.faults)
+def compose(first: Result, second: Result) -> Result:
+    one, other = first.problem, second.problem
+    if (
+        one.game.arena.space is not other.game.arena.space
+        or one.game.coalition != other.game.coalition
+    ):
+        raise InputError("solutions to compose must be of one Game object, with one coalition")
+    positive = first.positive is not None or second.positive is not None
+    faults = with_faults(one, other.faults.edges, other.faults.moves).faults
+    problem = Problem(one.game, distinct([*one.objectives, *other.objectives]), faults)
+    if not (first.constructed and second.constructed):
+        return synthesize(problem, positive)
     return _unite(problem, [_lifted(first, problem), _lifted(second, problem)], positive)
 
 

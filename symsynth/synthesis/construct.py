@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from symsynth import progress
 from symsynth.model.arena import EVEN, RANDOM
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import REPAIRED, SOLVED, Problem, Result
 from symsynth.model.sets import VertexSet
-from symsynth.model.template import Template
+from symsynth.model.template import Chain, Template
 from symsynth.synthesis.almost_sure import positive_region
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
-
-SOLVED, REPAIRED = "solved", "repaired"
 
 
 def synthesize(problem: Problem, positive: bool, within: VertexSet | None = None) -> Result:
@@ -35,7 +33,7 @@ def finish(problem: Problem, first: Covering, positive: bool, step: str = SOLVED
 def _extend_by_chance(problem: Problem, found: Covering) -> tuple[Template, bool]:
     game, everything = problem.subgame, problem.arena.vertices
     won, prohibited, colive = problem.arena.nothing, problem.arena.no_edges, problem.arena.no_edges
-    chains, repaired = [], found.repaired
+    chains, repaired = list[Chain](), found.repaired
     while found.template.covered:
         won |= found.template.covered
         prohibited |= found.template.prohibited

@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
-from symsynth import progress
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from symsynth import limits, progress
+from symsynth.bdd.bulk import from_points
+from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN
-from symsynth.model.problem import Faults, Problem, Result
+from symsynth.model.problem import SURVIVED, Faults, Problem, Result
 from symsynth.model.relations import unite
 from symsynth.model.sets import EdgeSet
 from symsynth.synthesis.almost_sure import closed
 from symsynth.synthesis.conflicts import conflicts
 from symsynth.synthesis.construct import synthesize
 
-SURVIVED = "survived"
+
+class MoveLoss(NamedTuple):
+    """What losing one move does. `lost` counts the vertices that are no longer won.
+
+    `still_won` says that all initial vertices are won without it; if there are none, that some
+    vertex is. In a game without named moves, each edge is a move.
+    """
+
+    move: str
+    template_survives: bool
+    still_won: bool
+    lost: int
 
 
 def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem:
@@ -29,8 +45,20 @@ def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Prob
     return problem.with_faults(Faults(lost, names))
 
 
-def adapt(old: Result, problem: Problem) -> Result:
-    """The result for a problem that differs from the old one by further faults."""
+def disable(old: Result, edges: EdgeSet, moves: frozenset[str]) -> Result:
+    """Of the edges, only Even's count."""
+    arena = old.problem.game.arena
+    own = edges.leaving(arena.of(EVEN))
+    if edges and not own:
+        raise InputError("none of these edges is Even's, and a fault takes away Even's edges only")
+    if moves:
+        playable = {name.partition("[")[0] for name in _even_moves(old.problem)}
+        for name in sorted(moves):
+            if name.partition("[")[0] not in playable:
+                raise InputError(f"'{name}' is no move that Even can ever make")
+    problem = with_faults(old.problem, own, moves)
+    if not old.constructed:
+        return synthesize(problem, old.positive is not None)
     with progress.phase("checking the template against the faults"):
         template = old.template
         lost = problem.disabled.leaving(template.covered - (problem.stuck & problem.achieved))
@@ -42,3 +70,40 @@ def adapt(old: Result, problem: Problem) -> Result:
         return old._replace(problem=problem, template=kept, step=SURVIVED, reused=True)
     # Vertices whose only way on was lost must go before the old region is a subgame again.
     return synthesize(problem, old.positive is not None, closed(problem, old.almost_sure))
+
+
+def resilience(result: Result) -> list[MoveLoss]:
+    problem, initial = result.problem, result.problem.game.initial
+    before, report = problem.visible(result.region), []
+    for name, edges, moves in _single_faults(problem):
+        after = disable(result, edges, moves)
+        won = problem.visible(after.region)
+        still_won = bool(won) if initial is None else initial <= won
+        report.append(MoveLoss(name, after.step == SURVIVED, still_won, (before - won).count()))
+    return report
+
+
+def _even_moves(problem: Problem) -> list[str]:
+    arena = problem.game.arena
+    own = (move for move in arena.notation.moves if arena.set(move.part.sources) & arena.of(EVEN))
+    return list(dict.fromkeys(move.name for move in own))
+
+
+def _single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[str]]]:
+    arena = problem.game.arena
+    if arena.notation.moves:
+        for name in _even_moves(problem):
+            if name not in problem.faults.moves:
+                yield name, arena.no_edges, frozenset([name])
+        return
+    edges = arena.edges_of(EVEN) - problem.faults.edges
+    if edges.count() > limits.REPORTED_EDGES:
+        raise LimitError(
+            f"the game has no named moves, so each of Even's {edges.count():,} edges is one; "
+            f"the limit for a report is {limits.REPORTED_EDGES:,}"
+        )
+    for source, target in sorted(map(arena.space.ends, edges.points())):
+        edge = from_points(
+            arena.manager, arena.space.edge_masks, [arena.space.edge(source, target)]
+        )
+        yield f"{arena.show(source)} -> {arena.show(target)}", EdgeSet(arena, edge), frozenset()

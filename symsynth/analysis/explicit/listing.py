@@ -34,7 +34,9 @@ class Listing:
             doomed, achieved = self.mask(problem.doomed), self.mask(problem.achieved)
             game = ArrayGame(owners.astype(np.int64), sources, targets)
             self.game = game.with_sinks(doomed | achieved)
-            self.objectives = [np.zeros(game.size, dtype=np.int64) for _ in problem.priorities or [0]]
+            self.objectives = [
+                np.zeros(game.size, dtype=np.int64) for _ in problem.priorities or [()]
+            ]
             for priorities, levels in zip(self.objectives, problem.priorities, strict=False):
                 for priority, vertices in levels:
                     priorities[self._numbers(self._rows(vertices))] = priority

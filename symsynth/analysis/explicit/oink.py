@@ -29,7 +29,9 @@ def solve_with_oink(game: ArrayGame, priorities: Ints) -> Mask:
             file.writelines(game_lines(game, priorities))
         try:
             command = [find_oink(), problem, solution]
-            done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
+            done = subprocess.run(
+                command, capture_output=True, stdin=subprocess.DEVNULL, check=False
+            )
             if done.returncode or not os.path.exists(solution):
                 said = (done.stderr or done.stdout).decode(errors="replace").strip()[-300:]
                 raise InputError(f"oink gave no solution (exit code {done.returncode}): {said}")

@@ -31,5 +31,7 @@ def game_lines(
 def solution_lines(game: ArrayGame, solved: Solved) -> Iterator[str]:
     winners = np.where(solved.even_wins, 0, 1).tolist()
     yield f"paritysol {game.size};\n"
-    for vertex, (owner, move) in enumerate(zip(game.owners.tolist(), solved.moves.tolist(), strict=True)):
+    for vertex, (owner, move) in enumerate(
+        zip(game.owners.tolist(), solved.moves.tolist(), strict=True)
+    ):
         yield f"{vertex} {winners[vertex]}{f' {move}' if owner == winners[vertex] else ''};\n"

@@ -137,7 +137,7 @@ class _Compiler:
         return context & self.evaluator.as_condition(value, node)
 
     def _ownership_flaws(self, blocks: list[Block], whens: list[Function]) -> Iterator[Flaw]:
-        claimed = {owner: self.manager.false for owner in Owner}
+        claimed = dict.fromkeys(Owner, self.manager.false)
         for block, when in zip(blocks, whens, strict=True):
             for rival, theirs in claimed.items():
                 if rival != block.owner:
@@ -178,13 +178,19 @@ class _Compiler:
         changed = [bit for cell in pointed for bit in cell.bits]
         possible = guard & space.in_range(pointed, primed=True)
         possible &= manager.all(
-            where | space.frame(cell.bits) for cell, where in pointed.items() if where != manager.true
+            where | space.frame(cell.bits)
+            for cell, where in pointed.items()
+            if where != manager.true
         )
         if self.restriction is not None:
-            possible &= manager.renaming({bit: space.twin[bit] for bit in changed})(self.restriction)
+            possible &= manager.renaming({bit: space.twin[bit] for bit in changed})(
+                self.restriction
+            )
         for flaw in effect.flaws:
             self.flaws.append(flaw._replace(where=space.over_next(flaw.where, possible)))
-        return Part(space, possible & self.evaluator.as_condition(effect.value, rule.effect), changed)
+        return Part(
+            space, possible & self.evaluator.as_condition(effect.value, rule.effect), changed
+        )
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
         names = set()

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from symsynth.frontends.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.frontends.evaluator import Flaw
+from symsynth.frontends.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
 from symsynth.frontends.scope import Scope

@@ -62,7 +62,7 @@ class CommandCompiler:
         for outcome in command.outcomes:
             probabilities.append(self._probability(outcome, flaws))
             possible = arithmetic.compare(">", probabilities[-1], 0)
-            relation, changed = possible, []
+            relation, changed = possible, list[str]()
             for assignment in outcome.assignments:
                 relation &= self._assignment(assignment, possible, flaws)
                 changed += self.space.cells_of[assignment.name.value][0].bits
@@ -72,8 +72,8 @@ class CommandCompiler:
         except TooLargeError as error:
             raise command.start.too_large(str(error)) from None
         for total, where in totals.items():
-            if abs(total - 1) > SUM_TOLERANCE:
-                shown = f"{float(total):g}" if abs(total) < 10**9 else "far more than 1"
+            if not 1 - SUM_TOLERANCE <= total <= 1 + SUM_TOLERANCE:
+                shown = f"{float(total):g}" if -1e9 < total < 1e9 else "far from 1"
                 flaws.append(Flaw(where, f"the probabilities sum to {shown}", command.start))
         return updates, flaws
 
@@ -86,11 +86,15 @@ class CommandCompiler:
         flaws += [*own, Flaw(negative, "this probability is negative", outcome.probability)]
         return probability
 
-    def _assignment(self, assignment: Assignment, possible: Function, flaws: list[Flaw]) -> Function:
+    def _assignment(
+        self, assignment: Assignment, possible: Function, flaws: list[Flaw]
+    ) -> Function:
         evaluator, (name, node) = self.evaluator, assignment
         cell = self.space.cells_of[name.value][0]
         variable = cell.variable
-        value, own, _ = evaluator.current(node if variable.boolean else node.derive("whole", [node]))
+        value, own, _ = evaluator.current(
+            node if variable.boolean else node.derive("whole", [node])
+        )
         flaws += [flaw._replace(where=flaw.where & possible) for flaw in own]
         if variable.boolean:
             next_value = self.manager.var(cell.next_bits[0])

@@ -74,8 +74,8 @@ class _Compiler:
         self.flaws = commands.flaws
 
         picks: dict[str, int] = {}
-        for command in self._commands():
-            picks[command.module] = max(picks.get(command.module, 0), command.pick)
+        for each in self._commands():
+            picks[each.module] = max(picks.get(each.module, 0), each.pick)
         hidden = [action, *(Variable(_pick(name), 0, top) for name, top in picks.items() if top)]
         cells = [cell for variable in (*model.variables, *hidden) for cell in variable.cells()]
         evaluator.space = self.space = Space(manager, cells)
@@ -141,7 +141,9 @@ class _Compiler:
         self._define_label("init", initial)
         self._define_label(_DEADLOCK, deadlocked)
         deadlocks = arena.set(states & deadlocked).count()
-        warning = f"{name}: warning: {deadlocks:,} deadlock state{'s' * (deadlocks != 1)} got a self-loop"
+        warning = (
+            f"{name}: warning: {deadlocks:,} deadlock state{'s' * (deadlocks != 1)} got a self-loop"
+        )
         return GameModel(
             name,
             arena,
@@ -160,7 +162,9 @@ class _Compiler:
         part, clashes = synchronise(self.space, updates)
         first = action.modules[0][0].command.start
         message = f"two modules update one global variable at once on {action.key}"
-        self.flaws.append(Flaw(self.manager.exists(self.bits, clashes) & action.enabled, message, first))
+        self.flaws.append(
+            Flaw(self.manager.exists(self.bits, clashes) & action.enabled, message, first)
+        )
         for module in action.modules:
             for command in module:
                 self.flaws += [
@@ -176,7 +180,7 @@ class _Compiler:
         for (name, _, start), variable in zip(model.declared, model.variables, strict=True):
             if model.initial and start:
                 raise start.error("a model with init … endinit gives no variable its own 'init'")
-            value = evaluator.constant(start) if start else variable.value(0)
+            value = evaluator.constant(start) if start else variable.low
             code = int(value) - variable.low
             if start and (
                 isinstance(value, bool) != variable.boolean
@@ -224,7 +228,9 @@ class _Compiler:
         def move(name: str, choice: Function, detail: bool = False) -> Move:
             return Move(name, Part(self.space, self.to_next(choice), self.bits), detail)
 
-        places = {command.command.start: command.command.start.place for command in self._commands()}
+        places = {
+            command.command.start: command.command.start.place for command in self._commands()
+        }
         crowded = Counter(place.line for place in places.values())
         for action, choice in zip(self.actions, choices, strict=False):
             labelled = action.key.startswith("[")
@@ -241,5 +247,7 @@ class _Compiler:
 
     def _define_label(self, name: str, states: Function) -> None:
         at = self.model.modules[0].name
-        label = Definition(at.derive("name", value=f'"{name}"'), (), at.derive("given", value=states))
+        label = Definition(
+            at.derive("name", value=f'"{name}"'), (), at.derive("given", value=states)
+        )
         self.evaluator.scope.definitions.setdefault(label.name.value, label)

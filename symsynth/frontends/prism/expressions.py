@@ -40,7 +40,10 @@ class PrismEvaluator(Evaluator):
         if name in _ROUNDINGS:
             return arithmetic.whole(self.number(node.args[0], local), _ROUNDINGS[name])
         if name == "mod":
-            dividend, divisor = (self.integer(node.args[0], local), self.integer(node.args[1], local))
+            dividend, divisor = (
+                self.integer(node.args[0], local),
+                self.integer(node.args[1], local),
+            )
             self.nonzero(divisor, node)
             return arithmetic.divmod(dividend, divisor)[1]
         if name in ("pow", "log"):
@@ -82,14 +85,16 @@ class PrismEvaluator(Evaluator):
         return value
 
     def _temporal(self, node: Node, local: Locals) -> Value:
-        raise node.error(f"'{node.value}' cannot stand here; an objective is F, G, G F or F G of a state")
+        raise node.error(
+            f"'{node.value}' cannot stand here; an objective is F, G, G F or F G of a state"
+        )
 
 
 def _power(base: Exact, exponent: Exact) -> Exact:
     if exponent.denominator != 1:
         return Fraction(math.pow(base, exponent))
     size = max(abs(base.numerator), base.denominator).bit_length() - 1
-    if size * abs(exponent) > 64 * limits.INTEGER_BITS:
+    if size * abs(int(exponent)) > 64 * limits.INTEGER_BITS:
         raise TooLargeError(f"this power needs more than {64 * limits.INTEGER_BITS} bits")
     return Fraction(base) ** int(exponent)
 

@@ -39,7 +39,9 @@ class PropertyFile:
     def query(self, game: GameModel, which: str | None, options: Options) -> Query:
         """`which` is a property's name or its number from 1; None if there is only one."""
         if not isinstance(game.language, PrismLanguage):
-            raise InputError(f"{self._source.name} holds PRISM properties, but the game is no PRISM model")
+            raise InputError(
+                f"{self._source.name} holds PRISM properties, but the game is no PRISM model"
+            )
         entry, evaluator = self._entry(which), game.language.evaluator
         # A constant with no value matters only to the properties that use it.
         usable = [
@@ -62,5 +64,7 @@ class PropertyFile:
             if which in (entry["name"] or "", str(number)) or (which is None and len(entries) == 1):
                 return entry
         problem = f"has no property '{which}'" if which else f"holds {len(entries)} properties"
-        listing = [f"  {n}: {' '.join(entry[0].split()):.90}" for n, entry in enumerate(entries[:20], 1)]
+        listing = [
+            f"  {n}: {' '.join(entry[0].split()):.90}" for n, entry in enumerate(entries[:20], 1)
+        ]
         raise InputError("\n".join([f"{name} {problem}; choose one with --property", *listing]))

@@ -29,7 +29,7 @@ _OTHER_PROPERTY = re.compile(
     r"(?:filter|multi)\s*\()|\s*<<"
 )
 # Each qualitative bound: whether a positive chance is enough, and whether the path is negated.
-_BOUNDS = {
+_BOUNDS: dict[tuple[str, Fraction | int], tuple[bool, bool]] = {
     (">=", 1): (False, False),
     (">", 0): (True, False),
     ("<=", 0): (False, True),
@@ -81,7 +81,9 @@ class PrismLanguage:
             message = "this asks about every strategy, but a template is for the best ones"
             raise source.error(message, match.start("operator"))
         path = source.part(*match.span("path"))
-        players = None if match["players"] is None else tuple(re.findall(r"[^\s,]+", match["players"]))
+        players = (
+            None if match["players"] is None else tuple(re.findall(r"[^\s,]+", match["players"]))
+        )
         return Query(self._objectives(arena, path, negated), positive, players)
 
     def _objectives(self, arena: Arena, source: Source, negated: bool) -> tuple[Objective, ...]:

@@ -6,21 +6,19 @@ scratch, and finding Odd's region.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from symsynth import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.paper_operators import Operators
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import PUBLISHED, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
 from symsynth.synthesis.conflicts import template_of
 from symsynth.synthesis.published import templates
 from symsynth.synthesis.published.parity import parity_template
-
-PUBLISHED = "published"
 
 _ALGORITHMS = {
     Kind.SAFETY: templates.safety_template,
@@ -57,6 +55,24 @@ def synthesize_as_published(problem: Problem, positive: bool) -> Result:
         return Result(problem, sure, template.covered, template, sure, PUBLISHED)
 
 
+def wrong_regions(claimed: Result) -> Iterator[str]:
+    """How the regions of a published result differ from the true ones."""
+    problem = claimed.problem
+    sure = almost_sure(problem, problem.subgame).region
+    pairs = {"almost-sure": (claimed.almost_sure, sure)}
+    if claimed.positive is not None:
+        pairs["positive"] = claimed.positive, positive_region(problem, sure)
+    for name, regions in pairs.items():
+        said, true = map(problem.visible, regions)
+        for fault, wrong in (("wrongly claims", said - true), ("misses", true - said)):
+            if wrong:
+                example = wrong.arena.show(wrong.pick())
+                yield (
+                    f"its {name} region {fault} {wrong.count():,}, such as {example}; "
+                    f"the true one has {true.count():,}"
+                )
+
+
 def _template(problem: Problem, objective: Objective) -> Template:
     arena = problem.arena
     if objective.kind == Kind.PARITY:
@@ -80,7 +96,9 @@ def _construct_template(problem: Problem) -> Template:
 def compose_almost_sure(one: Template, other: Template) -> tuple[Template, VertexSet]:
     """Algorithm 9, up to its last line: the union, and the conflicts that the paper sees."""
     arena, region = one.arena, one.covered & other.covered
-    union = templates.template_on(arena, region, one.chains + other.chains, one.colive | other.colive)
+    union = templates.template_on(
+        arena, region, one.chains + other.chains, one.colive | other.colive
+    )
     staying = arena.even_edges(region, region)
     conflicting = (region & arena.of(EVEN)) - (staying - union.colive).sources
     # As printed, a vertex of Odd or Random with no edge into the region counts as well.

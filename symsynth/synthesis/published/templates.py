@@ -62,4 +62,6 @@ def cobuchi_template(arena: Arena, target: VertexSet) -> Template:
     """Algorithm 6."""
     safe = _safe_region(Operators(arena), target)
     template = reachability_template(arena, safe)
-    return template._replace(colive=template.colive | arena.even_edges(safe, template.covered - safe))
+    return template._replace(
+        colive=template.colive | arena.even_edges(safe, template.covered - safe)
+    )

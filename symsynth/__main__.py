@@ -1,0 +1,3 @@
+from symsynth.cli.main import run
+
+run()

@@ -1,0 +1,1 @@
+"""The classes and functions that `symsynth` exports. `docs/api.md` describes them."""

@@ -1,0 +1,208 @@
+"""Games: from files and texts, from BDDs, and from graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from symsynth import files
+from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
+from symsynth.bdd import Settings
+from symsynth.errors import InputError
+from symsynth.frontends.formats import read_game
+from symsynth.frontends.options import Options
+from symsynth.frontends.source import Source
+from symsynth.model.arena import EVEN, ODD, RANDOM
+from symsynth.model.game import GameModel
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.variables import VertexLike
+
+if TYPE_CHECKING:
+    from symsynth.model.paper_operators import Operators
+
+
+class Game:
+    """A stochastic game whose vertices and edges are BDDs. Made by `load`, `parse` or `from_…`."""
+
+    def __init__(self, model: GameModel) -> None:
+        self._model = model
+
+    @classmethod
+    def from_bdd(
+        cls,
+        bdd: Any,
+        variables: Mapping[str, str],
+        *,
+        even: Any,
+        odd: Any = None,
+        random: Any = None,
+        edges: Any,
+        initial: Any = None,
+    ) -> Game:
+        """A game in the caller's dd manager. `variables` maps each bit to its next-state bit.
+
+        The vertices are those of the three owners, and each bit is a boolean variable.
+        """
+        from symsynth.frontends.from_bdd import adopt_game
+
+        return cls(
+            adopt_game(bdd, variables, {EVEN: even, ODD: odd, RANDOM: random}, edges, initial)
+        )
+
+    @classmethod
+    def from_graph(
+        cls,
+        owners: Sequence[int],
+        successors: Sequence[Iterable[int]],
+        *,
+        priorities: Sequence[int] | None = None,
+        initial: Iterable[int] | None = None,
+        backend: str | None = None,
+    ) -> Game:
+        """Vertex `v` has `owners[v]`: 0 for Even, 1 for Odd, 2 for Random.
+
+        `priorities` gives it the min-parity objective `p1`.
+        """
+        from symsynth.frontends.from_lists import graph_of_lists
+        from symsynth.frontends.graph import encode_graph
+
+        graph = graph_of_lists(owners, successors, priorities, initial)
+        return cls(encode_graph("<graph>", graph, Settings(backend), maximum=False))
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, backend: str | None = None) -> Game:
+        """Nodes need an `owner`, and may have a min-parity `priority` and `initial`.
+
+        `v` is the node itself if all nodes are natural numbers, and else its position in the graph.
+        """
+        from symsynth.frontends.from_lists import graph_of_networkx
+        from symsynth.frontends.graph import encode_graph
+
+        return cls(
+            encode_graph("<graph>", graph_of_networkx(graph), Settings(backend), maximum=False)
+        )
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` whose nodes have `owner` and `vertex`, and whose edges have `move`."""
+        from symsynth.output.to_networkx import to_networkx
+
+        return to_networkx(self._model, None)
+
+    @property
+    def backend(self) -> str:
+        return self._model.arena.manager.name
+
+    @property
+    def variables(self) -> list[str]:
+        return [name for name in self._model.arena.space.variables if not name.startswith("@")]
+
+    @property
+    def objectives(self) -> list[str]:
+        """The names of the objectives that the game came with."""
+        return [objective.name for objective in self._model.objectives]
+
+    @property
+    def players(self) -> list[str]:
+        """Those of a PRISM game."""
+        return list(self._model.players)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._model.warnings)
+
+    @property
+    def vertices(self) -> VertexSet:
+        return self._model.arena.states
+
+    @property
+    def even(self) -> VertexSet:
+        self._model.require_coalition()
+        return self.vertices & self._model.arena.of(EVEN)
+
+    @property
+    def odd(self) -> VertexSet:
+        self._model.require_coalition()
+        return self.vertices & self._model.arena.of(ODD)
+
+    @property
+    def random(self) -> VertexSet:
+        return self.vertices & self._model.arena.of(RANDOM)
+
+    @property
+    def initial(self) -> VertexSet | None:
+        return self._model.initial
+
+    @property
+    def edges(self) -> EdgeSet:
+        return self._model.arena.edges.leaving(self.vertices)
+
+    @property
+    def operators(self) -> Operators:
+        """The paper's Pre and Attr, with their variants."""
+        from symsynth.model.paper_operators import Operators
+
+        self._model.require_coalition()
+        return Operators(self._model.arena)
+
+    def where(self, vertices: SetLike) -> VertexSet:
+        """The vertices given by an expression, a list of them, or a BDD of the game's manager."""
+        return vertex_set(self._model, vertices)
+
+    def edges_where(self, edges: EdgesLike) -> EdgeSet:
+        """The edges given by `MOVE`, `MOVE when EXPR`, or an expression over `x` and `x'`."""
+        return all_edges(self._model, edges)
+
+    def successors(self, vertex: VertexLike) -> VertexSet:
+        """In a PRISM model those of a state are its choices, and those of a choice are states."""
+        arena = self._model.arena
+        return arena.successors(arena.vertex_point(vertex))
+
+    def __str__(self) -> str:
+        from symsynth.output.report import describe_game
+
+        return describe_game(self._model)
+
+    def __repr__(self) -> str:
+        from symsynth.output.report import heading
+
+        return f"<Game {heading(self._model)}>"
+
+    def _repr_html_(self) -> str:
+        from symsynth.output.notebook import as_html
+
+        return as_html(str(self), self._model.arena, None)
+
+
+def parse(
+    text: str,
+    constants: Mapping[str, object] | None = None,
+    *,
+    format: str | None = None,
+    backend: str | None = None,
+    all_vertices: bool = False,
+    parity: str = "max",
+    coalition: str | Iterable[str] | None = None,
+    order: str | None = None,
+    reorder: bool = False,
+    name: str = "<text>",
+) -> Game:
+    """Compiles a game in the game language, PGSolver's format or PRISM's.
+
+    The options are those of the command line. `name` is what error messages call the text.
+    """
+    if parity not in ("min", "max"):
+        raise InputError(f"parity must be 'min' or 'max', not {parity!r}")
+    if isinstance(coalition, str):
+        coalition = coalition.replace(",", " ").split()
+    players = None if coalition is None else tuple(coalition)
+    options = Options(
+        Settings(backend, reorder), constants or {}, order, all_vertices, parity == "min", players
+    )
+    return Game(read_game(Source(name, text), format, options))
+
+
+def load(
+    path: files.StrPath, constants: Mapping[str, object] | None = None, **options: Any
+) -> Game:
+    """Reads a file, compressed or not, or standard input for `-`. Options are those of `parse`."""
+    return parse(files.read_text(path), constants, **({"name": files.display_name(path)} | options))

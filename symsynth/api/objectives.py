@@ -1,0 +1,177 @@
+"""Objectives as Python objects, and how they and their texts are resolved against a game."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, ClassVar, NamedTuple
+
+from symsynth.api.selection import SetLike, vertex_set
+from symsynth.errors import InputError, did_you_mean
+from symsynth.model import objectives as model
+from symsynth.model.game import GameModel, Query
+from symsynth.model.objectives import Kind
+from symsynth.model.problem import Problem
+from symsynth.model.sets import VertexSet
+
+_SHOWN_TERMS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class _OnSet:
+    """`target` is an expression, a vertex set, or a function of the game's dd manager."""
+
+    target: SetLike
+    name: str | None = None
+    _kind: ClassVar[Kind]
+
+    def _resolve(self, game: GameModel) -> model.Objective:
+        target = _with_helpers(vertex_set(game, self.target, "<objective>"), game)
+        shown = self.target
+        if not isinstance(shown, str):
+            shown = (target & game.arena.states).predicate(_SHOWN_TERMS)
+        text = f"{self._kind} {shown}"
+        return model.Objective.on_set(self.name or text, self._kind, target, text)
+
+
+class Safety(_OnSet):
+    """G target: never leave it."""
+
+    _kind = Kind.SAFETY
+
+
+class Reachability(_OnSet):
+    """F target: visit it."""
+
+    _kind = Kind.REACHABILITY
+
+
+class Buchi(_OnSet):
+    """GF target: visit it infinitely often."""
+
+    _kind = Kind.BUCHI
+
+
+class CoBuchi(_OnSet):
+    """FG target: stay in it from some point on."""
+
+    _kind = Kind.COBUCHI
+
+
+@dataclass(frozen=True, eq=False)
+class Parity:
+    """The least priority seen infinitely often must be even; with `maximum`, the greatest.
+
+    `priorities` is an integer expression, a mapping from priorities to sets, a list of sets with
+    that of priority 0 first, or for a game from a graph a list with each vertex's priority.
+    """
+
+    priorities: str | Mapping[int, SetLike] | Sequence[SetLike] | Sequence[int]
+    maximum: bool = False
+    name: str | None = None
+
+    def _resolve(self, game: GameModel) -> model.Objective:
+        arena, text = game.arena, f"parity {'max' if self.maximum else 'min'}"
+        if isinstance(self.priorities, str):
+            query = game.language.query(arena, f"{text} {self.priorities}", "<objective>")
+            return query.objectives[0]._replace(name=self.name or query.objectives[0].name)
+        levels, seen = {}, arena.nothing
+        for priority, where in self._sets(game).items():
+            if not isinstance(priority, Integral) or int(priority) < 0:
+                raise InputError(
+                    f"a priority must be an integer and not negative, not {priority!r}"
+                )
+            members = levels[int(priority)] = _with_helpers(
+                vertex_set(game, where, "<priority>"), game
+            )
+            if twice := members & seen & arena.states:
+                raise InputError(f"{arena.show(twice.pick())} has two priorities")
+            seen |= members
+        if missing := arena.states - seen:
+            raise InputError(f"{arena.show(missing.pick())} has no priority")
+        return model.Objective.parity(self.name or text, arena, levels, self.maximum, text)
+
+    def _sets(self, game: GameModel) -> Mapping[Any, SetLike]:
+        if isinstance(self.priorities, Mapping):
+            return self.priorities
+        given: list[Any] = list(self.priorities)
+        if not all(isinstance(each, Integral) for each in given):
+            return dict(enumerate(given))
+        from symsynth.frontends.graph import sets_by_key
+
+        arena = game.arena
+        if len(arena.space.cells) != 1 or len(given) != arena.vertices.count():
+            raise InputError(
+                "a list of priorities needs a game from a graph, and one for each vertex"
+            )
+        return sets_by_key(arena, sorted(arena.vertices.points()), given)
+
+
+ObjectiveLike = str | Safety | Reachability | Buchi | CoBuchi | Parity
+Objectives = ObjectiveLike | Iterable[ObjectiveLike]
+
+
+class Request(NamedTuple):
+    """A PRISM property may change the game's coalition, and may ask for a criterion."""
+
+    game: GameModel
+    objectives: list[model.Objective]
+    positive: bool | None
+
+
+def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
+    """A PRISM choice is in a set whenever its state is."""
+    arena = game.arena
+    states = arena.manager.exists(arena.notation.choice_bits, (vertices & arena.states).bdd)
+    return arena.vertices & arena.set(states)
+
+
+def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query] | None) -> Request:
+    """None stands for all of the game's objectives."""
+    items: Any = [Query(tuple(game.objectives))] if given is None else given
+    items = (
+        [items] if isinstance(items, ObjectiveLike) or not isinstance(items, Iterable) else items
+    )
+    queries = [_query(game, item) for item in items]
+    criteria = {query.positive for query in queries} - {None}
+    games = [game.with_coalition(q.coalition) for q in queries if q.coalition is not None]
+    coalitions = {each.coalition for each in (game, *games)} - {None}
+    if len(criteria) > 1:
+        raise InputError("the properties of a conjunction must all be P>=1, or all be P>0")
+    if len(coalitions) > 1:
+        shown = " and ".join(sorted(f"<<{','.join(each or ())}>>" for each in coalitions))
+        raise InputError(f"different coalitions are asked for: {shown}")
+    objectives = model.distinct([objective for query in queries for objective in query.objectives])
+    return Request(games[0] if games else game, objectives, next(iter(criteria), None))
+
+
+def problem_for(
+    game: GameModel, objectives: Objectives | None, positive: bool
+) -> tuple[Problem, bool]:
+    """A problem that is ready to be solved, and whether for positive winning."""
+    request = resolve(game, objectives)
+    request.game.require_coalition()
+    problem = Problem(request.game, request.objectives)
+    problem.require_objectives()
+    return problem, positive or bool(request.positive)
+
+
+def _query(game: GameModel, item: object) -> Query:
+    if isinstance(item, Query):
+        return item
+    if isinstance(item, _OnSet | Parity):
+        return Query((item._resolve(game),))
+    if not isinstance(item, str):
+        raise InputError(
+            "an objective is a name, a text such as 'GF x == 0', or a "
+            f"Buchi or the like; not {item!r:.60}"
+        )
+    known = {objective.name: objective for objective in game.objectives}
+    name = item.strip()
+    if name in known:
+        return Query((known[name],))
+    if name.isidentifier() and name not in ("G", "F", "GF", "FG"):
+        hint = did_you_mean(name, known) or "; one can also be written out, as in 'GF EXPRESSION'"
+        raise InputError(f"{game.name} has no objective '{name}'{hint}")
+    return game.language.query(game.arena, item, "<objective>")

@@ -1,0 +1,138 @@
+"""Turns what users say about vertices and edges into sets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from symsynth.bdd.bulk import from_points
+from symsynth.errors import InputError, did_you_mean
+from symsynth.model.game import GameModel
+from symsynth.model.rules import move_edges
+from symsynth.model.sets import EdgeSet, VertexSet
+
+# An expression, a vertex set, a vertex, a list of vertices, or a function of the game's manager.
+SetLike = Any
+# A move's name, `NAME when EXPR`, an expression, an edge set, pairs of vertices, or a function.
+EdgesLike = Any
+Members = TypeVar("Members", VertexSet, EdgeSet)
+
+_MOVE = re.compile(
+    r"\s*(?P<move>[^\s(]+(?: \([^()]*\))?)(?:\s+when\s(?P<condition>.*))?\s*", re.DOTALL
+)
+_VALUE = r"\s*([^\s=,]+)\s*==?\s*(\[[^\]]*\]|[^\s=,]+)\s*"
+
+
+def vertex_set(game: GameModel, given: SetLike, origin: str = "<expression>") -> VertexSet:
+    arena = game.arena
+    if isinstance(given, str):
+        return arena.states & game.language.vertices(arena, _as_expression(given), origin)
+    if isinstance(given, VertexSet):
+        return arena.vertices & _without_monitors(given)
+    if arena.manager.owns(given):
+        if stray := arena.manager.support(given) - set(arena.space.bits):
+            raise InputError(f"a vertex set must not depend on {', '.join(sorted(stray))}")
+        return arena.states & arena.set(given)
+    if isinstance(given, Iterable) and not isinstance(given, EdgeSet):
+        points = [
+            arena.vertex_point(vertex)
+            for vertex in ([given] if isinstance(given, Mapping) else given)
+        ]
+        return arena.set(from_points(arena.manager, arena.space.masks, points))
+    raise InputError(
+        f"expected an expression, a vertex set or a BDD of the game's manager, not {given!r:.60}"
+    )
+
+
+def _without_monitors(members: Members) -> Members:
+    if members.arena.space is not members.arena.space.root:
+        raise InputError(
+            "this set depends on which F targets have been reached, and so cannot stand here"
+        )
+    return members
+
+
+def _as_expression(text: str) -> str:
+    """A vertex may be pasted as it is printed, in messages or in JSON."""
+    plain = text.strip()
+    if plain.startswith("{") and plain.endswith("}"):
+        plain = plain[1:-1].replace('"', "").replace(":", "=")
+    if not re.fullmatch(f"{_VALUE}(?:,{_VALUE})*", plain) or not re.search(r"[,\[{]", text):
+        return text
+    conditions = []
+    for name, value in re.findall(_VALUE, plain):
+        elements = enumerate(value[1:-1].split(",")) if value.startswith("[") else None
+        conditions += (
+            [f"{name}[{n}] = {each}" for n, each in elements] if elements else [f"{name} = {value}"]
+        )
+    return " & ".join(conditions)
+
+
+def one_vertex(game: GameModel, given: SetLike, origin: str) -> int:
+    arena, vertices = game.arena, vertex_set(game, given, origin)
+    if not vertices:
+        raise InputError(f"no vertex of the game satisfies {origin}")
+    point = vertices.pick()
+    if others := vertices - arena.at(point):
+        raise InputError(
+            f"{origin} must single out one vertex, but {vertices.count():,} satisfy it, such as\n"
+            f"  {arena.show(point)}\n  {arena.show(others.pick())}"
+        )
+    return point
+
+
+def edge_set(
+    game: GameModel, given: EdgesLike, origin: str = "<edges>"
+) -> tuple[EdgeSet, frozenset[str]]:
+    """The edges meant, apart from those of moves named as a whole; and the names of those."""
+    arena = game.arena
+    if isinstance(given, str):
+        pieces = [_edges_in_text(game, piece, origin) for piece in given.split(";")]
+    elif isinstance(given, EdgeSet):
+        return arena.no_edges | _without_monitors(given), frozenset()
+    elif arena.manager.owns(given):
+        return EdgeSet(arena, given) & arena.edges, frozenset()
+    elif (
+        isinstance(given, tuple | list)
+        and len(given) == 2
+        and all(isinstance(end, Mapping) for end in given)
+    ):
+        source, target = (arena.vertex_point(end) for end in given)
+        if not arena.successors(source).holds(target):
+            raise InputError(f"there is no edge from {arena.show(source)} to {arena.show(target)}")
+        edge = from_points(
+            arena.manager, arena.space.edge_masks, [arena.space.edge(source, target)]
+        )
+        return EdgeSet(arena, edge), frozenset()
+    elif isinstance(given, Iterable) and not isinstance(given, Mapping | VertexSet):
+        pieces = [edge_set(game, each, origin) for each in given]
+    else:
+        raise InputError(f"expected a move's name, an expression or an edge set, not {given!r:.60}")
+    union = arena.manager.any(edges.bdd for edges, _ in pieces)
+    return EdgeSet(arena, union), frozenset().union(*(names for _, names in pieces))
+
+
+def all_edges(game: GameModel, given: EdgesLike) -> EdgeSet:
+    edges, names = edge_set(game, given)
+    return edges | move_edges(game.arena, [m for m in game.arena.notation.moves if m.name in names])
+
+
+def _edges_in_text(game: GameModel, text: str, origin: str) -> tuple[EdgeSet, frozenset[str]]:
+    arena, notation = game.arena, game.arena.notation
+    match = _MOVE.fullmatch(text)
+    names = re.findall(r"[^\s(),]+", match["move"]) if match else []
+    if match and names and all(map(notation.named, names)):
+        if not match["condition"] and len(names) == 1:
+            return arena.no_edges, frozenset(move.name for move in notation.named(names[0]))
+        edges = move_edges(arena, notation.named(names[0]))
+        for name in names[1:]:
+            edges &= move_edges(arena, notation.named(name))
+        return game.language.edges(edges, match["condition"] or "true", origin), frozenset()
+    try:
+        return game.language.edges(arena.edges.leaving(arena.states), text, origin), frozenset()
+    except InputError:
+        if match and notation.moves and re.fullmatch(r"[\w:\[\]]+", match["move"]):
+            hint = did_you_mean(match["move"], [move.name for move in notation.moves])
+            raise InputError(f"{game.name} has no move '{match['move']}'{hint}") from None
+        raise

@@ -1,0 +1,341 @@
+"""Solving, and all that can be done with a solution."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from symsynth import files
+from symsynth.api.game import Game
+from symsynth.api.objectives import Objectives, problem_for, resolve
+from symsynth.api.selection import EdgesLike, SetLike, edge_set, one_vertex
+from symsynth.api.template import Template, Verdict, verify
+from symsynth.bdd import Settings
+from symsynth.errors import ControlError, InputError
+from symsynth.model.problem import GIVEN, PUBLISHED, Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.variables import Vertex
+from symsynth.synthesis.construct import synthesize
+
+if TYPE_CHECKING:
+    from symsynth.control.controller import Controller
+    from symsynth.control.shield import Shield
+    from symsynth.control.simulation import Report
+    from symsynth.output.explanation import Explanation
+    from symsynth.synthesis.faults import MoveLoss
+
+CONSTRUCTIONS = ("repaired", "published")
+
+
+def solve(
+    game: Game,
+    objectives: Objectives | None = None,
+    *,
+    positive: bool = False,
+    construction: str = "repaired",
+) -> Solution:
+    """Exact regions and a template for a conjunction of objectives, by default the game's.
+
+    The `published` construction is the paper's as printed. Its result is always verified, and a
+    failure is raised as a warning and kept for `Solution.verify`.
+    """
+    if construction not in CONSTRUCTIONS:
+        raise InputError(
+            f"unknown construction '{construction}'; choose from {', '.join(CONSTRUCTIONS)}"
+        )
+    problem, positive = problem_for(game._model, objectives, positive)
+    if construction == "repaired":
+        return Solution(synthesize(problem, positive))
+    from symsynth.synthesis.published.construct import synthesize_as_published
+
+    solution = Solution(synthesize_as_published(problem, positive))
+    if not solution.verify():
+        warnings.warn(
+            f"the published construction fails here: {solution.verify().reason}", stacklevel=2
+        )
+    return solution
+
+
+class Solution:
+    """Regions and a template. It never changes: `add` and `without` return new solutions."""
+
+    def __init__(self, result: Result, lost: VertexSet | None = None) -> None:
+        self._result = result
+        self._lost = lost
+        self._verdict: Verdict | None = None
+
+    @classmethod
+    def load(
+        cls, path: files.StrPath, game: Game | None = None, *, backend: str | None = None
+    ) -> Solution:
+        """Reads what `save` wrote: on its own, or into the game that it must belong to."""
+        from symsynth.output.loading import load, read_json
+
+        into = game._model if game else Settings(backend)
+        return cls(load(read_json(path), files.display_name(path), into))
+
+    @classmethod
+    def _around(cls, template: Template) -> Solution:
+        """A solution that holds a given template, with the exact regions."""
+        result = template._saved
+        if result is None:
+            template._problem.require_objectives()
+            result = synthesize(template._problem, template._positive)
+            result = result._replace(step=GIVEN, sure=result.problem.arena.nothing)
+        return cls(result._replace(template=template._template))
+
+    def save(self, path: files.StrPath) -> None:
+        """One self-contained file, compressed if the name ends in `.gz`."""
+        from symsynth.output.saving import save
+
+        save(self._result, path)
+
+    @property
+    def game(self) -> Game:
+        return Game(self._result.problem.game)
+
+    @property
+    def objectives(self) -> list[str]:
+        return [objective.name for objective in self._result.problem.objectives]
+
+    @property
+    def criterion(self) -> str:
+        return self.template.criterion
+
+    @property
+    def almost_sure(self) -> VertexSet:
+        return self._result.problem.visible(self._result.almost_sure)
+
+    @property
+    def positive(self) -> VertexSet | None:
+        """Holds the almost-sure vertices too. None unless it was asked for."""
+        result = self._result
+        return None if result.positive is None else result.problem.visible(result.positive)
+
+    @property
+    def losing(self) -> VertexSet | None:
+        positive = self.positive
+        return None if positive is None else ~positive
+
+    @property
+    def template(self) -> Template:
+        result = self._result
+        return Template(result.problem, result.template, result.positive is not None, result)
+
+    @property
+    def step(self) -> str:
+        """How the template came about: united, survived, solved, repaired or published."""
+        return self._result.step
+
+    @property
+    def reused(self) -> bool:
+        """Whether `add`, `compose` or `without` had to solve nothing again."""
+        return self._result.reused
+
+    @property
+    def lost(self) -> VertexSet:
+        """What the solution that this one was made from wins, and this one does not."""
+        return self._result.problem.game.arena.nothing if self._lost is None else self._lost
+
+    def verify(self) -> Verdict:
+        """Checks the template. A published result is also held against the true regions."""
+        if self._verdict is None:
+            self._verdict = verify(self.template)
+            if self.step == PUBLISHED:
+                from symsynth.synthesis.published.construct import wrong_regions
+
+                reasons = [*filter(None, [self._verdict.reason]), *wrong_regions(self._result)]
+                self._verdict = self._verdict._replace(reason="\n".join(reasons) or None)
+        return self._verdict
+
+    def _derived(self, result: Result) -> Solution:
+        old = self._result
+        before = old.almost_sure if result.positive is None else old.region
+        return Solution(result, old.problem.visible(before) - result.problem.visible(result.region))
+
+    def add(self, *objectives: Objectives, positive: bool | None = None) -> Solution:
+        """The solution with further objectives; by default for the same criterion."""
+        from symsynth.synthesis.composition import add
+
+        requests = [resolve(self._result.problem.game, each) for each in objectives]
+        if positive is None:
+            positive = self._result.positive is not None or any(r.positive for r in requests)
+        return self._derived(
+            add(self._result, [o for r in requests for o in r.objectives], positive)
+        )
+
+    def compose(self, other: Solution) -> Solution:
+        """The solution for the objectives and faults of both; positive if either is."""
+        from symsynth.synthesis.composition import compose
+
+        return self._derived(compose(self._result, other._result))
+
+    def without(self, *edges: EdgesLike) -> Solution:
+        """The solution after Even has lost moves, given by name, or edges."""
+        from symsynth.synthesis.faults import disable
+
+        return self._derived(disable(self._result, *edge_set(self._result.problem.game, edges)))
+
+    def resilience(self) -> list[MoveLoss]:
+        """What the loss of each of Even's moves, alone, would do."""
+        from symsynth.synthesis.faults import resilience
+
+        return resilience(self._result)
+
+    def shrink(self) -> Solution:
+        """The same solution with a template that allows the same paths, and is no larger."""
+        return Solution(
+            self._result._replace(template=self.template.shrink()._template), self._lost
+        )
+
+    def explain(self, vertex: SetLike) -> Explanation:
+        """Why one vertex, given as a mapping or an expression, is won or lost."""
+        from symsynth.output.explanation import explain
+
+        return explain(self._trusted(), one_vertex(self._result.problem.game, vertex, "--at"))
+
+    def incompatible_objectives(self, vertices: SetLike = None) -> list[str]:
+        """A smallest set of objectives that cannot be met together from some vertices.
+
+        Those are by default the initial ones. Empty if all objectives can be met.
+        """
+        from symsynth.synthesis.spoiler import incompatible
+
+        start = self.game.initial if vertices is None else self.game.where(vertices)
+        if start is None:
+            raise InputError("the game has no initial vertices; say which vertices are meant")
+        return [objective.name for objective in incompatible(self._trusted(), start)]
+
+    def _trusted(self) -> Result:
+        result = self._result
+        return (
+            synthesize(result.problem, result.positive is not None)
+            if result.step == PUBLISHED
+            else result
+        )
+
+    def _playable(self) -> Result:
+        if not self._result.constructed and not self.verify().sound:
+            raise ControlError(
+                f"this template promises nothing, so it is not run: {self.verify().reason}"
+            )
+        return self._result
+
+    def controller(
+        self,
+        strategy: str = "directed",
+        *,
+        seed: int | None = None,
+        alpha: float = 0.5,
+        beta: float = 2.0,
+        patience: int | None = None,
+    ) -> Controller:
+        """A controller for one play: directed, round-robin, weighted or published."""
+        from symsynth.control.controller import Controller
+        from symsynth.control.strategies import Tuning
+
+        return Controller(self._playable(), strategy, seed, Tuning(alpha, beta, patience))
+
+    def shield(
+        self, *, patience: int | None = None, allowance: int = 10, seed: int | None = None
+    ) -> Shield:
+        """A guard for another policy, for one play. `allowance` counts co-live moves."""
+        from symsynth.control.shield import Shield
+
+        return Shield(self._playable(), patience, allowance, seed)
+
+    def simulate(
+        self,
+        strategy: str = "directed",
+        *,
+        steps: int = 1000,
+        runs: int = 1,
+        seed: int | None = None,
+        start: SetLike = None,
+        opponent: str = "random",
+        trace: Callable[[Vertex], None] | None = None,
+        alpha: float = 0.5,
+        beta: float = 2.0,
+    ) -> Report:
+        """Plays from covered vertices among `start`, by default the initial ones, or else any."""
+        from symsynth.control.simulation import simulate
+        from symsynth.control.strategies import Tuning
+
+        starts = self.game.initial if start is None else self.game.where(start)
+        return simulate(
+            self._playable(),
+            starts,
+            strategy,
+            Tuning(alpha, beta),
+            opponent,
+            steps,
+            runs,
+            seed,
+            trace,
+        )
+
+    def export(self, path: files.StrPath, to: str) -> None:
+        """Writes a controller (python, c), or the game or solution (pgsolver, sol, dot)."""
+        from symsynth.output.exports import CONTROLLERS, export
+
+        export(self._playable() if to in CONTROLLERS else self._result, to, path)
+
+    def draw(
+        self,
+        path: files.StrPath,
+        *,
+        at: SetLike = None,
+        radius: int = 2,
+        grid: tuple[str, str] | None = None,
+        where: SetLike = None,
+    ) -> None:
+        """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`."""
+        from symsynth.output.exports import draw_graph, draw_map
+
+        if grid is None:
+            if where is not None:
+                raise InputError("a condition for a map needs the two variables of its grid")
+            centre = None if at is None else one_vertex(self._result.problem.game, at, "--at")
+            draw_graph(self._result, path, centre, radius)
+        else:
+            vertices = self.game.vertices if where is None else self.game.where(where)
+            draw_map(self._result, path, grid, vertices, where if isinstance(where, str) else "")
+
+    def to_networkx(self) -> Any:
+        """As `Game.to_networkx`, with a `region` on each node and a `status` on Even's edges."""
+        from symsynth.output.to_networkx import to_networkx
+
+        return to_networkx(self._result.problem.game, self._result)
+
+    def to_json(self, *, lists: bool = False) -> dict[str, Any]:
+        """What `solve --json` prints; with `lists`, what `--list` adds too."""
+        from symsynth.output import listed
+
+        result = self._result
+        summary = listed.summary(result, self._conflict_free)
+        return (
+            summary | {"explicit": listed.explicit(result.problem, result.template, result)}
+            if lists
+            else summary
+        )
+
+    @property
+    def _conflict_free(self) -> bool:
+        return self._result.constructed or self.verify().conflict_free
+
+    def __str__(self) -> str:
+        from symsynth.output.report import describe_result
+
+        return describe_result(self._result, self._conflict_free)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution for {', '.join(self.objectives)}: "
+            f"{self.almost_sure.count():,} vertices won almost surely>"
+        )
+
+    def _repr_html_(self) -> str:
+        from symsynth.output.notebook import as_html
+
+        return as_html(str(self), self._result.problem.arena, self._result)

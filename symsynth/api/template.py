@@ -1,0 +1,265 @@
+"""Templates: reading, checking, comparing and shrinking them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from symsynth import files
+from symsynth.api.game import Game
+from symsynth.api.objectives import Objectives, resolve
+from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
+from symsynth.errors import InputError
+from symsynth.model import template as model
+from symsynth.model.arena import EVEN
+from symsynth.model.objectives import distinct
+from symsynth.model.problem import Problem, Result
+from symsynth.model.sets import EdgeSet, VertexSet
+
+if TYPE_CHECKING:
+    from symsynth.output.plays import Play
+    from symsynth.output.rules import Rule
+
+
+class Verdict(NamedTuple):
+    """True iff the template is conflict-free and sound. `sound` is None after a conflict.
+
+    On failure, `play` starts at a covered vertex, obeys the template, and shows the `reason`.
+    """
+
+    conflict_free: bool
+    sound: bool | None
+    reason: str | None = None
+    play: Play | None = None
+
+    def __bool__(self) -> bool:
+        return self.conflict_free and bool(self.sound) and self.reason is None
+
+    def __str__(self) -> str:
+        if self:
+            return "verified: the template is conflict-free and sound"
+        problem = (
+            "has a conflict"
+            if not self.conflict_free
+            else "is not complete"
+            if self.sound
+            else "is unsound"
+        )
+        return f"FAILED: the template {problem}\n{self.reason}" + (
+            f"\n{self.play}" if self.play else ""
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return self._asdict() | {"play": self.play and self.play.to_json()}
+
+
+class Difference(NamedTuple):
+    """`relation` says that A is equal, less or more permissive than B, or incomparable."""
+
+    relation: str
+    only_a: Play | None
+    only_b: Play | None
+    size_a: model.Size
+    size_b: model.Size
+
+
+class _LiveGroups(Sequence[EdgeSet]):
+    def __init__(self, template: model.Template) -> None:
+        self._groups, self._arena = template.groups, template.arena
+
+    def __len__(self) -> int:
+        return len(self._groups)
+
+    @overload
+    def __getitem__(self, index: int) -> EdgeSet: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[EdgeSet]: ...
+    def __getitem__(self, index: int | slice) -> EdgeSet | list[EdgeSet]:
+        if isinstance(index, slice):
+            return [group.edges(self._arena) for group in self._groups[index]]
+        return self._groups[index].edges(self._arena)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} live groups>"
+
+
+class Template:
+    """Prohibited edges, live groups and co-live edges, for some objectives and a criterion."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        template: model.Template,
+        positive: bool,
+        saved: Result | None = None,
+    ) -> None:
+        self._problem = problem
+        self._template = template
+        self._positive = positive
+        self._saved = saved
+
+    @classmethod
+    def from_sets(
+        cls,
+        game: Game,
+        objectives: Objectives | None = None,
+        *,
+        covered: SetLike,
+        prohibited: EdgesLike = (),
+        live_groups: Iterable[EdgesLike] = (),
+        colive: EdgesLike = (),
+        positive: bool = False,
+    ) -> Template:
+        """A template of the caller's own. Expressions select among Even's edges."""
+        request = resolve(game._model, objectives)
+        request.game.require_coalition()
+        problem = Problem(request.game, request.objectives)
+        arena = problem.arena
+
+        def edges(given: EdgesLike) -> EdgeSet:
+            found = arena.no_edges | (
+                given if isinstance(given, EdgeSet) else all_edges(request.game, given)
+            )
+            foreign = found - arena.edges_of(EVEN)
+            if foreign and not isinstance(given, str):
+                source = arena.show(foreign.sources.pick())
+                raise InputError(
+                    f"a template speaks of Even's edges only, but one starts at {source}"
+                )
+            return found - foreign
+
+        chains = tuple((model.LiveGroup.of(group),) for group in map(edges, live_groups) if group)
+        region = problem.at_start(vertex_set(request.game, covered))
+        return cls(
+            problem,
+            model.Template(arena, region, edges(prohibited), chains, edges(colive)),
+            positive,
+        )
+
+    @classmethod
+    def load(
+        cls,
+        source: files.StrPath | Mapping[str, Any],
+        game: Game,
+        objectives: Objectives | None = None,
+        *,
+        as_saved: bool = False,
+    ) -> Template:
+        """From a saved solution or the output of `solve --json --list`: a file, or its JSON.
+
+        The objectives are by default the game's. A saved solution keeps its own if the game has
+        none, or with `as_saved`.
+        """
+        from symsynth.output import listed, loading
+
+        name = "<template>" if isinstance(source, Mapping) else files.display_name(source)
+        document = source if isinstance(source, Mapping) else loading.read_json(source)
+        request = resolve(game._model, objectives)
+        if not loading.is_saved(document):
+            request.game.require_coalition()
+            problem = Problem(request.game, request.objectives)
+            return cls(problem, *listed.read_template(problem, document, name))
+        saved = loading.load(document, name, request.game)
+        if as_saved or not request.objectives:
+            return cls(saved.problem, saved.template, saved.positive is not None, saved)
+        problem = Problem(saved.problem.game, request.objectives)
+        return cls(
+            problem, saved.problem.carried_over(saved.template, problem), saved.positive is not None
+        )
+
+    @property
+    def criterion(self) -> str:
+        return "positive" if self._positive else "almost-sure"
+
+    @property
+    def covered(self) -> VertexSet:
+        """The vertices from which obeying the template wins."""
+        return self._problem.visible(self._template.covered)
+
+    @property
+    def prohibited(self) -> EdgeSet:
+        return self._template.prohibited
+
+    @property
+    def colive(self) -> EdgeSet:
+        return self._template.colive
+
+    @property
+    def live_groups(self) -> Sequence[EdgeSet]:
+        """Each is built when it is asked for."""
+        return _LiveGroups(self._template)
+
+    @property
+    def size(self) -> model.Size:
+        """In edges: `prohibited`, `live`, `colive`, and their sum `overall`."""
+        return self._template.size()
+
+    def rules(self) -> Iterator[Rule]:
+        """The template over the game's moves and variables, lazily."""
+        from symsynth.output.rules import rules
+
+        return rules(self._template)
+
+    def ltl(self) -> str:
+        """The LTL formula that the template induces."""
+        from symsynth.output.rules import ltl
+
+        return ltl(self._template)
+
+    def shrink(self) -> Template:
+        """A template that allows exactly the same paths, and is no larger."""
+        from symsynth.analysis.shrinking import shrink
+
+        return Template(self._problem, shrink(self._template), self._positive, self._saved)
+
+    def __str__(self) -> str:
+        from symsynth.analysis.verifier import is_conflict_free
+        from symsynth.output.report import describe_template
+
+        return "\n".join(
+            describe_template(self._problem, self._template, is_conflict_free(self._template))
+        )
+
+    def __repr__(self) -> str:
+        counts = self.prohibited.count(), len(self.live_groups), self.colive.count()
+        return "<Template of {:,} prohibited edges, {:,} live groups, {:,} co-live edges>".format(
+            *counts
+        )
+
+
+def verify(template: Template) -> Verdict:
+    """Checks a template against its objectives, with code that the constructions do not share."""
+    from symsynth.analysis import verifier
+    from symsynth.output.plays import play_of
+
+    template._problem.require_objectives()
+    found = verifier.verify(template._problem, template._template, template._positive)
+    if found.sound:
+        return Verdict(True, True)
+    return Verdict(
+        found.conflict_free,
+        found.sound,
+        found.reason,
+        play_of(template._problem.arena, *found.play),
+    )
+
+
+def diff(a: Template, b: Template) -> Difference:
+    """Which of two templates of one game allows more paths, decided exactly."""
+    from symsynth.analysis.permissiveness import compare_templates
+    from symsynth.output.plays import play_of
+
+    if a._problem.game.arena.space is not b._problem.game.arena.space:
+        raise InputError(
+            "both templates must be of one Game object; load the second into the first's game"
+        )
+    monitored = [o for each in (a, b) if each._problem.monitors for o in each._problem.objectives]
+    common = Problem(a._problem.game, distinct(monitored))
+    only_a, only_b = (
+        witness and play_of(common.arena, *witness.path, note=witness.reason)
+        for witness in compare_templates(
+            *(t._problem.carried_over(t._template, common) for t in (a, b))
+        )
+    )
+    relation = ("equal", "less", "more", "incomparable")[2 * bool(only_a) + bool(only_b)]
+    return Difference(relation, only_a, only_b, a.size, b.size)

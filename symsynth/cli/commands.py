@@ -1,0 +1,205 @@
+"""One function for each command. Each returns the exit code."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from contextlib import ExitStack
+from typing import Any
+
+from symsynth import files, progress
+from symsynth.api import template as templates
+from symsynth.api.objectives import problem_for
+from symsynth.api.selection import one_vertex
+from symsynth.api.solution import Solution
+from symsynth.api.template import Template
+from symsynth.cli import inputs, wording
+from symsynth.cli.terminal import DONE, FAILED, complain, say
+from symsynth.model.problem import PUBLISHED
+from symsynth.output import listed, report
+
+
+def _print(args: Namespace, data: dict[str, Any], text: str) -> None:
+    say(json.dumps(data) if args.json else text)
+
+
+def check(args: Namespace) -> int:
+    from dataclasses import replace
+
+    asked = inputs.read(args)
+    model = replace(asked.game._model, objectives=asked.objectives[0].objectives)
+    say(json.dumps(listed.game_summary(model)) if args.json else report.describe_game(model))
+    return DONE
+
+
+def solve(args: Namespace) -> int:
+    solved = inputs.solved(args, inputs.read(args))
+    solution = solved.solution
+    verdict = solution.verify() if args.verify or solution.step == PUBLISHED else None
+    losses = solution.resilience() if args.resilience else None
+    if args.save:
+        solution.save(args.save)
+    with progress.phase("describing the result"):
+        data = solution.to_json(lists=args.list) | _in_full(args, solution.template)
+        if args.json:
+            data |= wording.derivation_json(solved)
+            data |= {} if verdict is None else {"verification": verdict.to_json()}
+            data |= {} if losses is None else {"resilience": [loss._asdict() for loss in losses]}
+            text = json.dumps(data)
+        else:
+            parts = [
+                str(solution),
+                *wording.derivation(solved),
+                *wording.losing_start(solution, args.game),
+            ]
+            parts += [] if losses is None else [wording.resilience(losses)]
+            parts += [] if verdict is None else [str(verdict)]
+            text = "\n\n".join(parts + wording.in_full(data))
+    say(text)
+    if verdict is not None and not verdict and args.json:
+        complain(str(verdict))
+    return DONE if verdict is None or verdict else FAILED
+
+
+def _in_full(args: Namespace, template: Template) -> dict[str, Any]:
+    data: dict[str, Any] = {"rules": [str(rule) for rule in template.rules()]} if args.rules else {}
+    return data | ({"ltl": template.ltl()} if args.ltl else {})
+
+
+def verify(args: Namespace) -> int:
+    game, objectives, _ = inputs.read(args)
+    template = Template.load(args.template, game, objectives)
+    verdict = templates.verify(template)
+    names = [objective.name for objective in template._problem.objectives]
+    data = {"backend": game.backend, "criterion": template.criterion, "objectives": names}
+    covers = report.vertex_count(game._model, template.covered.count())
+    about = report.cut(f"{template.criterion} winning from {covers}, for {', '.join(names)}")
+    _print(args, data | verdict.to_json(), f"{about}\n{verdict}")
+    return DONE if verdict else FAILED
+
+
+def compare(args: Namespace) -> int:
+    from symsynth.api.comparison import compare
+
+    game, objectives, positive = inputs.read(args)
+    comparison = compare(game, objectives, positive=positive, peer=args.peer)
+    data = {"agree": bool(comparison), "backend": game.backend} | comparison._asdict()
+    data["runs"] = [run._asdict() for run in comparison.runs]
+    _print(args, data, wording.comparison(comparison))
+    return DONE if comparison else FAILED
+
+
+def diff(args: Namespace) -> int:
+    game, objectives, _ = inputs.read(args)
+    a, b = (Template.load(path, game, objectives, as_saved=True) for path in (args.a, args.b))
+    difference = templates.diff(a, b)
+    data = {
+        "relation": difference.relation,
+        "only_a": difference.only_a and difference.only_a.to_json(),
+        "only_b": difference.only_b and difference.only_b.to_json(),
+        "size_a": wording.size_json(difference.size_a),
+        "size_b": wording.size_json(difference.size_b),
+    }
+    _print(args, data, wording.difference(difference))
+    return DONE
+
+
+def shrink(args: Namespace) -> int:
+    from symsynth.analysis.verifier import is_conflict_free
+
+    game, objectives, _ = inputs.read(args)
+    before = Template.load(args.template, game, objectives, as_saved=True)
+    after = before.shrink()
+    if args.save:
+        Solution._around(after).save(args.save)
+    problem, template = after._problem, after._template
+    data: dict[str, Any] = {
+        "backend": game.backend,
+        "criterion": after.criterion,
+        "template": listed.template_summary(problem, template, is_conflict_free(template)),
+        "size_before": wording.size_json(before.size),
+        "size_after": wording.size_json(after.size),
+    }
+    data |= {"explicit": listed.explicit(problem, template)} if args.list else {}
+    data |= _in_full(args, after)
+    sizes = wording.sizes({"before": before.size, "after": after.size})
+    _print(
+        args, data, "" if args.json else "\n\n".join([sizes, str(after), *wording.in_full(data)])
+    )
+    return DONE
+
+
+def _solution(args: Namespace, asked: inputs.Asked) -> tuple[Solution, int]:
+    """For commands that go on to use it, with the exit code that a published one has earned."""
+    solution = inputs.solved(args, asked).solution
+    if solution.step == PUBLISHED and not solution.verify():
+        complain(str(solution.verify()))
+        return solution, FAILED
+    return solution, DONE
+
+
+def simulate(args: Namespace) -> int:
+    from dataclasses import asdict
+
+    solution, code = _solution(args, inputs.read(args))
+    settings = {
+        key: getattr(args, key)
+        for key in ("steps", "runs", "seed", "start", "opponent", "alpha", "beta")
+    }
+    with ExitStack() as stack:
+        if args.trace:
+            stream = stack.enter_context(files.writing(args.trace))
+            settings["trace"] = lambda vertex: stream.write(json.dumps(vertex).encode() + b"\n")
+        outcome = solution.simulate(args.strategy, **settings)
+    data = {"backend": solution.game.backend, "strategy": args.strategy, "opponent": args.opponent}
+    text = (
+        json.dumps(data | asdict(outcome))
+        if args.json
+        else wording.simulation(outcome, args.strategy, args.opponent)
+    )
+    (complain if args.trace == "-" else say)(text)
+    return code
+
+
+def explain(args: Namespace) -> int:
+    asked = inputs.read(args)
+    vertex = asked.game._model.arena.vertex(one_vertex(asked.game._model, args.at, "--at"))
+    solution, code = _solution(args, asked)
+    explanation = solution.explain(vertex)
+    _print(args, explanation.to_json(), str(explanation))
+    return code
+
+
+def draw(args: Namespace) -> int:
+    from symsynth.output.exports import picture_format
+
+    picture_format(args.output, is_map=bool(args.grid))
+    solution, code = _solution(args, inputs.read(args))
+    grid: Any = args.grid and tuple("".join(args.grid.split()).split(","))
+    solution.draw(args.output, at=args.at, radius=args.radius, grid=grid, where=args.where)
+    _wrote(args)
+    return code
+
+
+def export(args: Namespace) -> int:
+    from symsynth.output.exports import CONTROLLERS, REDUCTIONS, export_reduction
+
+    asked, code = inputs.read(args), DONE
+    if args.to in REDUCTIONS and not (args.disable or args.reuse):
+        export_reduction(*problem_for(asked.game._model, *asked[1:]), args.to, args.output)
+    else:
+        solution, code = _solution(args, asked)
+        covered, initial = solution.template.covered, solution.game.initial
+        if args.to in CONTROLLERS and not (covered and (initial is None or initial <= covered)):
+            complain(
+                "warning: the controller covers "
+                f"{'not all initial vertices' if covered else 'no vertex'}"
+            )
+        solution.export(args.output, args.to)
+    _wrote(args)
+    return code
+
+
+def _wrote(args: Namespace) -> None:
+    if args.output != "-":
+        _print(args, {"output": args.output}, f"wrote {args.output}")

@@ -1,0 +1,199 @@
+"""The outcomes of the commands, in sentences and tables."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from symsynth.api.solution import Solution
+from symsynth.api.template import Difference
+from symsynth.cli.inputs import Solved
+from symsynth.cli.terminal import table
+from symsynth.model.problem import REPAIRED, SOLVED, SURVIVED, UNITED
+from symsynth.model.template import Size
+from symsynth.model.variables import show_vertex
+from symsynth.output.report import amount, cut, number, vertex_count
+
+if TYPE_CHECKING:
+    from symsynth.api.comparison import Comparison
+    from symsynth.control.simulation import Report
+    from symsynth.synthesis.faults import MoveLoss
+
+_STEPS = {
+    UNITED: "step 1 was enough: the templates were united",
+    SOLVED: "step 2 was needed: the conjunction was solved inside what was left",
+    REPAIRED: (
+        "step 3 was needed: the conjunction was solved, and co-live edges at conflicts were deleted"
+    ),
+}
+_RELATIONS = {
+    "equal": "A and B are equally permissive: they allow the same paths.",
+    "less": "A is less permissive than B.",
+    "more": "A is more permissive than B.",
+    "incomparable": "A and B are incomparable: each allows a path that the other does not.",
+}
+
+
+def derivation_json(solved: Solved) -> dict[str, Any]:
+    _, composed, faulty = solved
+    data: dict[str, Any] = {}
+    if composed:
+        data |= {
+            "reused": composed.reused and (not faulty or faulty.reused),
+            "composition": composed.step,
+        }
+    if faulty:
+        initial = faulty.game.initial
+        data["faults"] = {
+            "disabled": faulty._result.problem.faults.edges.count(),
+            "template_survives": faulty.step == SURVIVED,
+            "lost": faulty.lost.count(),
+            "initial_lost": None if initial is None else (initial & faulty.lost).count(),
+        }
+    return data
+
+
+def derivation(solved: Solved) -> Iterator[str]:
+    if solved.composed:
+        yield f"reuse: {_STEPS[solved.composed.step]}."
+    if faulty := solved.faulty:
+        faults = derivation_json(solved)["faults"]
+        lines = [f"faults: {amount(faults['disabled'], 'edge')} disabled; "]
+        lines[0] += (
+            "the template survives, and nothing was solved again."
+            if faults["template_survives"]
+            else "the game was solved again."
+        )
+        if faults["lost"]:
+            lines.append(
+                cut(
+                    "  lost "
+                    f"{vertex_count(faulty.game._model, faults['lost'])}: "
+                    f"{faulty.lost.predicate(4)}"
+                )
+            )
+        else:
+            lines.append("  no vertex is lost")
+        if faults["initial_lost"] is not None and faults["lost"]:
+            lines.append(
+                "  "
+                f"{'an initial vertex is LOST' if faults['initial_lost'] else 'no initial vertex is lost'}"
+            )
+        yield "\n".join(lines)
+
+
+def losing_start(solution: Solution, path: str) -> Iterator[str]:
+    initial = solution.game.initial
+    won = solution.almost_sure if solution.positive is None else solution.positive
+    if initial is None or initial <= won or not solution._result.constructed:
+        return
+    vertex = next(iter(initial - won))
+    names = solution.incompatible_objectives(vertex)
+    cause = (
+        f"The objective {names[0]} cannot be met, even alone"
+        if len(names) == 1
+        else f"These objectives cannot be met together: {', '.join(names)}"
+    )
+    at = show_vertex(vertex)
+    at = shlex.quote(at) if len(at) < 400 else "EXPR"
+    yield (
+        f"{cause}. To see why, with the same options:\n  symsynth "
+        f"explain {shlex.quote(path)} --at {at}"
+    )
+
+
+def resilience(losses: list[MoveLoss]) -> str:
+    yes = {True: "yes", False: "no"}
+    rows = [
+        [each.move, yes[each.template_survives], yes[each.still_won], number(each.lost)]
+        for each in losses
+    ]
+    return table([["without", "template survives", "still won", "vertices lost"], *rows])
+
+
+def in_full(data: Mapping[str, Any]) -> list[str]:
+    """The sections of `--rules`, `--ltl` and `--list`."""
+    sections = (
+        ["\n".join(["all rules:", *(f"  {rule}" for rule in data["rules"])])]
+        if "rules" in data
+        else []
+    )
+    sections += [f"as LTL:\n{data['ltl']}"] if "ltl" in data else []
+    lists = dict(data.get("explicit", {}))
+    lists |= {f"live group {n}": group for n, group in enumerate(lists.pop("live_groups", ()), 1)}
+    for name, items in lists.items():
+        if items is not None:
+            shown = (
+                " -> ".join(map(show_vertex, item)) if isinstance(item, list) else show_vertex(item)
+                for item in items
+            )
+            sections.append("\n  ".join([f"{name.replace('_', '-')} ({len(items):,}):", *shown]))
+    return sections
+
+
+def size_json(size: Size) -> dict[str, int]:
+    return size._asdict() | {"overall": size.overall}
+
+
+def sizes(named: Mapping[str, Size]) -> str:
+    rows = [[name, *map(number, (*size, size.overall))] for name, size in named.items()]
+    return table([["edges", "prohibited", "live", "co-live", "overall"], *rows])
+
+
+def difference(found: Difference) -> str:
+    parts = [_RELATIONS[found.relation]]
+    for one, other, play in (("A", "B", found.only_a), ("B", "A", found.only_b)):
+        parts += (
+            [f"{one} allows this path, and {other} does not:\n{play} of {other}"] if play else []
+        )
+    return "\n\n".join([*parts, sizes({"A": found.size_a, "B": found.size_b})])
+
+
+def comparison(found: Comparison) -> str:
+    criteria = list(found.runs[0].regions)
+    rows = [["solver", "size", "seconds", *(name.replace("_", "-") for name in criteria)]]
+    for run in found.runs:
+        size = ", ".join(f"{count:,} {unit}" for unit, count in run.size.items())
+        rows.append(
+            [run.solver, size, f"{run.seconds:.2f}", *(number(run.regions[c]) for c in criteria)]
+        )
+    lines = [table(rows), f"listing the game took {found.listing_seconds:.2f} s", ""]
+    for run in found.runs:
+        if run.differing:
+            lines.append(
+                f"DISAGREE: the {run.solver} solver differs at "
+                f"{amount(run.differing, 'vertex', 'vertices')}, such as"
+            )
+            lines += [f"  {show_vertex(vertex)}" for vertex in run.examples]
+    return "\n".join(lines + [f"agree on all {found.vertices:,} vertices"] * bool(found))
+
+
+def simulation(outcome: Report, strategy: str, opponent: str) -> str:
+    lines = [
+        f"{amount(outcome.runs, 'run')}, {amount(outcome.steps, 'step')} in all: "
+        f"{strategy} against the {opponent} opponent",
+        "",
+    ]
+    rows = [
+        [name[:60], number(each.visits), number(each.longest_wait)]
+        for name, each in outcome.objectives.items()
+    ]
+    lines.append(table([["objective", "visits to its set", "longest wait"], *rows]))
+    for name, each in outcome.objectives.items():
+        if each.priorities:
+            counts = ", ".join(
+                f"{level}: {count:,}" for level, count in sorted(each.priorities.items())
+            )
+            lines.append(cut(f"visits to the priorities of {name}: {counts}"))
+    lines += ["", f"co-live edges were taken {amount(outcome.colive_uses, 'time')}"]
+    share = outcome.reached_almost_sure / outcome.runs
+    lines.append(
+        f"{outcome.reached_almost_sure:,} of {amount(outcome.runs, 'run')} "
+        f"({share:.0%}) reached the almost-sure region"
+    )
+    if outcome.left_covered_region:
+        lines.append(
+            f"{outcome.left_covered_region:,} ended early, where chance left the covered region"
+        )
+    return "\n".join(lines)

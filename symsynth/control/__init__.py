@@ -1,0 +1,1 @@
+"""Controllers, the shield and simulation. All evaluate BDDs at the vertex at hand."""

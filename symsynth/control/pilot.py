@@ -1,0 +1,168 @@
+"""What controllers and shields share: checking a vertex, and speaking of moves by name."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple, Protocol
+
+from symsynth.control.options import DISABLED, PROHIBITED, Options, options_at
+from symsynth.control.tracker import Tracker
+from symsynth.errors import (
+    ControlError,
+    InputError,
+    NotCoveredError,
+    PromiseWarning,
+    did_you_mean,
+)
+from symsynth.model.arena import EVEN
+from symsynth.model.problem import Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.variables import Vertex, VertexLike
+
+# A move's name, or the successor that it leads to.
+MoveLike = str | VertexLike
+
+
+class HasResult(Protocol):
+    _result: Result
+
+
+class Step(NamedTuple):
+    """`status` is free, live or co-live.
+
+    `move` is None in a game without named moves. `warning` says why the objectives are at risk,
+    and `overruled` that a shield did not take the proposal.
+    """
+
+    move: str | None
+    successor: Vertex
+    status: str
+    warning: str | None = None
+    overruled: bool = False
+
+
+class Pilot:
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self._tracker = Tracker(result.problem)
+        self._restart()
+
+    def _restart(self) -> None:
+        """Forgets all that depends on the template."""
+
+    def swap(self, solution: HasResult) -> None:
+        """Goes on under another solution of the same game. Targets reached stay reached."""
+        result = solution._result
+        if result.problem.game.arena.space.cells != self._result.problem.game.arena.space.cells:
+            raise InputError("that solution belongs to a game with other variables")
+        self._result = result
+        self._tracker.follow(result.problem)
+        self._restart()
+
+    def observe(self, vertex: VertexLike) -> None:
+        """Tells of a vertex at which Odd or Random moves. Only `F` objectives have use for it."""
+        self._tracker.visit(self._point(vertex))
+
+    def covers(self, vertex: VertexLike) -> bool:
+        """Whether the objectives can still be promised from a vertex, given the play so far."""
+        point = self._tracker.with_monitors(self._point(vertex))
+        return self._tracker.finished or self._result.template.covered.holds(point)
+
+    def moves(self, vertex: VertexLike, unavailable: Iterable[MoveLike] = ()) -> Iterator[Step]:
+        """The moves that the template allows here, lazily and with their status."""
+        unavailable = listed(unavailable)
+        options = self._options(self._point(vertex), unavailable)
+        allowed = (options.free | options.colive).points()
+        return (self._step(options, successor, unavailable) for successor in allowed)
+
+    def _point(self, vertex: VertexLike) -> int:
+        return self._result.problem.game.arena.vertex_point(vertex)
+
+    def _options(self, point: int, unavailable: Iterable[MoveLike] = ()) -> Options:
+        result, arena = self._result, self._result.problem.game.arena
+        if not arena.of(EVEN).holds(point):
+            raise InputError(
+                f"at {arena.show(point)} it is {arena.owner(point)} who moves, not Even"
+            )
+        self._tracker.arrive(point)
+        monitored = self._tracker.with_monitors(point)
+        if not result.template.covered.holds(monitored) and not self._tracker.finished:
+            hint = "; if a target was passed unseen, report such vertices with observe()"
+            raise NotCoveredError(
+                f"the template does not cover {arena.show(point)}" + hint * self._tracker.pending
+            )
+        options = options_at(result, monitored)
+        if lost := listed(unavailable):
+            options = options.without(self._only_by(options, lost))
+        if not options.free and not options.colive:
+            raise ControlError(f"at {arena.show(point)} no move is both allowed and available")
+        return options
+
+    def _successors_by(self, options: Options, move: MoveLike) -> VertexSet:
+        arena, base = options.every.arena, self._result.problem.game.arena
+        here = base.at(self._own(options.point))
+        if not isinstance(move, str):
+            return options.every & base.at(base.point(move))
+        notation = arena.notation
+        if moves := notation.named(move):
+            working = (m for m in moves if m.name not in self._result.problem.faults.moves)
+            return options.every & base.set(
+                arena.manager.any(m.part.post(here.bdd) for m in working)
+            )
+        if notation.prism and "(" in move:
+            return options.every & base.at(notation.choice(self._own(options.point), move))
+        names = [each.name for each in notation.moves]
+        raise InputError(f"the game has no move '{move}'{did_you_mean(move, names)}")
+
+    def _only_by(self, options: Options, moves: list[MoveLike]) -> VertexSet:
+        """An edge stays if a move that still works has it too."""
+        notation, lost = options.every.arena.notation, options.every.arena.nothing
+        named = lost
+        for move in moves:
+            if isinstance(move, str):
+                named |= self._successors_by(options, move)
+            else:
+                lost |= self._successors_by(options, move)
+        if named and not notation.prism:
+            gone = {m.name for move in moves if isinstance(move, str) for m in notation.named(move)}
+            here = notation.space.singleton(self._own(options.point))
+            for other in notation.moves:
+                if other.name not in gone and other.name not in self._result.problem.faults.moves:
+                    named -= named.arena.set(other.part.post(here))
+        return lost | named
+
+    def _own(self, point: int) -> int:
+        """The point without its monitor bits."""
+        return point & (1 << len(self._result.problem.game.arena.space.bits)) - 1
+
+    def _step(self, options: Options, successor: int, skip: Iterable[MoveLike] = ()) -> Step:
+        problem = self._result.problem
+        notation = problem.game.arena.notation
+        names = [move for move in skip if isinstance(move, str)]
+        gone = problem.faults.moves | {move.name for name in names for move in notation.named(name)}
+        name = notation.label(options.point, successor, gone)
+        return Step(
+            name, problem.game.arena.vertex(self._own(successor)), options.status(successor)
+        )
+
+    def _take(self, options: Options, successor: int) -> str | None:
+        """Records a move, and returns a warning if it was made for want of a better one."""
+        assert options.status(successor) not in (PROHIBITED, DISABLED)
+        self._tracker.move(self._own(options.point), self._own(successor))
+        if not options.free:
+            return "only co-live moves are available, and those must not be taken for ever"
+        if not all(demand.successors for demand in options.demands):
+            return "no move of a live group is available, and it must not starve for ever"
+        return None
+
+
+def listed(moves: Iterable[MoveLike]) -> list[MoveLike]:
+    """One move may stand for a list of it."""
+    return [moves] if isinstance(moves, str | Mapping) else list(moves)
+
+
+def successor_of(step: Step) -> Vertex:
+    if step.warning:
+        warnings.warn(step.warning, PromiseWarning, stacklevel=3)
+    return step.successor

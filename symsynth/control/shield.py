@@ -1,0 +1,131 @@
+"""Guards another policy: its moves pass, unless the template needs otherwise."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from random import Random
+
+from symsynth.control.options import COLIVE, Demand, Options
+from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
+from symsynth.control.schedule import Schedule
+from symsynth.errors import InputError
+from symsynth.model.problem import Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.variables import Vertex, VertexLike
+
+Distribution = Mapping[str, float] | Iterable[tuple[MoveLike, float]]
+
+_LEAST_PATIENCE = 20
+
+
+class Shield(Pilot):
+    """Made by `Solution.shield`.
+
+    A proposal passes unless it is prohibited, is co-live with the allowance spent, or would keep
+    a goal waiting too long. A goal that was passed over `patience` times is then followed to its
+    end: were the policy free again after one step, it could undo each step as it is made.
+    """
+
+    def __init__(
+        self, result: Result, patience: int | None, allowance: int, seed: int | None
+    ) -> None:
+        if allowance < 0 or (patience is not None and patience < 1):
+            raise InputError("patience must be at least 1, and the allowance at least 0")
+        self._patience, self._allowance, self._random = patience, allowance, Random(seed)
+        super().__init__(result)
+
+    def _restart(self) -> None:
+        template = self._result.template
+        # A policy that tours all goals by itself is never disturbed.
+        patience = self._patience or _LEAST_PATIENCE + 2 * len(template.groups)
+        self._schedule = Schedule(template.chains, patience)
+        self._neglect = [0] * len(template.chains)
+        self._colive_left = self._allowance
+
+    def choose(
+        self, vertex: VertexLike, proposal: MoveLike, unavailable: Iterable[MoveLike] = ()
+    ) -> Vertex:
+        """The successor to move to, given the policy's move: a name, or a successor."""
+        return successor_of(self.step(vertex, proposal, unavailable))
+
+    def step(
+        self, vertex: VertexLike, proposal: MoveLike, unavailable: Iterable[MoveLike] = ()
+    ) -> Step:
+        """Like `choose`, with the move's name and status, and whether it was overruled."""
+        return self.sample(vertex, [(proposal, 1.0)], unavailable)
+
+    def sample(
+        self, vertex: VertexLike, distribution: Distribution, unavailable: Iterable[MoveLike] = ()
+    ) -> Step:
+        """Makes a move that is drawn from what `restrict` returns."""
+        unavailable = listed(unavailable)
+        options = self._options(self._point(vertex), unavailable)
+        served, permitted = self._permitted(options)
+        kept = self._kept(options, permitted, distribution, unavailable)
+        proposal, successors = None, permitted & options.free or permitted
+        if kept:
+            proposal, successors, _ = self._random.choices(kept, [each[2] for each in kept])[0]
+        successor = successors.pick()
+        warning = self._take(options, successor)
+        self._record(options, served, successor)
+        step = self._step(options, successor, unavailable)
+        notation = options.every.arena.notation
+        if isinstance(proposal, str) and not notation.prism:
+            own = {move.name for move in notation.moves_of(options.point, successor)}
+            step = step._replace(move=proposal if proposal in own else step.move)
+        return step._replace(warning=warning, overruled=not kept)
+
+    def restrict(
+        self, vertex: VertexLike, distribution: Distribution, unavailable: Iterable[MoveLike] = ()
+    ) -> list[tuple[MoveLike, float]]:
+        """The distribution, given that its move passes; no move is made.
+
+        If none of its moves does, all weight goes to the move that the shield would make.
+        """
+        unavailable = listed(unavailable)
+        options = self._options(self._point(vertex), unavailable)
+        _, permitted = self._permitted(options)
+        kept = self._kept(options, permitted, distribution, unavailable)
+        if not kept:
+            own = self._step(options, (permitted & options.free or permitted).pick(), unavailable)
+            return [(own.move or own.successor, 1.0)]
+        total = sum(weight for _, _, weight in kept)
+        return [(move, weight / total) for move, _, weight in kept]
+
+    def _permitted(self, options: Options) -> tuple[Demand | None, VertexSet]:
+        schedule = self._schedule
+        demands = [demand for demand in options.demands if demand.successors]
+        due = [demand for demand in demands if self._neglect[demand.chain] >= schedule.patience]
+        if served := schedule.overdue(demands) or schedule.foremost(due):
+            return served, served.successors
+        if self._colive_left > 0 or not options.free:
+            return None, options.free | options.colive
+        return None, options.free
+
+    def _kept(
+        self,
+        options: Options,
+        permitted: VertexSet,
+        distribution: Distribution,
+        unavailable: list[MoveLike],
+    ) -> list[tuple[MoveLike, VertexSet, float]]:
+        pairs = distribution.items() if isinstance(distribution, Mapping) else distribution
+        kept = []
+        for move, weight in pairs:
+            if not 0 <= weight < math.inf:
+                raise InputError(f"the weight of {move!r:.60} must be finite and not negative")
+            successors = self._successors_by(options, move) & permitted
+            if successors and weight and move not in unavailable:
+                kept.append((move, successors & options.free or successors, float(weight)))
+        return kept
+
+    def _record(self, options: Options, served: Demand | None, successor: int) -> None:
+        self._colive_left -= options.status(successor) == COLIVE
+        for demand in options.demands:
+            if not demand.successors.holds(successor):
+                self._neglect[demand.chain] = min(
+                    self._neglect[demand.chain] + 1, self._schedule.patience
+                )
+        for chain in self._schedule.record(options, served, successor):
+            self._neglect[chain] = 0

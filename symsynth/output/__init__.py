@@ -1,0 +1,1 @@
+"""Rules and formulas, JSON, saved solutions, pictures and exported controllers."""

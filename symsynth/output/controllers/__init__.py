@@ -1,0 +1,1 @@
+"""The directed controller as one file of Python or C, with its BDDs as tables."""

@@ -1,0 +1,154 @@
+"""Writes the C controller: `runtime.c.in`, with the types and tables filled in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from string import Template
+
+from symsynth.errors import LimitError
+from symsynth.output.controllers.tables import Field, Tables
+
+_LARGEST = (1 << 62) - 1
+# Keywords of C and C++, and lower-case macros of compilers and of the standard headers.
+_RESERVED = """
+    alignas alignof and and_eq asm assert auto bitand bitor bool break case catch char class
+    compl complex const constexpr continue default delete do double else enum errno explicit
+    export extern false float for friend goto i386 if imaginary inline int linux long mutable
+    namespace new noreturn not not_eq nullptr offsetof operator or or_eq private protected
+    public register restrict return short signed sizeof static static_assert stderr stdin stdout
+    struct switch template this thread_local throw true try typedef typeid typename typeof
+    typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq I
+"""
+
+
+class _Names:
+    """Gives each of the user's names a C identifier of its own."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def new(self, name: str, prefix: str = "") -> str:
+        plain = re.sub(
+            r"[^A-Za-z0-9_]", lambda m: "_" if m[0].isascii() else f"u{ord(m[0]):04X}", name
+        )
+        plain = prefix + (plain.rstrip("_") if prefix else plain)
+        if not plain[:1].isalpha():
+            plain = "v" + plain
+        # Macros are commonly in capitals, and types end in _t.
+        may_be_taken = not prefix and re.fullmatch(r"[A-Z][A-Z0-9_]+|.*_t", plain)
+        plain += "_" if may_be_taken or plain in _RESERVED.split() else ""
+        while plain in self._taken:
+            plain += "_"
+        self._taken.add(plain)
+        return plain
+
+
+def _comment(text: str) -> str:
+    """Text that can end no comment, open none, and form no trigraph or continued line."""
+    escaped = "".join(c if " " <= c <= "~" and c != "\\" else f"<U+{ord(c):04X}>" for c in text)
+    return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", escaped)
+
+
+def _string(text: str) -> str:
+    plain = (
+        chr(b) if re.fullmatch(rb"[\w \[\]:-]", bytes([b])) else f"\\{b:03o}" for b in text.encode()
+    )
+    return '"' + "".join(plain) + '"'
+
+
+def _rows(rows: Sequence[Iterable[object] | int], per_line: int = 8) -> str:
+    items = [
+        str(row) if isinstance(row, int) else "{" + ",".join(map(str, row)) + "}" for row in rows
+    ]
+    return ",\n".join(",".join(items[at : at + per_line]) for at in range(0, len(items), per_line))
+
+
+def c_source(tables: Tables) -> str:
+    names, places = _Names(), list[int]()
+    members, constants, encode, decode = [], [], [], []
+    for field in tables.fields:
+        member = names.new(field.variable.name)
+        members.append(_member(field, member))
+        constants += [
+            f"enum {{ {names.new(f'{member}_{symbol}', 'SYMSYNTH_VALUE_')} = {code} }};"
+            f" /* {_comment(symbol)} */"
+            for code, symbol in enumerate(field.variable.symbols)
+        ]
+        encode.append(
+            _access(
+                field, member, len(places), "valid &= ss_put(bits, {at}, {value}, {low}, {high});"
+            )
+        )
+        decode.append(
+            _access(field, member, len(places), "{value} = ({type})ss_get(bits, {at}, {low});")
+        )
+        places += [place for element in field.bits for place in element]
+    moves = []
+    for number, (name, relation, changed, detail) in enumerate(tables.moves):
+        constants.append(f"enum {{ {names.new(name, 'SYMSYNTH_MOVE_')} = {number} }};")
+        moves.append((_string(name), relation, len(places), len(changed), int(detail)))
+        places += changed
+    if not tables.fields:
+        members, decode = (
+            ["    char unused;"],
+            ["    vertex->unused = (char)ss_get(bits, 0, 0, 0);"],
+        )
+        encode = ["    valid &= ss_put(bits, 0, 0, 0 * vertex->unused, 0, 0);"]
+    numbers = iter([0, 0, 0, 0, 1, 1, *tables.nodes])
+    template = Template(Path(__file__).with_name("runtime.c.in").read_text(encoding="utf-8"))
+    return template.substitute(
+        tables._asdict(),
+        description="\n".join(f" * {_comment(line)}" for line in tables.description),
+        fields="\n".join(members),
+        constants="\n".join(constants),
+        chain_count=len(tables.stints),
+        group_count=len(tables.groups),
+        goal_count=len(tables.goals),
+        move_count=len(moves),
+        node_type="uint16_t" if max(tables.nodes, default=0) < 1 << 16 else "int32_t",
+        nodes=_rows(list(zip(numbers, numbers, numbers, strict=True))),
+        groups=_rows([*tables.groups, (0, 0, 0)]),
+        chains=_rows([*tables.chains, 0], 16),
+        stints=_rows([*tables.stints, 0], 16),
+        goals=_rows([*tables.goals, (0, 0)]),
+        places=_rows([*places, 0], 24),
+        moves=_rows([*moves, ('""', 0, 0, 0, 0)], 1),
+        encode="\n".join(encode),
+        decode="\n".join(decode),
+    )
+
+
+def _type(field: Field) -> str:
+    variable = field.variable
+    size = max(-variable.low, variable.high)
+    if size > _LARGEST:
+        raise LimitError(f"'{variable.name}' has values beyond the 62 bits of the C controller")
+    return "uint8_t" if variable.boolean else "int32_t" if size < 1 << 31 else "int64_t"
+
+
+def _member(field: Field, member: str) -> str:
+    variable = field.variable
+    length = "" if variable.length is None else f"[{variable.length}]"
+    values = (
+        "a SYMSYNTH_VALUE_ constant" if variable.symbols else f"{variable.low}..{variable.high}"
+    )
+    return f"    {_type(field)} {member}{length}; /* {_comment(variable.name)}: {values} */"
+
+
+def _access(field: Field, member: str, first: int, statement: str) -> str:
+    variable, width = field.variable, field.variable.width
+    single = variable.length is None
+    line = statement.format(
+        at=f"{first}, {width}" if single else f"{first} + i * {width}, {width}",
+        value=f"vertex->{member}" + ("" if single else "[i]"),
+        type=_type(field),
+        low=f"{variable.low}LL",
+        high=f"{variable.high}LL",
+    )
+    return (
+        f"    {line}"
+        if single
+        else f"    for (int32_t i = 0; i < {variable.length}; i++)\n        {line}"
+    )

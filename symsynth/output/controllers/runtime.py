@@ -1,0 +1,204 @@
+"""A controller exported by symsynth. It needs the standard library alone.
+
+    controller = Controller()
+    successor = controller.choose(vertex)    # at each vertex where the controller moves
+    controller.move                          # the name of the move just chosen, if it has one
+    controller.observe(vertex)               # at the others' vertices, for F objectives only
+
+A vertex is a dict from variable names to values. `choose` raises ValueError for a vertex that is
+malformed or not the controller's, and NotCoveredError for one from which nothing can be promised.
+TABLES["description"] says which objectives it meets.
+"""
+
+from __future__ import annotations
+
+import base64
+import sys
+import zlib
+from array import array
+from bisect import bisect_left
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+TABLES: dict[str, Any] = {}
+
+_FALSE, _TRUE = 0, 1
+
+
+class NotCoveredError(Exception):
+    """The play is at a vertex about which the controller promises nothing."""
+
+
+@cache
+def _nodes() -> array[int]:
+    """What each node tests, and its low and high child. The two constants come first."""
+    nodes = array("i", zlib.decompress(base64.b64decode(TABLES["nodes"])))
+    if sys.byteorder == "big":
+        nodes.byteswap()
+    return array("i", [-1, 0, 0, -1, 1, 1]) + nodes
+
+
+def _holds(node: int, now: list[int], following: list[int] | None = None) -> bool:
+    nodes = _nodes()
+    while node > _TRUE:
+        tested = nodes[3 * node]
+        bits = following if following and tested & 1 else now
+        node = nodes[3 * node + 1 + bits[tested >> 1]]
+    return node == _TRUE
+
+
+def _first_successor(now: list[int], among: int, targets: int) -> list[int] | None:
+    """Depth first, through the free edges, `among` and the targets at once."""
+    nodes, following, seen = _nodes(), [0] * len(now), set()
+
+    def below(node: int, tested: int, value: int) -> int:
+        return nodes[3 * node + 1 + value] if nodes[3 * node] == tested else node
+
+    stack = [(0, 0, TABLES["free"], among, targets)]
+    while stack:
+        bit, previous, *cursors = stack.pop()
+        if _FALSE in cursors or (bit, *cursors) in seen:
+            continue
+        seen.add((bit, *cursors))
+        if bit:
+            following[bit - 1] = previous
+        if bit == len(now):
+            return following
+        free, among = (below(node, 2 * bit, now[bit]) for node in cursors[:2])
+        for value in (1, 0):
+            edges = below(free, 2 * bit + 1, value), below(among, 2 * bit + 1, value)
+            stack.append((bit + 1, value, *edges, below(cursors[2], 2 * bit, value)))
+    return None
+
+
+def _encode(vertex: Mapping[str, Any]) -> list[int]:
+    names = [field[0] for field in TABLES["fields"]]
+    if not isinstance(vertex, Mapping) or vertex.keys() != set(names):
+        raise ValueError(f"a vertex gives values to exactly {', '.join(names)}")
+    bits = [0] * TABLES["bits"]
+    for name, low, high, _, symbols, length, elements in TABLES["fields"]:
+        try:
+            values = [vertex[name]] if length is None else list(vertex[name])
+            codes = [(symbols or range(low, high + 1)).index(value) for value in values]
+        except (TypeError, ValueError):
+            codes = []
+        if len(codes) != len(elements):
+            raise ValueError(f"{vertex[name]!r} is no value of {name}")
+        for code, places in zip(codes, elements):  # noqa: B905
+            for power, place in enumerate(places):
+                bits[place] = code >> power & 1
+    if not _holds(TABLES["vertices"], bits):
+        raise ValueError(f"{vertex} is no vertex of the game")
+    return bits
+
+
+def _decode(bits: list[int]) -> dict[str, Any]:
+    vertex = {}
+    for name, low, _, boolean, symbols, length, elements in TABLES["fields"]:
+        codes = [sum(bits[at] << power for power, at in enumerate(places)) for places in elements]
+        values = [
+            bool(code) if boolean else symbols[code] if symbols else low + code for code in codes
+        ]
+        vertex[name] = values[0] if length is None else values
+    return vertex
+
+
+def _move_name(now: list[int], following: list[int]) -> str | None:
+    changed = {bit for bit, value in enumerate(now) if value != following[bit]}
+    moves = [
+        (detail, name)
+        for name, relation, may_change, detail in TABLES["moves"]
+        if changed.issubset(may_change) and _holds(relation, now, following)
+    ]
+    name = next((name for detail, name in moves if not detail), None)
+    details = ", ".join(name for detail, name in moves if detail)
+    return f"{name} ({details})" if details else name
+
+
+class Controller:
+    """Follows one chain of live groups to its end, then the next, and lets no group starve.
+
+    It is deterministic: `seed` is there so that it is made just like symsynth's own controllers.
+    """
+
+    def __init__(self, seed: int | None = None) -> None:
+        self.move: str | None = None
+        self._queue = list(range(len(TABLES["stints"])))
+        self._stints = [0] * len(self._queue)
+        self._waits = [0] * len(TABLES["groups"])
+        self._reached = [False] * len(TABLES["goals"])
+        self._last: list[int] | None = None
+
+    def observe(self, vertex: Mapping[str, Any]) -> None:
+        self._visit(_encode(vertex))
+
+    def choose(self, vertex: Mapping[str, Any]) -> dict[str, Any]:
+        plain = _encode(vertex)
+        if not _holds(TABLES["even"], plain):
+            raise ValueError(f"the controller does not move at {vertex}")
+        self._visit(plain)
+        now, finished = list(plain), False
+        for (_, bit), reached in zip(TABLES["goals"], self._reached):  # noqa: B905
+            if bit < 0:
+                finished = reached
+            else:
+                now[bit] = reached
+        demands = self._demands(now)
+        served = self._served(demands)
+        _, targets, among = TABLES["groups"][demands[served]] if demands else (_TRUE,) * 3
+        following = _first_successor(now, among, targets)
+        if following is None or not (finished or _holds(TABLES["covered"], now)):
+            raise NotCoveredError(f"the controller promises nothing at {vertex}")
+        self._record(demands, served, now, following)
+        self.move = _move_name(now, following)
+        successor = _decode(following)
+        self._leave(plain)
+        self._last = _encode(successor)
+        if TABLES["choice_bits"]:
+            successor["@choice"] = self.move
+        return successor
+
+    def _visit(self, bits: list[int]) -> None:
+        if self._last is not None and bits != self._last:
+            self._leave(self._last)
+        self._last = bits
+
+    def _leave(self, bits: list[int]) -> None:
+        for number, (target, _) in enumerate(TABLES["goals"]):
+            self._reached[number] |= _holds(target, bits)
+
+    def _demands(self, now: list[int]) -> dict[int, int]:
+        """For each chain that has a group with a source here, that group."""
+        groups, starts, demands = TABLES["groups"], TABLES["chains"], {}
+        for chain in range(len(self._queue)):
+            first, end = starts[chain], starts[chain + 1]
+            above = bisect_left(groups, True, first, end, key=lambda group: _holds(group[1], now))
+            group = max(above - 1, first)
+            if (above > first or end - first == 1) and _holds(groups[group][0], now):
+                demands[chain] = group
+        return demands
+
+    def _served(self, demands: dict[int, int]) -> int:
+        longest = max(demands, key=lambda chain: self._waits[demands[chain]], default=-1)
+        if not demands or self._waits[demands[longest]] >= TABLES["patience"]:
+            return longest
+        return next(chain for chain in self._queue if chain in demands)
+
+    def _record(
+        self, demands: dict[int, int], served: int, now: list[int], following: list[int]
+    ) -> None:
+        groups = TABLES["groups"]
+        for group in demands.values():
+            _, targets, among = groups[group]
+            taken = _holds(targets, following) and _holds(among, now, following)
+            self._waits[group] = 0 if taken else self._waits[group] + 1
+        if len(demands) > 1:
+            self._stints[served] += 1
+        for chain in list(self._queue):
+            end = groups[TABLES["chains"][chain]][1]
+            spent = self._stints[chain] >= TABLES["stints"][chain]
+            if spent or _holds(end, following) or _holds(end, now):
+                self._queue.remove(chain)
+                self._queue.append(chain)
+                self._stints[chain] = 0

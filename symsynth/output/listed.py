@@ -1,0 +1,219 @@
+"""Results as JSON, and templates back from the lists in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symsynth import limits
+from symsynth.bdd.bulk import from_points
+from symsynth.errors import InputError, LimitError
+from symsynth.model.arena import EVEN, Arena, Owner
+from symsynth.model.game import GameModel
+from symsynth.model.problem import Problem, Result
+from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.template import LiveGroup, Template
+from symsynth.model.variables import Vertex
+
+ALMOST_SURE, POSITIVE = "almost-sure", "positive"
+
+
+def criterion_name(positive: bool) -> str:
+    return POSITIVE if positive else ALMOST_SURE
+
+
+def game_summary(game: GameModel) -> dict[str, Any]:
+    arena = game.arena
+    decided = not game.players or game.coalition is not None
+    return {
+        "backend": arena.manager.name,
+        "vertices": arena.states.count(),
+        "edges": arena.count_edges(),
+        "owners": {str(o).lower(): (arena.of(o) & arena.states).count() for o in Owner}
+        if decided
+        else None,
+        "initial": None if game.initial is None else {"vertices": game.initial.count()},
+        "constants": dict(game.constants),
+        "objectives": [objective.name for objective in game.objectives],
+        "players": list(game.players),
+        "warnings": list(game.warnings),
+    }
+
+
+def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
+    problem, game = result.problem, result.problem.game
+    sure = problem.visible(result.almost_sure)
+    positive = None if result.positive is None else problem.visible(result.positive)
+
+    def count(region: VertexSet | None, among: VertexSet) -> int | None:
+        return None if region is None else (region & among).count()
+
+    states = game.arena.states
+    return {
+        "backend": game.arena.manager.name,
+        "criterion": criterion_name(positive is not None),
+        "objectives": [objective.name for objective in problem.objectives],
+        "vertices": states.count(),
+        "regions": {
+            "almost_sure": sure.count(),
+            "positive": count(positive, states),
+            "losing": None if positive is None else (states - positive).count(),
+        },
+        "initial": None
+        if game.initial is None
+        else {
+            "vertices": game.initial.count(),
+            "almost_sure": count(sure, game.initial),
+            "positive": count(positive, game.initial),
+        },
+        "template": template_summary(problem, result.template, conflict_free),
+        "step": result.step,
+    }
+
+
+def template_summary(problem: Problem, template: Template, conflict_free: bool) -> dict[str, Any]:
+    return {
+        "covers": problem.visible(template.covered).count(),
+        "prohibited": template.prohibited.count(),
+        "live_groups": len(template.groups),
+        "colive": template.colive.count(),
+        "conflict_free": conflict_free,
+    }
+
+
+def explicit(problem: Problem, template: Template, result: Result | None = None) -> dict[str, Any]:
+    """The lists of `--list`. Without a result, only the template's."""
+    regions = {"covered": template.covered}
+    if result is not None:
+        regions = {"almost_sure": result.almost_sure, "positive": result.positive} | regions  # type: ignore[assignment]
+    visible = {key: region and problem.visible(region) for key, region in regions.items()}
+    size = _check_size(0, [*filter(None, visible.values()), template.prohibited, template.colive])
+    groups = []
+    for edges in template.group_edges():
+        size = _check_size(size, [edges])
+        groups.append(edges)
+    return {key: None if own is None else _vertices(own) for key, own in visible.items()} | {
+        "prohibited": _edges(template.prohibited),
+        "live_groups": [_edges(edges) for edges in groups],
+        "colive": _edges(template.colive),
+    }
+
+
+def _check_size(size: int, sets: Iterable[VertexSet | EdgeSet]) -> int:
+    for each in sets:
+        size += each.count()
+        cells = len(each.arena.space.cells)
+        if size > limits.LISTED_ITEMS or size * cells > limits.LISTED_VALUES:
+            raise LimitError(
+                f"the lists would hold at least {size:,} vertices and edges; the limit is "
+                f"{limits.LISTED_ITEMS:,}, with {limits.LISTED_VALUES:,} values in all. "
+                "--save keeps a solution of any size, and --rules prints it"
+            )
+    return size
+
+
+def _sort_key(arena: Arena, point: int) -> list[int]:
+    return [arena.space.code(cell, point) for cell in arena.space.cells]
+
+
+def _vertices(vertices: VertexSet) -> list[Vertex]:
+    arena = vertices.arena
+    return [
+        *map(arena.vertex, sorted(vertices.points(), key=lambda point: _sort_key(arena, point)))
+    ]
+
+
+def _edges(edges: EdgeSet) -> list[list[Vertex]]:
+    arena = edges.arena
+    pairs = sorted(
+        map(arena.space.ends, edges.points()),
+        key=lambda ends: [_sort_key(arena, end) for end in ends],
+    )
+    return [[arena.vertex(source), arena.vertex(target)] for source, target in pairs]
+
+
+def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, bool]:
+    """The template in the output of `--list`, and whether it is a positive one."""
+    lists = data.get("explicit") if isinstance(data, Mapping) else None
+    if not isinstance(lists, Mapping):
+        raise InputError(
+            f"{origin} holds no template: it is neither from --save, nor has it the key "
+            "'explicit' that --json --list writes"
+        )
+    criterion = data.get("criterion") or ALMOST_SURE
+    if criterion not in (ALMOST_SURE, POSITIVE):
+        raise InputError(f"{origin}: 'criterion' must be '{ALMOST_SURE}' or '{POSITIVE}'")
+    reader = _Reader(problem, origin)
+    if "covered" not in lists:
+        raise InputError(f"{origin}: 'explicit' must list the 'covered' vertices")
+    groups = [
+        reader.edges(group, f"live_groups[{number}]")
+        for number, group in enumerate(reader.listed(lists.get("live_groups"), "live_groups"))
+    ]
+    template = Template(
+        problem.arena,
+        reader.vertices(lists["covered"], "covered"),
+        reader.edges(lists.get("prohibited"), "prohibited"),
+        tuple((LiveGroup.of(edges),) for edges in groups if edges),
+        reader.edges(lists.get("colive"), "colive"),
+    )
+    return template, criterion == POSITIVE
+
+
+class _Reader:
+    def __init__(self, problem: Problem, origin: str) -> None:
+        self.problem = problem
+        self.arena = problem.arena
+        self.origin = origin
+        self.base_edges = problem.game.arena.edges_of(EVEN)
+        self.product_edges = problem.arena.edges_of(EVEN)
+
+    def error(self, path: str, message: str) -> InputError:
+        return InputError(f"{self.origin}: explicit.{path}: {message}")
+
+    def listed(self, value: Any, path: str) -> list[Any] | tuple[Any, ...]:
+        if value is not None and not isinstance(value, list | tuple):
+            raise self.error(path, "expected a list")
+        return value or []
+
+    def point(self, vertex: Any, path: str) -> int:
+        try:
+            return self.arena.vertex_point(vertex)
+        except InputError as error:
+            raise self.error(path, error.message) from None
+
+    def vertices(self, value: Any, path: str) -> VertexSet:
+        points = [
+            self.point(each, f"{path}[{n}]") for n, each in enumerate(self.listed(value, path))
+        ]
+        return self.arena.set(from_points(self.arena.manager, self.arena.space.masks, points))
+
+    def edges(self, value: Any, path: str) -> EdgeSet:
+        """An edge that names no monitor bit is meant for all their values."""
+        arena, base = self.arena, self.problem.game.arena
+        monitors = [monitor.cell.name for monitor in self.problem.monitors]
+        plain, monitored = [], []
+        for number, edge in enumerate(self.listed(value, path)):
+            where = f"{path}[{number}]"
+            if not isinstance(edge, list | tuple) or len(edge) != 2:
+                raise self.error(where, "an edge is a list of two vertices")
+            source, target = (self.point(end, where) for end in edge)
+            if not arena.of(EVEN).holds(source):
+                owner = arena.owner(source)
+                raise self.error(
+                    where,
+                    f"{arena.show(source)} is {owner}'s, and a template "
+                    "speaks of Even's edges only",
+                )
+            if any(name in end for name in monitors for end in edge):
+                monitored.append(arena.space.edge(source, target))
+                exists = self.product_edges.holds(monitored[-1])
+            else:
+                plain.append(base.space.edge(source, target))
+                exists = self.base_edges.holds(plain[-1])
+            if not exists:
+                raise self.error(
+                    where, f"there is no edge from {arena.show(source)} to {arena.show(target)}"
+                )
+        edges = EdgeSet(arena, from_points(arena.manager, arena.space.edge_masks, monitored))
+        return edges | EdgeSet(base, from_points(arena.manager, base.space.edge_masks, plain))

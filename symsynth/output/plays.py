@@ -1,0 +1,70 @@
+"""Shows a play as lines of text: the first vertex whole, and then what each move changes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from symsynth.model.arena import Arena
+from symsynth.model.variables import Vertex, show_vertex
+
+_HEAD, _TAIL = 8, 12
+
+
+class Play(NamedTuple):
+    """The vertices of `path`, and after them those of `cycle` for ever, if there are any.
+
+    `text` shows it for people, with a long middle left out.
+    """
+
+    path: list[Vertex]
+    cycle: list[Vertex]
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def to_json(self) -> dict[str, list[Vertex]]:
+        return {"path": self.path, "cycle": self.cycle}
+
+
+def play_of(arena: Arena, stem: Sequence[int], cycle: Sequence[int], note: str = "") -> Play:
+    helper = arena.notation.choice_mask
+    if cycle and cycle[0] & helper:
+        stem, cycle = [*stem, cycle[0]], [*cycle[1:], cycle[0]]
+    stem = stem[1:] if stem and stem[0] & helper else stem
+    points = [*stem, *cycle, *cycle[:1]]
+    lines, previous = [], None
+    for index, point in enumerate(points):
+        if point & helper:
+            continue
+        if previous is None:
+            lines.append(f"  start at {arena.show(point)}")
+        else:
+            source = points[previous]
+            name = arena.notation.label(source, points[previous + 1])
+            mover = f"{arena.owner(source)}{f' ({name})' if name else ''}"
+            moved = show_vertex(changes(arena.vertex(source), arena.vertex(point)))
+            lines.append(f"  {'  ' * (previous >= len(stem))}{mover}: {moved or 'no change'}")
+        if cycle and index == len(stem):
+            lines.append("  then for ever:")
+        previous = index
+    if len(lines) > _HEAD + _TAIL + 1:
+        hidden = lines[_HEAD:-_TAIL]
+        turn = ", in which the cycle starts" if "  then for ever:" in hidden else ""
+        lines[_HEAD:-_TAIL] = [f"  … {len(hidden) - bool(turn):,} more moves{turn} …"]
+    lines += [f"  which {note}"] * bool(note)
+    path, loop = ([arena.vertex(p) for p in part if not p & helper] for part in (stem, cycle))
+    return Play(path, loop, "\n".join(lines))
+
+
+def changes(before: Vertex, after: Vertex) -> Vertex:
+    changes: Vertex = {}
+    for name, value in after.items():
+        if isinstance(value, list):
+            changes |= {
+                f"{name}[{n}]": new for n, new in enumerate(value) if new != before[name][n]
+            }
+        elif value != before[name]:
+            changes[name] = value
+    return changes

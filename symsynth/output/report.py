@@ -1,0 +1,147 @@
+"""A game or a result in one screen of text, however large the game."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from symsynth.model.arena import Owner
+from symsynth.model.game import GameModel
+from symsynth.model.problem import Problem, Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.template import Template
+from symsynth.output.rules import Rule, edge_rules, live_rules
+
+WIDTH = 100
+_SHOWN_OBJECTIVES = 4
+_SHOWN_RULES = 8
+_TERMS_IN_A_LINE = 4
+_LONGEST_EXACT = 10**45
+
+
+def number(count: int) -> str:
+    if count < _LONGEST_EXACT:
+        return f"{count:,}"
+    from decimal import Decimal
+
+    return f"about {Decimal(count):.6e}"
+
+
+def amount(count: int, singular: str, plural: str = "") -> str:
+    return f"{number(count)} {singular if count == 1 else plural or singular + 's'}"
+
+
+def vertex_count(game: GameModel, count: int) -> str:
+    return (
+        amount(count, "state") if game.arena.notation.prism else amount(count, "vertex", "vertices")
+    )
+
+
+def cut(line: str) -> str:
+    if len(line) <= WIDTH:
+        return line
+    end = max(line.rfind(sign, 0, WIDTH - 1) for sign in (" | ", " & "))
+    return line[: end + 3] + "…" if end > WIDTH // 2 else line[: WIDTH - 1] + "…"
+
+
+def heading(game: GameModel) -> str:
+    return (
+        f"{game.name}: "
+        f"{vertex_count(game, game.arena.states.count())}, on "
+        f"{game.arena.manager.name}"
+    )
+
+
+def describe_game(game: GameModel) -> str:
+    arena, lines = game.arena, [heading(game)]
+    owners = game.players or {str(owner): arena.of(owner) & arena.states for owner in Owner}
+    counts = (f"{name} {number(own.count())}" for name, own in owners.items())
+    lines.append(f"  {'players' if game.players else 'owners':12}" + ", ".join(counts))
+    lines.append(
+        f"  {'choices' if arena.notation.prism else 'edges':12}{number(arena.count_edges())}"
+    )
+    if game.coalition is not None:
+        lines.append(f"  {'coalition':12}{', '.join(game.coalition) or 'nobody'}")
+    if game.initial is not None:
+        lines.append(f"  {'initial':12}{number(game.initial.count())}")
+    names = [name for name in arena.space.variables if not name.startswith("@")]
+    lines.append(f"  {'variables':12}{', '.join(names)}")
+    if game.constants:
+        lines.append(
+            f"  {'constants':12}" + ", ".join(f"{n} = {v}" for n, v in game.constants.items())
+        )
+    lines += [f"  {'objective':12}{objective}" for objective in game.objectives]
+    lines += [f"  {'objectives':12}none; give one with --objective"] * (not game.objectives)
+    return "\n".join([lines[0], *map(cut, lines[1:])])
+
+
+def describe_result(result: Result, conflict_free: bool) -> str:
+    problem, game = result.problem, result.problem.game
+    lines = [heading(game), *(cut(f"  {each}") for each in problem.objectives[:_SHOWN_OBJECTIVES])]
+    if hidden := len(problem.objectives[_SHOWN_OBJECTIVES:]):
+        lines.append(f"  and {amount(hidden, 'more objective')}")
+    states, sure = game.arena.states, problem.visible(result.almost_sure)
+    regions = {"almost-sure": sure}
+    if result.positive is not None:
+        regions["positive"] = problem.visible(result.positive)
+        regions["losing"] = states - regions["positive"]
+    lines.append("")
+    for name, region in regions.items():
+        share = region.count() * 1000 // states.count() / 10
+        lines.append(f"{name:13}{vertex_count(game, region.count())} ({share}%)")
+    if game.initial is not None:
+        lines.append(f"{'initial':13}{_verdict(game.initial, sure, regions.get('positive'))}")
+    lines += ["", *describe_template(problem, result.template, conflict_free)]
+    if missed := problem.visible(result.region - result.template.covered).count():
+        lines.append(
+            f"The template leaves out {number(missed)} of the "
+            f"{number(problem.visible(result.region).count())} "
+            "winning vertices: they can be won, but not under this template."
+        )
+    return "\n".join(lines)
+
+
+def _verdict(initial: VertexSet, sure: VertexSet, positive: VertexSet | None) -> str:
+    total, won = initial.count(), (initial & sure).count()
+    if won == total:
+        return "WON almost surely" + (f", all {number(total)}" if total > 1 else "")
+    verdict = "NOT WON almost surely" + (
+        f": only {number(won)} of {number(total)} are" if won else ""
+    )
+    if positive is None:
+        return verdict
+    if initial <= positive:
+        return "WON with positive probability, but not almost surely"
+    hopeful = (initial & positive).count()
+    return f"{verdict}; {number(hopeful)} with positive probability" if hopeful else "LOST"
+
+
+def describe_template(problem: Problem, template: Template, conflict_free: bool) -> Iterator[str]:
+    game, edge = problem.game, "choice" if problem.arena.notation.prism else "edge"
+    covers = vertex_count(game, problem.visible(template.covered).count())
+    yield (
+        f"{'template':13}covers {covers}, {'conflict-free' if conflict_free else 'HAS A CONFLICT'}"
+    )
+    yield (
+        f"{'':13}{amount(template.prohibited.count(), f'prohibited {edge}')}, "
+        f"{amount(len(template.groups), 'live group')}, "
+        f"{amount(template.colive.count(), f'co-live {edge}')}"
+    )
+    kinds = [
+        list(islice(rules, _SHOWN_RULES + 1))
+        for rules in (
+            edge_rules("prohibited", template.prohibited, template),
+            edge_rules("co-live", template.colive, template),
+            live_rules(template),
+        )
+    ]
+    more = sum(map(len, kinds)) > _SHOWN_RULES
+    while sum(map(len, kinds)) > _SHOWN_RULES:
+        max(reversed(kinds), key=len).pop()
+    shown: list[Rule] = [rule for kind in kinds for rule in kind]
+    lines = [cut(f"  {rule.text(_TERMS_IN_A_LINE)}") for rule in shown]
+    yield from lines
+    if more or any(line.endswith("…") for line in lines):
+        yield "  … --rules prints all the rules in full; also see --list, --ltl and --save"
+    elif not lines and template.covered:
+        yield "  no rules: every move will do"

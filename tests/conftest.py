@@ -1,0 +1,47 @@
+import io
+import json
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
+
+import pytest
+
+from symsynth.bdd import BACKENDS
+from symsynth.cli.main import execute, parse_arguments
+
+
+@pytest.fixture(autouse=True)
+def small_oxidd_managers(monkeypatch):
+    """Thousands of managers are made here, and a full-sized cache takes a tenth of a second."""
+    monkeypatch.setenv("SYMSYNTH_OXIDD_NODES", str(1 << 18))
+
+
+@pytest.fixture(params=BACKENDS)
+def backend(request):
+    pytest.importorskip({"cudd": "dd.cudd", "oxidd": "oxidd", "autoref": "dd.autoref"}[request.param])
+    return request.param
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process. `tests/cli/test_process.py` runs the real program."""
+
+    def run(*words):
+        out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in "12")
+        with redirect_stdout(out), redirect_stderr(err):
+            try:
+                code = execute(parse_arguments([str(word) for word in words]))
+            except SystemExit as exit:
+                code = exit.code
+        return Ran(code, *(stream.buffer.getvalue().decode() for stream in (out, err)))
+
+    return run

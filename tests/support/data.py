@@ -1,0 +1,44 @@
+"""Where the example specs and the public games are."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.oracle import Listed
+
+ROOT = Path(__file__).resolve().parents[2]
+SPECS = ROOT / "specs"
+FIXTURES = ROOT / "tests" / "fixtures"
+SHARED = ROOT.parent / "shared"
+EXPONENTIAL = ("two_counters", "gaza_zielonka", "counter_ortl", "recursiveladder")
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the public games are not in this repository, and ../shared is absent"
+)
+
+
+def rows(path):
+    if not path.exists():
+        return []
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def counterexamples():
+    """Each case by name, with its listed game."""
+    cases = {}
+    for case in json.loads((SPECS / "counterexamples.json").read_text()):
+        objectives = [
+            (kind, argument if kind == "parity" else set(argument))
+            for each in case["objectives"]
+            for kind, argument in each.items()
+        ]
+        cases[case["name"]] = case, Listed(case["owners"], case["successors"], objectives)
+    return cases
+
+
+def prism_options(row):
+    constants = {} if row["constants"] == "-" else dict(c.split("=") for c in row["constants"].split(","))
+    return {"constants": constants, "coalition": None if row["coalition"] == "-" else row["coalition"]}
