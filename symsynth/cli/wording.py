@@ -58,28 +58,14 @@ def derivation(solved: Solved) -> Iterator[str]:
     if solved.composed:
         yield f"reuse: {_STEPS[solved.composed.step]}."
     if faulty := solved.faulty:
-        faults = derivation_json(solved)["faults"]
-        lines = [f"faults: {amount(faults['disabled'], 'edge')} disabled; "]
-        lines[0] += (
-            "the template survives, and nothing was solved again."
-            if faults["template_survives"]
-            else "the game was solved again."
-        )
-        if faults["lost"]:
-            lines.append(
-                cut(
-                    "  lost "
-                    f"{vertex_count(faulty.game._model, faults['lost'])}: "
-                    f"{faulty.lost.predicate(4)}"
-                )
-            )
-        else:
-            lines.append("  no vertex is lost")
-        if faults["initial_lost"] is not None and faults["lost"]:
-            lines.append(
-                "  "
-                f"{'an initial vertex is LOST' if faults['initial_lost'] else 'no initial vertex is lost'}"
-            )
+        disabled = amount(faulty._result.problem.faults.edges.count(), "edge")
+        effect = "the template survives, and nothing" if faulty.reused else "the game"
+        lines = [f"faults: {disabled} disabled; {effect} was solved again."]
+        lost, initial = faulty.lost, faulty.game.initial
+        count = vertex_count(faulty.game._model, lost.count())
+        lines.append(cut(f"  lost {count}: {lost.predicate(4)}" if lost else "  nothing is lost"))
+        if lost and initial is not None:
+            lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
         yield "\n".join(lines)
 
 

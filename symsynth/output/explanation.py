@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any, NamedTuple
 
-from symsynth.control.options import COLIVE, DISABLED, LIVE, PROHIBITED, Options, options_at
+from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Result
@@ -127,7 +127,7 @@ class _Explainer:
                 for demand in options.demands
                 if demand.successors.holds(successor)
             )
-        elif status:
+        elif status == FREE:
             reason = f"stays in the {region} region, and may be taken at any time"
         label = self.arena.notation.label(self.point, successor)
         return ExplainedMove(label, self.problem.game.arena.vertex(successor), status, reason)

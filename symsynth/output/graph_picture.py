@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 import subprocess
 from collections.abc import Iterator
+from html import escape
 from itertools import islice
 
 from symsynth import limits
@@ -13,22 +14,18 @@ from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
-from symsynth.model.variables import MONITOR_PREFIX, show_value
+from symsynth.model.variables import MONITOR_PREFIX, Vertex, show_value
 from symsynth.output.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names
 
 _SHAPES = {EVEN: "box", ODD: "ellipse", RANDOM: "triangle"}
 # Each region and status differs in more than colour.
-_BORDERS = (
-    'style="filled", penwidth=3',
-    'style="filled", penwidth=1',
-    'style="filled,dotted", penwidth=1.5',
-)
+_BORDERS = ((3, "solid"), (1, "solid"), (1, "dotted"))
 _STROKES = {
-    FREE: "penwidth=1",
-    LIVE: "penwidth=3",
-    COLIVE: 'style="dashed", penwidth=1.5',
-    PROHIBITED: 'style="dotted", penwidth=1.5, arrowhead="teenormal"',
-    DISABLED: 'style="dotted", arrowhead="odot"',
+    FREE: (1, "solid", "normal"),
+    LIVE: (3, "solid", "normal"),
+    COLIVE: (2, "dashed", "normal"),
+    PROHIBITED: (2, "dotted", "teenormal"),
+    DISABLED: (1, "dotted", "odot"),
 }
 _LONGEST_VALUE = 40
 
@@ -66,52 +63,51 @@ def neighbourhood(arena: Arena, centre: int, radius: int) -> list[int]:
 
 
 def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
-    """Without a result, the bare game."""
+    """Without a result, the bare game. Values that all vertices share stand once, in the legend."""
     names = {point: f"n{number}" for number, point in enumerate(points)}
     shown = arena.set(arena.manager.any(map(arena.space.singleton, points)))
-    used: dict[str, None] = {}
+    first, *others = map(arena.vertex, points)
+    shared = [key for key in first if others and all(o.get(key) == first[key] for o in others)]
+    edges = [(point, *edge) for point in points for edge in _edges(arena, point, shown, result)]
+    caption = ", ".join(_label(arena, {key: first[key] for key in shared}))
     lines = [
-        'node [fontname="Helvetica", fontsize=11, margin="0.06,0.04", width=0.45, height=0.45];'
-    ]
-    lines += [
+        'graph [rankdir=LR, nodesep=0.25, pad=0.15, fontname="Helvetica", fontsize=10];',
+        f"label=<{_legend(result, {status for _, _, status, _ in edges}, caption)}>;",
+        'node [fontname="Helvetica", fontsize=11, margin="0.07,0.04", width=0.45, height=0.45];',
         'edge [fontname="Helvetica", fontsize=10];',
-        "rankdir=LR;",
-        "nodesep=0.3;",
-        'fontname="Helvetica";',
     ]
     for point, name in names.items():
-        lines.append(f"{name} [{_node(arena, point, shown, result)}];")
-    for point, name in names.items():
-        for successor, status, label in _edges(arena, point, shown, result):
-            used[status] = None
-            stroke = f'{_STROKES[status]}, color="{EDGE_COLOURS[status]}"'
-            lines.append(f"{name} -> {names[successor]} [{stroke}, label={_quoted(label)}];")
-    lines += _legend(result, [status for status in _STROKES if status in used])
+        own = {key: value for key, value in arena.vertex(point).items() if key not in shared}
+        label = _label(arena, own) + ["…"] * bool(arena.successors(point) - shown)
+        lines.append(f"{name} [{_look(arena, point, label, result)}];")
+    for source, target, status, move in edges:
+        width, style, head = _STROKES[status]
+        look = f'penwidth={width}, style={style}, arrowhead={head}, color="{EDGE_COLOURS[status]}"'
+        lines.append(f"{names[source]} -> {names[target]} [{look}, label={_quoted(move)}];")
     return "digraph game {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
 
-def _node(arena: Arena, point: int, shown: VertexSet, result: Result | None) -> str:
-    vertex, owner = arena.vertex(point), arena.owner(point)
+def _label(arena: Arena, vertex: Vertex) -> list[str]:
+    lines, single = [], len(arena.notation.space.variables) == 1
+    for name, value in vertex.items():
+        if not name.startswith(MONITOR_PREFIX):
+            lines.append(_shortened(value) if single else f"{name} = {_shortened(value)}")
+        elif value:
+            lines.append(f"{name.removeprefix(MONITOR_PREFIX)} reached")
+    return lines
+
+
+def _look(arena: Arena, point: int, label: list[str], result: Result | None) -> str:
+    owner = arena.owner(point)
     assert owner is not None
     if point & arena.notation.choice_mask:
-        return 'shape="point", width=0.08, height=0.08, label=""'
-    lines = [
-        f"{name.removeprefix(MONITOR_PREFIX)} reached"
-        if name.startswith(MONITOR_PREFIX)
-        else show_value(value)
-        if len(arena.notation.space.variables) == 1
-        else f"{name} = {_shortened(value)}"
-        for name, value in vertex.items()
-        if value or not name.startswith(MONITOR_PREFIX)
-    ]
-    lines += ["…"] * bool(arena.successors(point) - shown)
-    attributes = f'shape="{_SHAPES[owner]}", label={_quoted(*lines)}'
-    if owner == RANDOM:
-        attributes += ', margin="0,0"'
+        return 'shape=point, width=0.08, height=0.08, label=""'
+    look = f"shape={_SHAPES[owner]}, label={_quoted(*label)}" + ', margin="0.03,0"' * (owner == RANDOM)
     if result is None:
-        return attributes
+        return look
     region = region_at(result, point)
-    return f'{attributes}, {_BORDERS[region]}, fillcolor="{REGION_COLOURS[region]}"'
+    width, style = _BORDERS[region]
+    return f'{look}, penwidth={width}, style="filled,{style}", fillcolor="{REGION_COLOURS[region]}"'
 
 
 def _shortened(value: object) -> str:
@@ -133,29 +129,21 @@ def _edges(
         yield successor, status, arena.notation.label(point, successor) or ""
 
 
-def _legend(result: Result | None, statuses: list[str]) -> Iterator[str]:
-    yield (
-        'subgraph cluster_legend { label="legend"; fontsize=10; '
-        'color="gray"; node [fontsize=9, height=0.3];'
-    )
-    for owner, shape in _SHAPES.items():
-        yield f'owner{owner.value} [shape="{shape}", label="{owner}", margin="0.02,0"];'
-    yield 'owner0 -> owner1 -> owner2 [style="invis"];'
-    if result is None:
-        yield "}"
-        return
-    regions = region_names(result)
-    for region, name in regions.items():
-        look = f'{_BORDERS[region]}, fillcolor="{REGION_COLOURS[region]}"'
-        yield f'region{region} [shape="box", label="{name}", {look}];'
-    yield " -> ".join(f"region{region}" for region in regions) + ' [style="invis"];'
-    for number, status in enumerate(statuses):
-        yield (
-            f'from{number} [shape="plain", label="{status}"]; to{number} '
-            '[shape="point", style="invis"];'
-        )
-        yield f'from{number} -> to{number} [{_STROKES[status]}, color="{EDGE_COLOURS[status]}"];'
-    yield "}"
+def _legend(result: Result | None, statuses: set[str], caption: str) -> str:
+    rows = [[f"<td>{sign} {owner}</td>" for sign, owner in zip("□○△", _SHAPES, strict=True)]]
+    if result is not None:
+        rows += [], []
+        for region, name in region_names(result).items():
+            width, style = _BORDERS[region]
+            look = f'border="{width}" style="{style}" bgcolor="{REGION_COLOURS[region]}"'
+            rows[1].append(f"<td {look}>{name}</td>")
+        for status, (width, style, _) in _STROKES.items():
+            look = f'border="{width}" sides="b" style="{style}" color="{EDGE_COLOURS[status]}"'
+            rows[2] += [f"<td {look}>{status}</td>"] * (status in statuses)
+    if caption:
+        rows.insert(0, [f'<td colspan="3">everywhere: {escape(caption)}</td>'])
+    cells = "".join(f"<tr>{''.join(row)}</tr>" for row in rows if row)
+    return f'<table border="0" cellspacing="8" cellpadding="3">{cells}</table>'
 
 
 def render(dot: str, format: str) -> bytes:
