@@ -17,7 +17,9 @@ def small_oxidd_managers(monkeypatch):
 
 @pytest.fixture(params=BACKENDS)
 def backend(request):
-    pytest.importorskip({"cudd": "dd.cudd", "oxidd": "oxidd", "autoref": "dd.autoref"}[request.param])
+    pytest.importorskip(
+        {"cudd": "dd.cudd", "oxidd": "oxidd", "autoref": "dd.autoref"}[request.param]
+    )
     return request.param
 
 
@@ -36,7 +38,9 @@ def cli():
     """Runs a command in this process. `tests/cli/test_process.py` runs the real program."""
 
     def run(*words):
-        out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in "12")
+        out, err = (
+            io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in "12"
+        )
         with redirect_stdout(out), redirect_stderr(err):
             try:
                 code = execute(parse_arguments([str(word) for word in words]))

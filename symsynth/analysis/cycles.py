@@ -29,6 +29,12 @@ def fairness_of(template: Template) -> list[Fairness]:
     return [Fairness(edges.sources, edges) for edges in template.group_edges()]
 
 
+def stuck_vertices(free: EdgeSet, conditions: Sequence[Fairness]) -> list[VertexSet]:
+    """Even's vertices with no free edge, and then each condition's sources with none of its own."""
+    starving = (sources - (edges & free).sources for sources, edges in conditions)
+    return [free.arena.of(EVEN) - free.sources, *starving]
+
+
 class Graph:
     """Odd's and Random's edges, and the given ones of Even. No edge leaves a vertex of `stops`."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of
+from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of, stuck_vertices
 from symsynth.model.arena import EVEN
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
@@ -41,12 +41,15 @@ class Paths:
 
     def viable(self) -> VertexSet:
         """The vertices at which some path starts."""
-        free, everything = self.recurring.even, self.arena.vertices
-        if self.arena.of(EVEN) <= free.sources and all(
-            sources <= (edges & free).sources for sources, edges in self.groups
-        ):
+        everything = self.arena.vertices
+        if not any(stuck_vertices(self.recurring.even, self.groups)):
             return everything
         return self.allowed.reaching(self.core(self.recurring, everything), everything)
+
+    def has_conflict(self, start: VertexSet) -> bool:
+        stuck = [each for each in stuck_vertices(self.recurring.even, self.groups) if each]
+        reached = self.allowed.reachable(start, self.arena.vertices) if stuck else start
+        return any(each & reached for each in stuck)
 
     def repeating(self, edges: EdgeSet) -> VertexSet:
         """Not empty iff some path takes these edges infinitely often."""

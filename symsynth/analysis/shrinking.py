@@ -63,6 +63,11 @@ class _Shrinker:
     def _paths(self) -> Paths:
         return Paths(self.prohibited, self.colive, list(self.groups.values()))
 
+    def _spoils(self, candidate: Paths) -> bool:
+        """Whether it would bring a conflict into a template that had none."""
+        covered = self.template.covered
+        return candidate.has_conflict(covered) and not self._paths().has_conflict(covered)
+
     def _drop_colive(self) -> bool:
         def attempt(edges: EdgeSet) -> EdgeSet:
             looser = Paths(self.prohibited, self.colive - edges, list(self.groups.values()))
@@ -97,15 +102,14 @@ class _Shrinker:
         old = self.groups[number]
         edges = old.edges - dropped
         new = Fairness(edges.sources, edges)
-        usable = edges - self.prohibited - self.colive
-        if (
-            not edges
-            or (new.sources - usable.sources) & (old.edges - self.prohibited - self.colive).sources
-        ):
-            return dropped
         groups = self.groups | {number: new}
         thinner = Paths(self.prohibited, self.colive, list(groups.values()))
-        if self._paths().starving(new) or thinner.starving(old):
+        if (
+            not edges
+            or self._spoils(thinner)
+            or self._paths().starving(new)
+            or thinner.starving(old)
+        ):
             return dropped
         self.groups = groups
         return dropped - dropped
@@ -116,15 +120,10 @@ class _Shrinker:
         if not before:
             return False
         dead_ends = before - before.entering(paths.viable())
-        if dead_ends:
-            # An edge that a play can come to stays, or the conflict would be within its reach.
-            playable = paths.allowed.reachable(self.template.covered, paths.arena.vertices)
-            if playable <= paths.viable():
-                dead_ends -= dead_ends.leaving(playable)
 
         def attempt(edges: EdgeSet) -> EdgeSet:
             looser = Paths(self.prohibited - edges, self.colive, list(self.groups.values()))
-            needed = looser.taking(edges)
+            needed = edges if self._spoils(looser) else looser.taking(edges)
             self.prohibited -= edges - needed
             return needed
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symsynth import progress
-from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of
+from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of, stuck_vertices
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.problem import Problem
@@ -54,20 +54,16 @@ def is_conflict_free(template: Template) -> bool:
 
 
 def _conflict(template: Template, allowed: Graph, conditions: list[Fairness]) -> Finding | None:
-    arena, free = template.arena, template.free
-    stuck = [(arena.of(EVEN) - free.sources, "every edge is prohibited or co-live")]
-    for number, (sources, edges) in enumerate(conditions, 1):
-        reason = f"every edge of live group {number} is prohibited or co-live"
-        stuck.append((sources - (edges & free).sources, reason))
-    if not any(vertices for vertices, _ in stuck):
+    arena, stuck = template.arena, stuck_vertices(template.free, conditions)
+    if not any(stuck):
         return None
     reached = allowed.reachable(template.covered, arena.vertices)
-    for vertices, reason in stuck:
+    for group, vertices in enumerate(stuck):
         if vertices & reached:
             path = allowed.path(template.covered, vertices, reached)
-            return Finding(
-                False, None, f"Even is stuck at {arena.show(path[-1])}: {reason}", Lasso(path, [])
-            )
+            edges = f"every edge of live group {group}" if group else "every edge"
+            reason = f"Even is stuck at {arena.show(path[-1])}: {edges} is prohibited or co-live"
+            return Finding(False, None, reason, Lasso(path, []))
     return None
 
 

@@ -233,7 +233,10 @@ def verify(template: Template) -> Verdict:
     from symsynth.output.plays import play_of
 
     template._problem.require_objectives()
-    found = verifier.verify(template._problem, template._template, template._positive)
+    problem, checked = template._problem, template._template
+    found = verifier.verify(
+        problem, checked._replace(covered=problem.at_start(checked.covered)), template._positive
+    )
     if found.sound:
         return Verdict(True, True)
     return Verdict(

@@ -98,4 +98,4 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
 
 def move_edges(arena: Arena, moves: list[Move]) -> EdgeSet:
     relation = unite(arena.notation.space, (move.part for move in moves)).edges
-    return EdgeSet(arena, relation & arena.monitor_steps & arena.vertex_bdd)
+    return EdgeSet(arena, relation & arena.monitor_steps & arena.states.bdd)

@@ -102,7 +102,9 @@ def _look(arena: Arena, point: int, label: list[str], result: Result | None) -> 
     assert owner is not None
     if point & arena.notation.choice_mask:
         return 'shape=point, width=0.08, height=0.08, label=""'
-    look = f"shape={_SHAPES[owner]}, label={_quoted(*label)}" + ', margin="0.03,0"' * (owner == RANDOM)
+    look = (f"shape={_SHAPES[owner]}, label={_quoted(*label)}") + ', margin="0.03,0"' * (
+        owner == RANDOM
+    )
     if result is None:
         return look
     region = region_at(result, point)

@@ -62,7 +62,7 @@ def load(document: Any, name: str, into: GameModel | Settings) -> Result:
             return _Reader(document, name, into).loaded()
     except SymsynthError:
         raise
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{name} is damaged: {type(error).__name__} {error!s:.80}") from None
 
 

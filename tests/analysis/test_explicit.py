@@ -28,7 +28,11 @@ def test_both_explicit_solvers_agree_with_brute_force():
             reduced = regions.reduce(listing.game, listing.objectives, positive=positive)
             by_gadgets = zielonka(reduced.game, reduced.priorities).even_wins
             directly = regions.direct(listing.game, listing.objectives, positive=positive)
-            assert set(np.flatnonzero(by_gadgets[:size])) == set(np.flatnonzero(directly[:size])) == expected
+            assert (
+                set(np.flatnonzero(by_gadgets[:size]))
+                == set(np.flatnonzero(directly[:size]))
+                == expected
+            )
 
 
 def test_zielonkas_moves_win():
@@ -63,7 +67,10 @@ def test_more_than_64_bits():
         "even { for i in 0..69 { set: !a[i] & (i == 0 | a[i-1]) -> a[i]'; } stay: skip; }"
     )
     comparison = symsynth.compare(game, "G !a[68]")
-    assert comparison and (comparison.vertices, comparison.runs[1].regions) == (71, {"almost_sure": 69})
+    assert comparison and (comparison.vertices, comparison.runs[1].regions) == (
+        71,
+        {"almost_sure": 69},
+    )
 
 
 def test_a_conjunction_too_large_to_reduce(monkeypatch):
@@ -74,7 +81,9 @@ def test_a_conjunction_too_large_to_reduce(monkeypatch):
 
 def test_a_planted_fault_is_found(cli, monkeypatch):
     attractor = Subgame.attractor
-    monkeypatch.setattr(Subgame, "attractor", lambda game, targets, *who: attractor(game, targets, *who[:1]))
+    monkeypatch.setattr(
+        Subgame, "attractor", lambda game, targets, *who: attractor(game, targets, *who[:1])
+    )
     ran = cli("compare", SPECS / "charger.game", "--objective", "upright")
     assert ran.code == 1 and "DISAGREE" in ran.out and "place = ledge" in ran.out
 
@@ -87,10 +96,14 @@ def test_a_game_too_large_is_refused(cli):
 def test_the_exported_game_has_the_same_winners(cli, tmp_path):
     for flags, count in (([], 4724), (["--positive"], 4796)):
         for target in ("pgsolver", "sol"):
-            assert not cli("export", SPECS / "patrol.game", "--to", target, "-o", tmp_path / target, *flags).code
+            assert not cli(
+                "export", SPECS / "patrol.game", "--to", target, "-o", tmp_path / target, *flags
+            ).code
         assert '"turn = robot, x = 0, y = 0, u = 4, v = 0"' in (tmp_path / "pgsolver").read_text()
         won = ids(symsynth.solve(symsynth.load(tmp_path / "pgsolver")).almost_sure)
-        assert won == {int(v) for v in re.findall(r"^(\d+) 0\b", (tmp_path / "sol").read_text(), re.M)}
+        assert won == {
+            int(v) for v in re.findall(r"^(\d+) 0\b", (tmp_path / "sol").read_text(), re.M)
+        }
         assert sum(v < 5760 for v in won) == count
 
 
@@ -119,4 +132,7 @@ def test_a_real_oink(cli, tmp_path):
     for target in ("pgsolver", "sol"):
         cli("export", SPECS / "patrol.game", "--to", target, "-o", tmp_path / target)
     command = ["oink", tmp_path / "pgsolver", "--sol", tmp_path / "sol", "--verify", "--no"]
-    assert "solution verified" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert (
+        "solution verified"
+        in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    )

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 
@@ -6,7 +7,15 @@ import symsynth
 from symsynth.analysis import shrinking
 from tests.support import oracle
 from tests.support.data import SPECS
-from tests.support.games import KINDS, as_listed, as_symbolic, build, random_game, random_template, seeds
+from tests.support.games import (
+    KINDS,
+    as_listed,
+    as_symbolic,
+    build,
+    random_game,
+    random_template,
+    seeds,
+)
 from tests.support.oracle import Listed, ListedTemplate
 
 
@@ -23,13 +32,21 @@ def test_diff_agrees_with_brute_force(backend):
         b = b._replace(prohibited=a.prohibited) if random.random() < 0.5 else b
         found = symsynth.diff(as_symbolic(game, objectives, a), as_symbolic(game, objectives, b))
         one, other = oracle.behaviours(listed, a), oracle.behaviours(listed, b)
-        expected = "equal" if one == other else "less" if one < other else "more" if one > other else "incomparable"
+        expected = (
+            "equal"
+            if one == other
+            else "less"
+            if one < other
+            else "more"
+            if one > other
+            else "incomparable"
+        )
         assert found.relation == expected
         for play, allows, forbids in ((found.only_a, a, b), (found.only_b, b, a)):
             if play:
                 path, cycle = ([vertex["v"] for vertex in part] for part in play[:2])
                 walk = path + cycle + cycle[:1]
-                assert all(v in listed.successors[u] for u, v in zip(walk, walk[1:], strict=False))
+                assert all(v in listed.successors[u] for u, v in pairwise(walk))
                 assert oracle.obeys(allows, path, cycle) and not oracle.obeys(forbids, path, cycle)
         assert found.size_a == (len(a.prohibited), sum(map(len, a.groups)), len(a.colive))
         relations[expected] += 1
@@ -85,7 +102,9 @@ def test_the_papers_example_shrinks_to_one_edge():
 
 
 def test_shrinking_a_large_template():
-    solution = symsynth.solve(symsynth.load(SPECS / "patrol.game", {"N": 6}), ["safe", "dock", "FG x < 3"])
+    solution = symsynth.solve(
+        symsynth.load(SPECS / "patrol.game", {"N": 6}), ["safe", "dock", "FG x < 3"]
+    )
     smaller = solution.shrink()
     assert symsynth.diff(solution.template, smaller.template).relation == "equal"
     assert smaller.template.size.overall < solution.template.size.overall

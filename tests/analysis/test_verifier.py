@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 
@@ -23,7 +24,7 @@ def check_play(listed, template, verdict):
     path, cycle = ([number(listed, vertex) for vertex in part] for part in verdict.play[:2])
     walk = path + cycle + cycle[:1]
     assert walk[0] in template.covered
-    assert all(v in game.successors[u] for u, v in zip(walk, walk[1:], strict=False))
+    assert all(v in game.successors[u] for u, v in pairwise(walk))
     assert oracle.obeys(template, path, cycle)
     if cycle:
         assert not all(oracle.satisfied(objective, set(cycle)) for objective in game.objectives)
@@ -43,7 +44,9 @@ def test_random_templates(positive, backend):
         symbolic = as_symbolic(game, objectives, random_template(random, listed), positive)
         template, verdict = as_listed(listed, symbolic), symsynth.verify(symbolic)
         assert verdict.conflict_free == oracle.conflict_free(listed, template)
-        assert verdict.sound == (oracle.sound(listed, template, positive) if verdict.conflict_free else None)
+        assert verdict.sound == (
+            oracle.sound(listed, template, positive) if verdict.conflict_free else None
+        )
         if not verdict:
             check_play(listed, template, verdict)
         outcomes[verdict.sound] += 1
@@ -52,7 +55,11 @@ def test_random_templates(positive, backend):
 
 def test_each_objective_may_have_a_chance_while_the_conjunction_has_none():
     game = symsynth.Game.from_graph([2, 0, 0], [[1, 2], [1], [2]])
-    for objectives, sound in ((["GF v == 1"], True), (["GF v == 2"], True), (["GF v == 1", "GF v == 2"], False)):
+    for objectives, sound in (
+        (["GF v == 1"], True),
+        (["GF v == 2"], True),
+        (["GF v == 1", "GF v == 2"], False),
+    ):
         template = symsynth.Template.from_sets(game, objectives, covered="v == 0", positive=True)
         assert symsynth.verify(template).sound is sound
 
@@ -63,7 +70,9 @@ def test_patrol_without_a_group_fails():
     assert symsynth.verify(found)
     groups = list(found.live_groups)
     del groups[3]
-    weakened = symsynth.Template.from_sets(game, covered=found.covered, prohibited=found.prohibited, live_groups=groups)
+    weakened = symsynth.Template.from_sets(
+        game, covered=found.covered, prohibited=found.prohibited, live_groups=groups
+    )
     verdict = symsynth.verify(weakened)
     assert verdict.sound is False and "misses 'dock'" in verdict.reason
     assert not any(vertex["x"] == vertex["y"] == 0 for vertex in verdict.play.cycle)
@@ -72,6 +81,10 @@ def test_patrol_without_a_group_fails():
 def test_edges_of_others_are_bad_input():
     game = symsynth.Game.from_graph([1, 0], [[0, 1], [1]])
     with pytest.raises(symsynth.InputError, match="Even's edges only"):
-        symsynth.Template.from_sets(game, "G true", covered="true", prohibited=[({"v": 0}, {"v": 1})])
+        symsynth.Template.from_sets(
+            game, "G true", covered="true", prohibited=[({"v": 0}, {"v": 1})]
+        )
     with pytest.raises(symsynth.InputError, match="no edge"):
-        symsynth.Template.from_sets(game, "G true", covered="true", prohibited=[({"v": 1}, {"v": 0})])
+        symsynth.Template.from_sets(
+            game, "G true", covered="true", prohibited=[({"v": 1}, {"v": 0})]
+        )

@@ -28,7 +28,9 @@ def vector(manager, slot, low, high):
 
 
 def value_at(number, point):
-    value = number.low + sum(number.manager.holds(bit, MASKS, point) << n for n, bit in enumerate(number.bits))
+    value = number.low + sum(
+        number.manager.holds(bit, MASKS, point) << n for n, bit in enumerate(number.bits)
+    )
     assert number.low <= value <= number.high
     return value
 

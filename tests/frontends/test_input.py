@@ -31,7 +31,9 @@ SAVED_AS = {
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "non-breaking": lambda text: text.replace(" ", "\u00a0").encode(),
     "blank lines": lambda text: ("\n\n" + text.replace("\n", " \n\n")).rstrip().encode(),
-    "pasted": lambda text: re.sub(r"-(?=1)", "−", text).replace("&", "∧").replace("!=", "≠").encode(),
+    "pasted": lambda text: (
+        re.sub(r"-(?=1)", "−", text).replace("&", "∧").replace("!=", "≠").encode()
+    ),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
     "bzip2": lambda text: bz2.compress(text.encode()),
 }
@@ -57,7 +59,11 @@ def test_files_as_people_save_them(suffix, cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(gzip.compress(b"0 1 0 0;" * 99)[:-9], "cut short"), (b"BZh9junk", "damaged"), (b"\x89PNG\0\0\0", "not a text")],
+    [
+        (gzip.compress(b"0 1 0 0;" * 99)[:-9], "cut short"),
+        (b"BZh9junk", "damaged"),
+        (b"\x89PNG\0\0\0", "not a text"),
+    ],
 )
 def test_files_that_cannot_be_read(content, message, cli, tmp_path):
     (tmp_path / "a.pg").write_bytes(content)
@@ -92,7 +98,10 @@ DOUBLING = "".join(f"define d{n}(k) = d{n + 1}(2 * k) & d{n + 1}(2 * k + 1);" fo
     ("text", "message"),
     [
         ("init " + "!" * 1001 + "true;", "nested more than 1,000"),
-        ("".join(f"define d{n} = d{n + 1};" for n in range(5000)) + "define d5000 = 1;", "nested more"),
+        (
+            "".join(f"define d{n} = d{n + 1};" for n in range(5000)) + "define d5000 = 1;",
+            "nested more",
+        ),
         ("var a[10001]: bool;", "at most 10,000 elements"),
         ("var a[10000]: 0..9;", "20,000 bits"),
         ("init forall(i in 0..99999999999999999999: true);", "unrolled"),
@@ -100,7 +109,10 @@ DOUBLING = "".join(f"define d{n}(k) = d{n + 1}(2 * k) & d{n + 1}(2 * k + 1);" fo
         ("even { for i in 0..999 { for j in 0..999 { m: skip; } } }", "100,000 moves"),
         ("even { " + "for i in 0..0 { " * 1100 + "}" * 1101, "nested more"),
         (DOUBLING + "define d40(k) = k > 0; init d0(1);", "expanded more than 100,000"),
-        ("".join(f"const c{n + 1} = c{n} * c{n};" for n in range(60)) + "const c0 = 2;", "512 bits"),
+        (
+            "".join(f"const c{n + 1} = c{n} * c{n};" for n in range(60)) + "const c0 = 2;",
+            "512 bits",
+        ),
         ("const K = " + "9" * 5000 + ";", "digits"),
         ("var x: 0..999999999; objective o = parity min x;", "100,000 values"),
     ],
@@ -114,7 +126,9 @@ def test_past_a_limit(text, message):
 def test_just_inside_the_limits():
     long = " | ".join(f"x == {n}" for n in range(0, 6000, 2))
     chain = "".join(f"x == {n} ? {n % 2} : " for n in range(900))
-    shared = "".join(f"define d{n} = d{n + 1} & d{n + 1};" for n in range(200)) + "define d200 = true;"
+    shared = (
+        "".join(f"define d{n} = d{n + 1} & d{n + 1};" for n in range(200)) + "define d200 = true;"
+    )
     game = symsynth.parse(
         f"var x: 0..9999; vertices {'(' * 5000}{long}{')' * 5000} & d0; {shared}"
         f"even {{ m: skip; }} objective o = parity min {chain} 1;"
@@ -126,9 +140,28 @@ def mutated(random, text):
     pieces = re.findall(r"\w+|\s+|.", text, re.DOTALL)
     for _ in range(random.choice([1, 1, 2, 4])):
         at, other = random.randrange(len(pieces)), random.choice(pieces)
-        odd = random.choice(["0", "-1", "99999999999", "'", '"', "[", "(", "\\", "é", "²", "true", "1e9", "0.5", ".."])
+        odd = random.choice(
+            [
+                "0",
+                "-1",
+                "99999999999",
+                "'",
+                '"',
+                "[",
+                "(",
+                "\\",
+                "é",
+                "²",
+                "true",
+                "1e9",
+                "0.5",
+                "..",
+            ]
+        )
         same_kind = random.choice([p for p in pieces if p.isalnum() == pieces[at].isalnum()])
-        pieces[at] = random.choice(["", other, odd, pieces[at] + other, same_kind, same_kind, same_kind])
+        pieces[at] = random.choice(
+            ["", other, odd, pieces[at] + other, same_kind, same_kind, same_kind]
+        )
     text = "".join(pieces)
     return text[: random.randrange(len(text))] if random.random() < 0.05 else text
 
@@ -136,7 +169,8 @@ def mutated(random, text):
 FUZZED = {
     "game": re.sub(r"#.*", "", (SPECS / "plant.game").read_text()).replace("N = 8", "N = 3"),
     "pgsolver": SAMPLES["pg"][0] + "start 1;",
-    "prism": re.sub(r"//.*", "", SAMPLES["prism"][0]) + "module copy = storm [sx=tx, sy=ty] endmodule",
+    "prism": re.sub(r"//.*", "", SAMPLES["prism"][0])
+    + ("module copy = storm [sx=tx, sy=ty] endmodule"),
 }
 
 
@@ -145,14 +179,24 @@ def test_fuzzed_games_load_or_are_refused(format):
     loaded = 0
     for random in seeds(600, format):
         try:
-            loaded += bool(str(symsynth.parse(mutated(random, " ".join(FUZZED[format].split())), format=format)))
+            loaded += bool(
+                str(
+                    symsynth.parse(mutated(random, " ".join(FUZZED[format].split())), format=format)
+                )
+            )
         except symsynth.SymsynthError as error:
             assert re.match(r"<text>:\d+:\d+: ", str(error))
     assert 10 < loaded < 500 * EFFORT
 
 
 def places(value):
-    children = value.items() if isinstance(value, dict) else enumerate(value[:12]) if isinstance(value, list) else ()
+    children = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value[:12])
+        if isinstance(value, list)
+        else ()
+    )
     for key, child in children:
         yield value, key
         yield from places(child)
@@ -167,7 +211,9 @@ def test_fuzzed_solutions_load_or_are_refused(tmp_path):
             # With its checksum mended, the damage gets to the reader proper.
             document = json.loads(text)
             holder, key = random.choice(list(places(document)))
-            holder[key] = random.choice([None, -1, 0, 1, 7, 10**30, 1.5, 1e999, "x", [], {}, [[]], True])
+            holder[key] = random.choice(
+                [None, -1, 0, 1, 7, 10**30, 1.5, 1e999, "x", [], {}, [[]], True]
+            )
             path.write_text(json.dumps(document | {"checksum": checksum(document)}))
         try:
             solution = symsynth.Solution.load(path)

@@ -80,7 +80,9 @@ def random_condition(random, depth):
 
 
 def test_expressions_mean_what_they_do_in_python(backend):
-    game = symsynth.parse("var a: -3..3; var b: 2..6; var row[2]: -1..1; even { m: skip; }", backend=backend)
+    game = symsynth.parse(
+        ("var a: -3..3; var b: 2..6; var row[2]: -1..1; even { m: skip; }"), backend=backend
+    )
     vertices, undefined = list(game.vertices), 0
     assert len(vertices) == 7 * 5 * 9
     for random in seeds(400 if backend == "cudd" else 60):
@@ -99,13 +101,25 @@ def test_expressions_mean_what_they_do_in_python(backend):
 @pytest.mark.parametrize(
     "text",
     [
-        "1 + 2 * 3 == 7", "-7 / 2 == -4", "-7 % 3 == 2", "7 % -3 == -2", "10 - 3 - 2 == 5",
-        "!1 == 2", "true | false & false", "false => false => false", "(false <=> false => true) == false",
-        "(true ? 1 : false ? 2 : 3) == 1", "not false and true || false", "true && 2 ≥ 1 ∧ ¬(1 ≠ 1)",
-        "forall(i in 0..3: forall(j in 0..i-1: j < i))", "exists(i in 1..3: i * i == 9)", "true = !false",
-        "99999999999999999999 * 99999999999999999999 > 0", "max(1, 5, 3) − min(4, 2) ≤ 3",
+        "1 + 2 * 3 == 7",
+        "-7 / 2 == -4",
+        "-7 % 3 == 2",
+        "7 % -3 == -2",
+        "10 - 3 - 2 == 5",
+        "!1 == 2",
+        "true | false & false",
+        "false => false => false",
+        "(false <=> false => true) == false",
+        "(true ? 1 : false ? 2 : 3) == 1",
+        "not false and true || false",
+        "true && 2 ≥ 1 ∧ ¬(1 ≠ 1)",
+        ("forall(i in 0..3: forall(j in 0..i-1: j < i))"),
+        "exists(i in 1..3: i * i == 9)",
+        "true = !false",
+        "99999999999999999999 * 99999999999999999999 > 0",
+        "max(1, 5, 3) − min(4, 2) ≤ 3",
     ],
-)  # fmt: skip
+)
 def test_true_everywhere(text):
     game = symsynth.parse("var x: bool; even { m: skip; }")
     assert game.where(text) == game.vertices
@@ -120,7 +134,11 @@ def test_what_an_effect_does_not_mention_stays():
     head = "var x, y: 0..2; define up(n) = y' >= n;"
     assert successors(head + "even { m: x' != x; }", start) == [(0, 1), (2, 1)]
     assert successors(head + "even then up(1) { m: x' = 0; }", start) == [(0, 1), (0, 2)]
-    assert successors(head + "even { m: true ? x' = 0 : y' = 0; }", start) == [(0, 0), (0, 1), (0, 2)]
+    assert successors(head + "even { m: true ? x' = 0 : y' = 0; }", start) == [
+        (0, 0),
+        (0, 1),
+        (0, 2),
+    ]
     assert successors(head + "vertices x != 2; even { m: x' != x; }", start) == [(0, 1)]
 
 
@@ -128,7 +146,10 @@ def test_only_the_elements_pointed_to_change():
     head, start = "var i: 0..2; var a[3]: bool;", {"i": 1, "a": [False] * 3}
     assert successors(head + "even { m: a[i]'; }", start) == [(1, [False, True, False])]
     assert successors(head + "even { m: a'[0] & a[i]'; }", start) == [(1, [True, True, False])]
-    assert successors(head + "even { m: i' != i & a[i']'; }", start) == [(0, [True, False, False]), (2, [False, False, True])]
+    assert successors(head + "even { m: i' != i & a[i']'; }", start) == [
+        (0, [True, False, False]),
+        (2, [False, False, True]),
+    ]
     assert len(successors(head + "even { m: exists(k in 0..2: a[k]'); }", start)) == 7
 
 
@@ -160,9 +181,13 @@ def test_init_keeps_the_reachable_part():
 
 def test_two_thousand_elements(backend, monkeypatch):
     monkeypatch.setenv("SYMSYNTH_OXIDD_NODES", str(1 << 22))
-    text = "var a[2000]: bool; var i: 0..1999; even { set: a[1999]' & a[0]'; next: i' = (i + 1) % 2000; }"
+    text = (
+        "var a[2000]: bool; var i: 0..1999; even { set: a[1999]' & "
+        "a[0]'; next: i' = (i + 1) % 2000; }"
+    )
     game = symsynth.parse(text, backend=backend)
-    assert symsynth.solve(game, "GF a[i]").almost_sure.count() == 2000 * 2**2000
+    assert game.where("a[i]").count() == 2000 * 2**1999
+    assert symsynth.solve(game, "GF a[0] & a[1999]").almost_sure.count() == 2000 * 2**2000
     assert game.where("count(k in 0..1999: a[k]) <= 1").count() == 2000 * 2001
 
 
@@ -184,7 +209,11 @@ MOVE = "\neven { m: skip; }"
         ("var x: 0..3;\neven { m: skip;", "2:16", "found the end"),
         ("var x: 0..3;\nevn { m: skip; }", "2:1", "did you mean 'even'"),
         ("var speed: 0..3;\neven { m: sped > 0 -> skip; }", "2:11", "did you mean 'speed'"),
-        ("var x: 0..3;\neven { m: x -> skip; }", "2:11", "expected a condition, but this is a number"),
+        (
+            "var x: 0..3;\neven { m: x -> skip; }",
+            "2:11",
+            ("expected a condition, but this is a number"),
+        ),
         ("var x: bool;\neven { m: x + 1 > 0; }", "2:11", "expected a number"),
         ("var a: {p, q}; var b: {r, s};\neven when a == b { m: skip; }", "2:13", "cannot compare"),
         ("var a: {p, q}; var b: {q, s};\neven when a == s { m: skip; }", "2:13", "cannot compare"),
@@ -193,7 +222,11 @@ MOVE = "\neven { m: skip; }"
         ("define a = b; define b = a;" + MOVE, "1:26", "'a' refers to itself, through b"),
         ("define f(n) = n; init f(1, 2);" + MOVE, "1:23", "takes 1 argument, not 2"),
         ("define unused = 1 & true;" + MOVE, "1:17", "expected a condition"),
-        ("var x: 0..3;\neven { m: x' = x + 1; }", "2:8", "'m' is enabled but has no edge.*at x = 3"),
+        (
+            "var x: 0..3;\neven { m: x' = x + 1; }",
+            "2:8",
+            "'m' is enabled but has no edge.*at x = 3",
+        ),
         ("var x: 0..3;\neven { m: x < 3 -> skip; }", "2:1", "no enabled move.*at x = 3"),
         ("var x: 0..3;\neven when x > 0 { m: skip; }", "2:1", "no owner.*at x = 0"),
         ("var x: 0..3;" + MOVE + "\nodd when x == 2 { n: skip; }", "3:1", "two owners.*at x = 2"),
@@ -226,15 +259,23 @@ def test_what_does_not_matter_is_no_error():
                d: i == 3 -> i' = i + 9; }"""
     )
     assert game.where("i in {2, 3}").count() == 0
-    assert [warning.partition("warning: ")[2] for warning in game.warnings] == ["the move 'd' is never enabled"]
+    assert [warning.partition("warning: ")[2] for warning in game.warnings] == [
+        "the move 'd' is never enabled"
+    ]
 
 
 def test_an_empty_objective_is_a_warning():
-    assert "'o' is empty" in symsynth.parse("var x: 0..3; objective o = GF x > 3;" + MOVE).warnings[0]
+    assert (
+        "'o' is empty" in symsynth.parse("var x: 0..3; objective o = GF x > 3;" + MOVE).warnings[0]
+    )
 
 
 def test_unknown_and_bad_constants():
-    for constants, message in (({"M": 3}, "no constant 'M'"), ({"N": "many"}, "must be a number"), ({"N": 2.5}, "integer")):
+    for constants, message in (
+        ({"M": 3}, "no constant 'M'"),
+        ({"N": "many"}, "must be a number"),
+        ({"N": 2.5}, "integer"),
+    ):
         with pytest.raises(symsynth.InputError, match=message):
             symsynth.load(SPECS / "patrol.game", constants)
 

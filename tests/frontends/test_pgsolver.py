@@ -78,7 +78,9 @@ def test_oinks_winners(row):
 
 
 @needs_shared
-@pytest.mark.parametrize("row", rows(SHARED / "generalized" / "index.tsv"), ids=lambda row: row["file"])
+@pytest.mark.parametrize(
+    "row", rows(SHARED / "generalized" / "index.tsv"), ids=lambda row: row["file"]
+)
 def test_generalized_games(row):
     solution = symsynth.solve(symsynth.load(SHARED / "generalized" / "games" / row["file"]))
     assert solution.almost_sure.count() == int(row["even_region"])

@@ -19,12 +19,29 @@ def outcomes(game, state):
 @pytest.mark.parametrize(
     "text",
     [
-        "mod(-1, 3) = 2", "1-0.7-0.3 = 0", "1/3*3 = 1", "!x=5", "floor(-0.5) = -1", "ceil(x/4) = min(x, 1)",
-        "round(2.5) = 3", "round(-2.5) = -2", "pow(2, x) = (x=2 ? 4 : x+1)", "2^3^2 = 512", "-2^2 = 4",
-        "floor(log(8, 2)) = 3", "pow(0.25, 0.5) = .5", "func(max, 1, 2.5) = 2.5", "1e2 = 100", "x/2 < 1.5",
-        "false => false => false", "true | false <=> true", "1 < 2 = true", '"init" <=> x=0', '"deadlock" = (x=2)',
+        "mod(-1, 3) = 2",
+        "1-0.7-0.3 = 0",
+        "1/3*3 = 1",
+        "!x=5",
+        "floor(-0.5) = -1",
+        "ceil(x/4) = min(x, 1)",
+        "round(2.5) = 3",
+        "round(-2.5) = -2",
+        "pow(2, x) = (x=2 ? 4 : x+1)",
+        "2^3^2 = 512",
+        "-2^2 = 4",
+        "floor(log(8, 2)) = 3",
+        "pow(0.25, 0.5) = .5",
+        "func(max, 1, 2.5) = 2.5",
+        "1e2 = 100",
+        "x/2 < 1.5",
+        "false => false => false",
+        "true | false <=> true",
+        "1 < 2 = true",
+        '"init" <=> x=0',
+        '"deadlock" = (x=2)',
     ],
-)  # fmt: skip
+)
 def test_true_everywhere(text, backend):
     game = model("module m x : [0..2]; [] x<2 -> (x'=x+1); endmodule", backend=backend)
     assert game.where(text) == game.vertices
@@ -59,10 +76,18 @@ def test_two_modules_may_write_a_global_but_not_at_once():
 
 
 def test_combinations_of_commands_are_not_listed():
-    first = "module m0 x0 : [0..2]; [t] true -> (x0'=0); [t] true -> 0.5:(x0'=1) + 0.5:(x0'=2); endmodule\n"
+    first = (
+        "module m0 x0 : [0..2]; [t] true -> (x0'=0); [t] true -> "
+        "0.5:(x0'=1) + 0.5:(x0'=2); endmodule\n"
+    )
     game = model(first + "".join(f"module m{n} = m0 [x0=x{n}] endmodule\n" for n in range(1, 16)))
     assert game.edges.count() == 3**16 * 2**16
-    assert symsynth.solve(game, "G F x3=2").controller().step(next(iter(game.initial))).move.startswith("t (m0:")
+    assert (
+        symsynth.solve(game, "G F x3=2")
+        .controller()
+        .step(next(iter(game.initial)))
+        .move.startswith("t (m0:")
+    )
 
 
 def test_renaming_is_simultaneous_and_sees_through_formulas():
@@ -99,14 +124,26 @@ def test_a_dtmc_picks_among_its_commands_by_chance():
         ("// pta\npta\nmodule m x : clock; endmodule", "2:1: pta models"),
         ("module m x : int; endmodule", "1:14: unbounded variables"),
         ("module m endmodule\nsystem m endsystem", "2:1: system"),
-        ("module m x : [0..1];\n[] true -> (x'=x+1); endmodule", r"2:13: .*outside 0\.\.1.*at x = 1"),
-        ("module m x : [0..1];\n[] true -> x-1 : true + 2-x : true; endmodule", "2:12: .*negative.*at x = 0"),
+        (
+            ("module m x : [0..1];\n[] true -> (x'=x+1); endmodule"),
+            r"2:13: .*outside 0\.\.1.*at x = 1",
+        ),
+        (
+            ("module m x : [0..1];\n[] true -> x-1 : true + 2-x : true; endmodule"),
+            "2:12: .*negative.*at x = 0",
+        ),
         ("module m x : [0..1];\n[] true -> 0.5 : true; endmodule", "2:1: .*sum to 0.5"),
-        ("module m x : [0..1]; endmodule module n\n[] true -> (x'=1); endmodule", "2:13: .*cannot update"),
+        (
+            ("module m x : [0..1]; endmodule module n\n[] true -> (x'=1); endmodule"),
+            "2:13: .*cannot update",
+        ),
         ("module m x : [0..1] init 2; endmodule", "1:26: this is no value of 'x'"),
         ("const int K;\nmodule m endmodule", "1:11: 'K' needs a value"),
         ("const int K = 0.5;\nmodule m endmodule", "1:11: 'K' is of type int"),
-        ("module m x : bool; endmodule\nmodule n = m [y=z] endmodule", "2:8: .*'x' must be renamed"),
+        (
+            ("module m x : bool; endmodule\nmodule n = m [y=z] endmodule"),
+            "2:8: .*'x' must be renamed",
+        ),
         ("module m x : [0..1];\n[] true -> (x'=1) endmodule", "2:19: expected"),
     ],
 )
@@ -130,15 +167,29 @@ def test_properties(rover):
         return solution.criterion, solution.template.covered
 
     safe = region('<<rover>> P>=1 [ G !"caught" ]')
-    assert safe == region('<<1>> Pmax>=1.0 [G(!"caught")];') == region('"x": <<rover>> P<=0 [ F "caught" ]')
+    assert (
+        safe
+        == region('<<1>> Pmax>=1.0 [G(!"caught")];')
+        == region('"x": <<rover>> P<=0 [ F "caught" ]')
+    )
     assert region("<<rover>> P>0 [ G F x=2 ]") == region("<<rover>> P<1 [ F (G x!=2) ]")
     assert region("<<rover>> P>0 [ G F x=2 ]")[0] == "positive"
-    assert region('<<*>> P>=1 [ F "caught" ]')[1] == rover.vertices != region('<<weather>> P>=1 [ F "caught" ]')[1]
+    assert (
+        region('<<*>> P>=1 [ F "caught" ]')[1]
+        == rover.vertices
+        != region('<<weather>> P>=1 [ F "caught" ]')[1]
+    )
 
 
 @pytest.mark.parametrize(
     "text",
-    ["<<rover>> Pmax=? [ F x=1 ]", "P>=0.9 [ F x=1 ]", 'R{"time"}min=? [ F x=1 ]', "P>=1 [ F<=5 x=1 ]", "P>0 [ x=0 U x=1 ]"],
+    [
+        "<<rover>> Pmax=? [ F x=1 ]",
+        "P>=0.9 [ F x=1 ]",
+        'R{"time"}min=? [ F x=1 ]',
+        "P>=1 [ F<=5 x=1 ]",
+        "P>0 [ x=0 U x=1 ]",
+    ],
 )
 def test_what_cannot_be_answered(rover, text):
     with pytest.raises(symsynth.InputError, match="symsynth answers P>=1 and P>0"):
@@ -149,7 +200,14 @@ def test_property_files(cli, tmp_path):
     rover, props = SPECS / "rover.prism", SPECS / "rover.props"
     several = cli("solve", rover, props)
     assert several.code == 2 and '2: "shuttle"' in several.err
-    assert len(cli("solve", rover, "--props", props, "--property", "shuttle", "--json").json["objectives"]) == 3
+    assert (
+        len(
+            cli("solve", rover, "--props", props, "--property", "shuttle", "--json").json[
+                "objectives"
+            ]
+        )
+        == 3
+    )
     own = tmp_path / "own.props"
     own.write_text('const int K; // a comment\nlabel "far" = x>=K;\n<<rover>> P>0 [ G\n "far" ]\n')
     answer = cli("solve", rover, own, "-c", "K=1", "--json").json
@@ -163,10 +221,24 @@ def test_helper_vertices_stay_hidden(rover, cli):
     assert ~solution.almost_sure | solution.almost_sure == rover.vertices
     lists = solution.to_json(lists=True)["explicit"]
     assert {key for state in lists["covered"] for key in state} == {"turn", "x", "y", "sx", "sy"}
-    assert {target["@choice"] for _, target in lists["prohibited"]} <= {"north", "south", "east", "west", "rest"}
-    assert symsynth.verify(symsynth.Template.load({"explicit": lists}, solution.game, ['G !"caught"', 'F "site"']))
-    assert solution.without("x'>x").almost_sure == solution.without("east").almost_sure != solution.almost_sure
-    assert solution.game.edges_where(str(solution.without("rest").game.edges_where("west"))) == rover.edges_where("west")
+    assert {target["@choice"] for _, target in lists["prohibited"]} <= {
+        "north",
+        "south",
+        "east",
+        "west",
+        "rest",
+    }
+    assert symsynth.verify(
+        symsynth.Template.load({"explicit": lists}, solution.game, ['G !"caught"', 'F "site"'])
+    )
+    assert (
+        solution.without("x'>x").almost_sure
+        == solution.without("east").almost_sure
+        != solution.almost_sure
+    )
+    assert solution.game.edges_where(
+        str(solution.without("rest").game.edges_where("west"))
+    ) == rover.edges_where("west")
 
 
 ROWS = rows(SHARED / "prism" / "expected.tsv")
@@ -182,7 +254,9 @@ def solve_row(row):
 
 
 @needs_shared
-@pytest.mark.parametrize("row", {row["model"]: row for row in ROWS}.values(), ids=lambda row: row["model"])
+@pytest.mark.parametrize(
+    "row", {row["model"]: row for row in ROWS}.values(), ids=lambda row: row["model"]
+)
 def test_one_row_of_each_public_model(row):
     """`python -m tests.bench prism-rows` checks them all."""
     solution = solve_row(row)

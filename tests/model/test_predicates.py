@@ -20,14 +20,15 @@ def test_printed_sets_parse_back(backend):
     for random in seeds(40 if backend == "cudd" else 6):
         text = "{} & !({}) | {} & {}".format(*random.choices(ATOMS, k=4))
         assert game.where(str(game.where(text))) == game.where(text)
-        edges = game.edges_where(f"({text}) & " + random.choice(["a' > a", "lit'", "b' == 0 & mode' == off"]))
+        edges = game.edges_where(
+            f"({text}) & " + random.choice(["a' > a", "lit'", "b' == 0 & mode' == off"])
+        )
         assert game.edges_where(str(edges)) == edges
 
 
 @pytest.mark.parametrize(
     "text",
-    ["b in 3..17", "a <= 0 & mode == low", "mode != low", "!lit", "count(i in 0..3: up[i]) >= 2", "b == a + 1"]
-    + ["a in {-2, 1, 3}", "true", "false"],
+    ["b in 3..17", "a <= 0 & mode == low", "mode != low", "!lit", "count(i in 0..3: up[i]) >= 2", "b == a + 1", "a in {-2, 1, 3}", "true", "false"],
 )
 def test_simple_sets_print_simply(text):
     assert str(symsynth.parse(MIXED).where(text)) == text
@@ -37,7 +38,9 @@ def rebuilt(game, template, status, group=None):
     edges = game.edges - game.edges
     for rule in template.rules():
         if (rule.status, rule.group) == (status, group):
-            edges |= game.edges_where(f"{rule.move} when {rule.condition}" if rule.move else rule.condition)
+            edges |= game.edges_where(
+                f"{rule.move} when {rule.condition}" if rule.move else rule.condition
+            )
     return edges.leaving(template.covered & game.even)
 
 
@@ -72,7 +75,9 @@ def test_rules_of_a_move_with_many_edges():
 
 def test_rules_of_random_games():
     for random in seeds(60):
-        game, objectives = build(random_game(random, [k for k in mixed_kinds(random) if k != "F"][:2], (5, 20)))
+        game, objectives = build(
+            random_game(random, [k for k in mixed_kinds(random) if k != "F"][:2], (5, 20))
+        )
         check_rules(game, symsynth.solve(game, objectives, positive=True).template)
 
 
@@ -81,7 +86,9 @@ def test_ltl_names_the_templates_edges():
     template = symsynth.solve(game, ["safe", "FG x < 2"]).template
 
     def edges(text):
-        primed = re.sub(r"X\(([^)]*)\)", lambda m: "(" + re.sub(r"\b(turn|[xyuv])\b", r"\1'", m[1]) + ")", text)
+        primed = re.sub(
+            r"X\(([^)]*)\)", lambda m: "(" + re.sub(r"\b(turn|[xyuv])\b", r"\1'", m[1]) + ")", text
+        )
         return game.edges_where(primed)
 
     prohibited, colive, *groups = template.ltl().split("\n& ")

@@ -26,7 +26,9 @@ def test_vertex_sets(patrol):
     assert str(left) == "x <= 2"
 
 
-@pytest.mark.parametrize("vertex", [{"x": 0}, 3, {"turn": "nobody", "x": 0, "y": 0, "u": 3, "v": 0}])
+@pytest.mark.parametrize(
+    "vertex", [{"x": 0}, 3, {"turn": "nobody", "x": 0, "y": 0, "u": 3, "v": 0}]
+)
 def test_malformed_vertices(patrol, vertex):
     with pytest.raises(symsynth.InputError):
         _ = vertex in patrol.vertices
@@ -66,7 +68,10 @@ def test_the_papers_operators(backend):
     for random in seeds(100):
         listed = random_game(random, ["F"])
         game, _ = build(listed, backend)
-        (_, goal), within = listed.objectives[0], {v for v in listed.vertices if random.random() < 0.7}
+        (_, goal), within = (
+            listed.objectives[0],
+            {v for v in listed.vertices if random.random() < 0.7},
+        )
         operators, target = game.operators, game.where([{"v": v} for v in goal])
 
         def pre(members, owner=None, listed=listed):
@@ -77,13 +82,20 @@ def test_the_papers_operators(backend):
         def attractor(owner, within=None, goal=goal, pre=pre):
             inside = set()
             for _ in range(9):
-                inside = goal | pre(inside) | pre(inside, owner) | (pre(within) & pre(inside, 2) if within else set())
+                inside = (
+                    goal
+                    | pre(inside)
+                    | pre(inside, owner)
+                    | (pre(within) & pre(inside, 2) if within else set())
+                )
             return inside
 
         assert ids(operators.pre(target)) == pre(goal)
         assert ids(operators.pre_even(target)) == pre(goal, 0)
         assert ids(operators.pre_odd(target)) == pre(goal, 1)
-        assert ids(operators.pre_random(game.where([{"v": v} for v in within]), target)) == pre(within) & pre(goal, 2)
+        assert ids(operators.pre_random(game.where([{"v": v} for v in within]), target)) == pre(
+            within
+        ) & pre(goal, 2)
         for owner, suffix in ((None, ""), (0, "_even"), (1, "_odd")):
             assert ids(getattr(operators, "attr" + suffix)(target)) == attractor(owner)
             region = set(listed.vertices)

@@ -15,7 +15,8 @@ SHARED = ROOT.parent / "shared"
 EXPONENTIAL = ("two_counters", "gaza_zielonka", "counter_ortl", "recursiveladder")
 
 needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir(), reason="the public games are not in this repository, and ../shared is absent"
+    not SHARED.is_dir(),
+    reason=("the public games are not in this repository, and ../shared is absent"),
 )
 
 
@@ -40,5 +41,10 @@ def counterexamples():
 
 
 def prism_options(row):
-    constants = {} if row["constants"] == "-" else dict(c.split("=") for c in row["constants"].split(","))
-    return {"constants": constants, "coalition": None if row["coalition"] == "-" else row["coalition"]}
+    constants = (
+        {} if row["constants"] == "-" else dict(c.split("=") for c in row["constants"].split(","))
+    )
+    return {
+        "constants": constants,
+        "coalition": None if row["coalition"] == "-" else row["coalition"],
+    }

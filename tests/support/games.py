@@ -7,7 +7,12 @@ import symsynth
 from tests.support.oracle import Listed, ListedTemplate
 
 KINDS = ("G", "F", "GF", "FG", "parity")
-CLASSES = {"G": symsynth.Safety, "F": symsynth.Reachability, "GF": symsynth.Buchi, "FG": symsynth.CoBuchi}
+CLASSES = {
+    "G": symsynth.Safety,
+    "F": symsynth.Reachability,
+    "GF": symsynth.Buchi,
+    "FG": symsynth.CoBuchi,
+}
 # SYMSYNTH_EFFORT=20 runs twenty times the seeds.
 EFFORT = int(os.environ.get("SYMSYNTH_EFFORT", "1"))
 
@@ -29,7 +34,10 @@ def random_game(random, kinds, sizes=(3, 7), degrees=(1, 2, 2, 3), owners=(0, 0,
     size = random.randint(*sizes)
     return Listed(
         [random.choice(owners) for _ in range(size)],
-        [sorted(random.sample(range(size), min(size, random.choice(degrees)))) for _ in range(size)],
+        [
+            sorted(random.sample(range(size), min(size, random.choice(degrees))))
+            for _ in range(size)
+        ],
         [random_objective(random, size, kind) for kind in kinds],
     )
 
@@ -49,10 +57,14 @@ def side_by_side(parts):
         owners += part.owners
         successors += [[v + shift for v in own] for own in part.successors]
         moved = [(k, x if k == "parity" else {v + shift for v in x}) for k, x in part.objectives]
-        objectives = [
-            (kind, old + new if kind == "parity" else old | new)
-            for (kind, old), (_, new) in zip(objectives, moved, strict=True)
-        ] if objectives else moved
+        objectives = (
+            [
+                (kind, old + new if kind == "parity" else old | new)
+                for (kind, old), (_, new) in zip(objectives, moved, strict=True)
+            ]
+            if objectives
+            else moved
+        )
     return Listed(owners, successors, objectives)
 
 
@@ -83,7 +95,9 @@ def as_listed(listed, template):
         return {(number(listed, u), number(listed, v)) for u, v in edge_set}
 
     groups = [edges(group) for group in template.live_groups]
-    return ListedTemplate(ids(template.covered), edges(template.prohibited), groups, edges(template.colive))
+    return ListedTemplate(
+        ids(template.covered), edges(template.prohibited), groups, edges(template.colive)
+    )
 
 
 def pairs(edges):

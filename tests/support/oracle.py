@@ -1,10 +1,10 @@
 """Brute force on small listed games. It shares neither code nor method with symsynth.
 
 Odd's goal is a Rabin condition, so it needs no memory: every choice of one edge for each of its
-vertices is tried, and what is left is an MDP, whose end components are found by trying every subset.
+vertices is tried. What is left is an MDP, whose end components are found by trying every subset.
 """
 
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 EVEN, ODD, RANDOM = 0, 1, 2
@@ -188,12 +188,14 @@ def behaviours(game, template):
                     cycles.add(chosen)
     allowed = dict(enumerate(game.without(template.prohibited).successors))
     viable = can_reach(allowed, {u for cycle in cycles for u, _ in cycle})
-    return {edge for edge in edges if edge not in template.prohibited and edge[1] in viable} | cycles
+    return {
+        edge for edge in edges if edge not in template.prohibited and edge[1] in viable
+    } | cycles
 
 
 def obeys(template, path, cycle):
     walk = [*path, *cycle, *cycle[:1]]
-    steps = list(zip(walk, walk[1:], strict=False))
+    steps = list(pairwise(walk))
     loop = set(steps[len(path) :]) if cycle else set()
     return (
         not set(steps) & template.prohibited

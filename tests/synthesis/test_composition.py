@@ -25,7 +25,10 @@ def check(solution, regions):
     assert ids(solution.almost_sure) == sure
     assert solution.positive is None or ids(solution.positive) == positive
     assert solution.verify(), solution.verify()
-    region, covered = sure if solution.positive is None else positive, ids(solution.template.covered)
+    region, covered = (
+        sure if solution.positive is None else positive,
+        ids(solution.template.covered),
+    )
     assert covered <= region
     return Counter(won=len(region), missed=len(region - covered))
 
@@ -36,7 +39,9 @@ def ways_to_compose(game, objectives, positive):
     for objective in objectives[1:]:
         solution = solution.add(objective)
     yield solution
-    yield symsynth.solve(game, objectives[:-1]).compose(symsynth.solve(game, objectives[-1], positive=positive))
+    yield symsynth.solve(game, objectives[:-1]).compose(
+        symsynth.solve(game, objectives[-1], positive=positive)
+    )
 
 
 @pytest.mark.parametrize("positive", [False, True])
@@ -48,7 +53,9 @@ def test_small_games(positive, backend):
         for solution in ways_to_compose(*build(listed, backend), positive):
             totals += check(solution, regions)
             template = as_listed(listed, solution.template)
-            assert oracle.conflict_free(listed, template) and oracle.sound(listed, template, positive)
+            assert oracle.conflict_free(listed, template) and oracle.sound(
+                listed, template, positive
+            )
             steps[solution.step] += 1
     assert totals["missed"] < totals["won"] / 100
     assert steps["united"] and steps["solved"]
@@ -114,7 +121,9 @@ def test_random_faults(positive, backend):
         assert oracle.conflict_free(listed, template) and oracle.sound(listed, template, positive)
         playing = {u for u in template.covered if listed.without(broken).successors[u]}
         size = len(listed.owners)
-        assert {e for e in broken if e[0] in playing} <= {(u, v % size) for u, v in template.prohibited}
+        assert {e for e in broken if e[0] in playing} <= {
+            (u, v % size) for u, v in template.prohibited
+        }
     assert totals["missed"] < totals["won"] / 100
     assert steps["survived"] and steps["solved"]
 
@@ -160,7 +169,9 @@ def test_monitor_bits_are_not_counted(patrol):
     assert solution.almost_sure <= patrol.vertices
     assert solution.to_json()["vertices"] == 5760
     assert {"turn": "robot", "x": 0, "y": 0, "u": 6, "v": 6} in solution.almost_sure
-    assert any("until F x == 3 & y == 3 is reached" in str(rule) for rule in solution.template.rules())
+    assert any(
+        "until F x == 3 & y == 3 is reached" in str(rule) for rule in solution.template.rules()
+    )
 
 
 def test_resilience_report():

@@ -86,7 +86,9 @@ def test_reference_counts(row, backend, monkeypatch):
 def test_figure_2_is_the_counterexample():
     case, listed = counterexamples()["figure-2"]
     game = symsynth.load(SPECS / "figure2.game")
-    assert [sorted(ids(game.successors({"v": v}))) for v in range(9)] == [*map(sorted, listed.successors)]
+    assert [sorted(ids(game.successors({"v": v}))) for v in range(9)] == [
+        *map(sorted, listed.successors)
+    ]
     assert ids(game.even) == {0, 4, 8} and ids(game.random) == {2, 3, 7}
     solution = symsynth.solve(game, positive=True)
     assert ids(solution.almost_sure) == set(case["almost_sure"])
@@ -111,5 +113,8 @@ def test_solving_lists_nothing(monkeypatch):
     monkeypatch.setattr(Manager, "points", None)
     monkeypatch.setattr(Manager, "pick", None)
     game = symsynth.load(SPECS / "plant.game", {"N": 12})
-    assert symsynth.solve(game, positive=True).add("F job == 3").without("rest").almost_sure is not None
+    assert (
+        symsynth.solve(game, positive=True).add("F job == 3").without("rest").almost_sure
+        <= game.vertices
+    )
     assert game.vertices.count() == 3 * 12 * 2**12

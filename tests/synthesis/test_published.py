@@ -35,7 +35,9 @@ def test_zielonka_on_the_gadgets():
         reduction = Reduction(problem.arena, problem.priorities[0])
         won = run(zielonka(Operators(reduction.arena), reduction.priorities))
         assert ids(reduction.restore(won)) == oracle.regions(listed)[0]
-        levels = [p for p, owner in zip(listed.objectives[0][1], listed.owners, strict=True) if owner == 2]
+        levels = [
+            p for p, owner in zip(listed.objectives[0][1], listed.owners, strict=True) if owner == 2
+        ]
         added = sum((p + 1) // 2 + 1 + p + 1 for p in levels)
         assert reduction.arena.vertices.count() == len(listed.owners) + added
 
@@ -48,8 +50,14 @@ def test_the_verdict_is_true_whatever_the_algorithm_does(positive):
         listed = random_game(random, kinds, (3, 5))
         solution, (sure, hopeful) = published(listed, positive), oracle.regions(listed)
         template = as_listed(listed, solution.template)
-        right = ids(solution.almost_sure) == sure and (not positive or ids(solution.positive) == hopeful)
-        right = right and oracle.conflict_free(listed, template) and oracle.sound(listed, template, positive)
+        right = ids(solution.almost_sure) == sure and (
+            not positive or ids(solution.positive) == hopeful
+        )
+        right = (
+            right
+            and oracle.conflict_free(listed, template)
+            and oracle.sound(listed, template, positive)
+        )
         assert bool(solution.verify()) == right
         if kinds in (["F"], ["GF"]):
             assert ids(solution.almost_sure) == sure

@@ -91,21 +91,28 @@ class PrismLanguage:
         parts = list(_conjuncts(formula))
         if negated and len(parts) > 1:
             raise formula.error(f"avoiding a conjunction is a disjunction\n{ANSWERABLE}")
-        objectives, whole = [], " ".join(source.content.split())
-        for number, node in enumerate(parts, 1):
-            operators = ""
+        objectives = []
+        for node in parts:
+            operators, text = "", _text_from(source, node.offset)
             while node.op == "temporal":
                 operators, node = operators + node.value, node.args[0]
             if not operators:
                 raise node.error("an objective starts with F, G, G F or F G")
             operators = re.sub(r"(.)\1+", r"\1", operators)[-2:]
             target = vertices_where(self.evaluator, arena, node)
-            text = whole if len(parts) == 1 else f"part {number} of {whole}"
             if negated:
                 operators, target = operators.translate(_DUALS), arena.vertices - target
                 text = f"!({text})"
             objectives.append(Objective.on_set(text, Kind(operators), target))
         return tuple(objectives)
+
+
+def _text_from(source: Source, start: int) -> str:
+    """A temporal operator reaches to the end, or to the parenthesis that closes around it."""
+    end, depth = start, 0
+    while end < source.end and (depth := depth + {"(": 1, ")": -1}.get(source.text[end], 0)) >= 0:
+        end += 1
+    return " ".join(source.text[start:end].split())
 
 
 def _conjuncts(node: Node) -> Iterator[Node]:

@@ -36,7 +36,11 @@ class Reduction:
 
         in_range = space.in_range(cells)
         first, to_first = at(layer, 0) & at(index, 0), at(next_layer, 0) & at(next_index, 0)
-        middle = in_range & at(layer, 1) & manager.any(w & index.at_most((p + 1) // 2) for p, w in levels)
+        middle = (
+            in_range
+            & at(layer, 1)
+            & manager.any(w & index.at_most((p + 1) // 2) for p, w in levels)
+        )
         bottom = in_range & at(layer, 2) & manager.any(w & index.at_most(p) for p, w in levels)
         odd_index = index.bits[0] if index.bits else manager.false
         half_up, _ = next_index.shifted(1).divmod(Vector.constant(manager, 2))

@@ -1,0 +1,125 @@
+import shutil
+import subprocess
+import sys
+
+import dd.autoref
+import pytest
+
+import symsynth
+from tests.support.data import SPECS
+from tests.support.exported import CController, python_controller
+from tests.support.games import KINDS, build, mixed_kinds, random_game, seeds
+from tests.support.plays import play, round_trips
+
+needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+
+
+@pytest.fixture(
+    params=[python_controller, pytest.param(CController, marks=needs_cc)], ids=["python", "c"]
+)
+def export(request, tmp_path):
+    return lambda solution: request.param(solution, tmp_path)
+
+
+def play_in_step(solution, exported, start, steps):
+    """The exported controller must make the very moves of the library's, which are allowed."""
+    own = solution.controller()
+
+    def choose(vertex):
+        step, successor = own.step(vertex), exported.choose(vertex)
+        assert step.status in ("free", "live")
+        assert exported.move == step.move and step.successor == step.successor | successor
+        return step.successor
+
+    def observe(vertex):
+        own.observe(vertex)
+        exported.observe(vertex)
+
+    return play(solution.game, start, choose, steps, observe=observe)
+
+
+def test_patrol(export):
+    solution = symsynth.solve(symsynth.load(SPECS / "patrol.game", {"N": 16}))
+    exported, home = export(solution), {"turn": "robot", "x": 0, "y": 0, "u": 12, "v": 9}
+    assert round_trips(play_in_step(solution, exported, home, 3000), 16) >= 10
+    for change in ({"x": 8}, {"x": 99}, {"turn": "drone"}):
+        with pytest.raises(ValueError):
+            exported.choose(home | change)
+    with pytest.raises(Exception, match=r"promises nothing|3") as caught:
+        exported.choose(home | {"x": 12, "y": 9})
+    assert caught.type.__name__ == "NotCoveredError"
+
+
+def test_plant(export):
+    solution = symsynth.solve(symsynth.load(SPECS / "plant.game", {"N": 24}))
+    start = {"turn": "crew", "job": 0, "up": [n < 5 for n in range(24)]}
+    vertices = play_in_step(solution, export(solution), start, 1500)
+    assert max(sum(vertex["up"]) for vertex in vertices) > 12
+    assert all(vertex in solution.almost_sure for vertex in vertices)
+    # Full power comes with probability one, but from afar only after ages; from nearby it shows.
+    near = start | {"up": [n < 23 for n in range(24)]}
+    exported = export(solution)
+    assert any(
+        all(v["up"])
+        for seed in range(9)
+        for v in play(solution.game, near, exported.choose, 4, seed)
+    )
+
+
+def test_random_games(export):
+    for random in seeds(25):
+        kinds = mixed_kinds(random)[:3] if random.random() < 0.7 else [random.choice(KINDS)]
+        solution = symsynth.solve(
+            *build(random_game(random, kinds, (5, 12), (2, 3), (0, 0, 0, 0, 1, 2)))
+        )
+        solution = solution.shrink() if random.random() < 0.3 else solution
+        if solution.almost_sure:
+            play_in_step(solution, export(solution), next(iter(solution.almost_sure)), 120)
+
+
+def test_a_prism_model_with_a_fault(export):
+    game = symsynth.load(SPECS / "rover.prism", coalition="rover")
+    solution = symsynth.solve(game, ['G !"caught"', 'F "site"', 'GF "base"']).without("rest")
+    vertices = play_in_step(solution, export(solution), next(iter(game.initial)), 600)
+    assert any(vertex["y"] == 4 for vertex in vertices)
+
+
+def test_a_game_whose_next_bits_are_far_from_their_twins(export):
+    bdd = dd.autoref.BDD()
+    bdd.declare("b_next", "a_next", "a", "b")
+    edges = bdd.add_expr(r"(a_next <=> a) \/ (b_next <=> b)")
+    game = symsynth.Game.from_bdd(bdd, {"a": "a_next", "b": "b_next"}, even=bdd.true, edges=edges)
+    solution = symsynth.solve(game, ["GF a & b", "GF !a & !b"])
+    vertices = play(game, {"a": False, "b": True}, export(solution).choose, 8)
+    assert {"a": True, "b": True} in vertices and {"a": False, "b": False} in vertices
+
+
+def test_awkward_names(export):
+    game = symsynth.parse(
+        """var int, class, größe, gru00F6u00DFe, EOF, _: 0..1; var lambda: {while, None, 日本}; var big: -5000000000..5;
+        even { return: int' != int; größer: lambda' = 日本; for i in -1..0 { go: class' = i + 1; } }"""
+    )
+    name = '*/ """ \\ ??/ $x \' é\nimport os'
+    solution = symsynth.solve(
+        game, [symsynth.Buchi("lambda == 日本 & class == 1", name=name), "GF int == 1"]
+    )
+    assert (
+        play_in_step(solution, export(solution), next(iter(game.vertices)), 9)[-1]["lambda"]
+        == "日本"
+    )
+
+
+def test_the_python_controller_needs_the_standard_library_alone(cli, tmp_path):
+    assert (
+        cli("export", SPECS / "charger.game", "--to", "python", "-o", tmp_path / "pilot.py").code
+        == 0
+    )
+    program = "import pilot; print(pilot.Controller(seed=3).choose({'place': 'hall'}))"
+    done = subprocess.run(
+        [sys.executable, "-S", "-E", "-c", program],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert done.stdout == "{'place': 'door'}\n"

@@ -1,0 +1,125 @@
+import json
+
+import pytest
+
+import symsynth
+from symsynth.output.saving import checksum
+from tests.support.data import FIXTURES, SPECS
+from tests.support.games import build, mixed_kinds, random_game, seeds
+
+PATROL = SPECS / "patrol.game"
+
+
+def content(solution):
+    return solution.to_json(lists=True) | {"backend": None}
+
+
+def test_random_solutions_come_back_whole(tmp_path, backend):
+    for random in seeds(40):
+        game, objectives = build(random_game(random, [*mixed_kinds(random), "F"][-3:]))
+        solution = symsynth.solve(game, objectives, positive=random.random() < 0.5)
+        solution = solution.shrink() if random.random() < 0.3 else solution
+        solution.save(tmp_path / "s.json")
+        assert content(symsynth.Solution.load(tmp_path / "s.json", backend=backend)) == content(
+            solution
+        )
+        assert content(symsynth.Solution.load(tmp_path / "s.json", game)) == content(solution)
+
+
+def test_another_back_end_and_order(tmp_path, backend):
+    solution = symsynth.solve(
+        symsynth.load(PATROL, {"N": 6}), ["safe", "dock", "F x == 2"]
+    ).without("stay")
+    solution.save(tmp_path / "s.json.gz")
+    game = symsynth.load(PATROL, {"N": 6}, backend=backend, order="v, y, x, u, turn")
+    loaded = symsynth.Solution.load(tmp_path / "s.json.gz", game)
+    assert content(loaded) == content(solution)
+    assert loaded.add("desk").almost_sure == solution.add("desk").almost_sure
+
+
+def test_a_controller_without_the_spec(tmp_path):
+    solution = symsynth.solve(symsynth.load(SPECS / "rover.prism", coalition="rover"), 'GF "site"')
+    solution.save(tmp_path / "s")
+    loaded, start = symsynth.Solution.load(tmp_path / "s"), next(iter(solution.game.initial))
+    assert loaded.controller().step(start) == solution.controller().step(start)
+    assert (
+        loaded.add("G x!=1").without("north").almost_sure
+        == solution.add("G x!=1").without("north").almost_sure
+    )
+
+
+def test_size_follows_the_bdds(tmp_path):
+    symsynth.solve(symsynth.load(SPECS / "plant.game", {"N": 24})).save(tmp_path / "s")
+    assert (tmp_path / "s").stat().st_size < 1_000_000
+
+
+def test_version_1_still_opens(backend):
+    """The fixture must never be written again: it stands for the files that users have."""
+    alone = symsynth.Solution.load(FIXTURES / "solution-v1.json", backend=backend)
+    assert [each["place"] for each in alone.almost_sure] == ["charger", "hall", "door", "lobby"]
+    assert (alone.positive.count(), alone.template.size, len(alone.objectives)) == (5, (4, 7, 0), 4)
+    assert alone.verify() and alone.controller().step({"place": "hall"}).move == "knock"
+    assert [step.move for step in alone.controller().moves({"place": "lobby"})] == ["dock"]
+    game = symsynth.load(SPECS / "charger.game")
+    assert (
+        symsynth.Solution.load(FIXTURES / "solution-v1.json", game).almost_sure == alone.almost_sure
+    )
+
+
+@pytest.fixture
+def saved(tmp_path):
+    symsynth.solve(symsynth.load(PATROL), ["safe", "dock"]).save(tmp_path / "saved.json")
+    return tmp_path / "saved.json"
+
+
+def newer(text):
+    document = json.loads(text) | {"version": 2}
+    return json.dumps(document | {"checksum": checksum(document)})
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        *[(lambda text, cut=cut: text[:cut], "cut short") for cut in (1, 15, 300, 4000, -40, -3)],
+        (lambda text: "", "is empty"),
+        (newer, "version 2, from a newer symsynth"),
+        (lambda text: text.replace('"high":7', '"high":6', 1), "damaged"),
+        (lambda text: "[1]", "no saved solution"),
+        (lambda text: text.replace(",", ";", 1), r":1:\d+: this is not valid JSON"),
+    ],
+)
+def test_damaged_files(saved, damage, message):
+    saved.write_text(damage(saved.read_text()))
+    with pytest.raises(symsynth.InputError, match=message):
+        symsynth.Solution.load(saved)
+
+
+def test_a_file_that_an_editor_saved_again(saved):
+    saved.write_bytes(
+        json.dumps(json.loads(saved.read_text()), indent=1).replace("\n", "\r\n").encode("utf-16")
+    )
+    assert symsynth.Solution.load(saved).objectives == ["safe", "dock"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("N = 8", "N = 6", "other constants: N = 8 there, 6 here"),
+        ("{robot, floor, drone}", "{robot, drone, floor}", "another game .*variables differ"),
+        ("{0, 3}", "{0}", "another game .*vertices differ"),
+        ("x % 4 == 3", "x % 4 == 2", "another game .*edges differ"),
+        ("GF x == 0 & y == 0", "GF x == 1 & y == 0", "another definition of the objective 'dock'"),
+    ],
+)
+def test_files_of_other_games(saved, old, new, message):
+    with pytest.raises(symsynth.InputError, match=message):
+        symsynth.Solution.load(saved, symsynth.parse(PATROL.read_text().replace(old, new)))
+
+
+def test_the_same_game_in_other_words(saved):
+    text = (
+        PATROL.read_text()
+        .replace("x == u & y == v", "v == y & u == x")
+        .replace("stay:", "# rests\nrest:")
+    )
+    assert symsynth.Solution.load(saved, symsynth.parse(text)).add("desk").reused
