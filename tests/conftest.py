@@ -9,6 +9,13 @@ from symsynth.bdd import BACKENDS
 from symsynth.cli.main import execute, parse_arguments
 
 
+@pytest.fixture(autouse=True, scope="session")
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def small_oxidd_managers(monkeypatch):
     """Thousands of managers are made here, and a full-sized cache takes a tenth of a second."""

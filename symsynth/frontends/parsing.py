@@ -9,11 +9,12 @@ from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
-from lark import Lark, TextSlice, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import TextSlice, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternStr
 
 from symsynth import limits
 from symsynth.errors import InputError, LimitError, did_you_mean
+from symsynth.frontends.parser_cache import lalr_parser
 from symsynth.frontends.source import Source
 from symsynth.frontends.syntax import Node
 
@@ -99,7 +100,7 @@ class Grammar:
 
     def __init__(self, path: str, builder: ExpressionBuilder, hints: Hints) -> None:
         with open(os.path.splitext(path)[0] + ".lark", encoding="utf-8") as file:
-            self._lark = Lark(file.read(), parser="lalr", transformer=builder)
+            self._lark = lalr_parser(file.read(), builder)
         self._hints = hints
 
     def parse(self, source: Source, marker: str = "") -> Any:
