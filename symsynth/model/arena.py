@@ -57,9 +57,11 @@ class Arena:
 
     @cached_property
     def irregular(self) -> bool:
-        """Whether the edges take far more nodes than rules over these bits ever would."""
+        """Whether the edges take far more nodes than rules would, as in a listed graph; or the
+        vertices more than the edges, as reachable states often do."""
         nodes = sum(part.size for parts in self.parts.values() for part in parts)
-        return nodes > _REGULAR_NODES * len(self.space.bits) ** 2
+        listed = nodes > _REGULAR_NODES * len(self.space.bits) ** 2
+        return listed or self.manager.size(self.vertex_bdd) > nodes
 
     def set(self, bdd: Function) -> VertexSet:
         return VertexSet(self, bdd)
@@ -173,7 +175,7 @@ def reachable(space: Space, start: Function, parts: Iterable[Part]) -> Function:
     manager, parts = space.manager, list(parts)
     reached, before = start, manager.false
     while reached != before:
-        fresh, before = manager.simplify(reached & ~before, ~before), reached
+        fresh, before = min(reached & ~before, reached, key=manager.size), reached
         for part in parts:
             fresh |= part.post(fresh)
         reached |= fresh

@@ -9,9 +9,10 @@ from symsynth.model.sets import VertexSet
 class Growth:
     """Chained: each owner's image sees at once what the others added.
 
-    With a regular relation, images are taken of the whole set, which is smoother than its
-    frontier and mostly in the cache. An irregular relation, as of a listed graph, is far larger
-    than any set, so there each image is kept to the frontier and its neighbours.
+    In a regular arena, images are taken of the whole set, which is smoother than its frontier and
+    mostly in the cache. In an irregular one every image of a large set pays for all the detail of
+    the graph, so each is kept to the frontier and its neighbours. Switching between the two ways
+    within one attractor loses the cache, and is slower than either.
     """
 
     def __init__(self, arena: Arena, within: VertexSet, sinks: VertexSet, start: VertexSet) -> None:

@@ -103,7 +103,7 @@ def unite(space: Space, parts: Iterable[Part]) -> Part:
 
 
 # A union pays while it is small in itself, or not much larger than its halves.
-_SMALL_PART = 2000
+_SMALL_PART = 8000
 _GROWTH = 1.5
 
 

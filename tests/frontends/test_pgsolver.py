@@ -1,10 +1,8 @@
-import re
 
 import pytest
 
 import symsynth
-from symsynth.files import read_text
-from tests.support.data import EXPONENTIAL, SHARED, needs_shared, rows
+from tests.support.data import EXPONENTIAL, SHARED, needs_shared, oinks_winners, rows
 from tests.support.games import ids
 
 
@@ -70,11 +68,9 @@ def test_errors(text, message):
 )
 def test_oinks_winners(row):
     folder = SHARED / "parity" / "games"
-    (solution_file,) = folder.glob(row["file"].partition(".pg")[0] + ".sol*")
-    expected = {int(v) for v in re.findall(r"^(\d+) 0\b", read_text(solution_file), re.M)}
     game = symsynth.load(folder / row["file"])
     assert (game.vertices.count(), game.edges.count()) == (int(row["vertices"]), int(row["edges"]))
-    assert ids(symsynth.solve(game).almost_sure) == expected
+    assert ids(symsynth.solve(game).almost_sure) == oinks_winners(folder / row["file"])
 
 
 @needs_shared

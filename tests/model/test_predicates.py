@@ -28,7 +28,17 @@ def test_printed_sets_parse_back(backend):
 
 @pytest.mark.parametrize(
     "text",
-    ["b in 3..17", "a <= 0 & mode == low", "mode != low", "!lit", "count(i in 0..3: up[i]) >= 2", "b == a + 1", "a in {-2, 1, 3}", "true", "false"],
+    [
+        "b in 3..17",
+        "a <= 0 & mode == low",
+        "mode != low",
+        "!lit",
+        "count(i in 0..3: up[i]) >= 2",
+        "b == a + 1",
+        "a in {-2, 1, 3}",
+        "true",
+        "false",
+    ],
 )
 def test_simple_sets_print_simply(text):
     assert str(symsynth.parse(MIXED).where(text)) == text

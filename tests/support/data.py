@@ -2,10 +2,12 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
 
+from symsynth.files import read_text
 from tests.support.oracle import Listed
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -38,6 +40,11 @@ def counterexamples():
         ]
         cases[case["name"]] = case, Listed(case["owners"], case["successors"], objectives)
     return cases
+
+
+def oinks_winners(game_file):
+    (solution,) = game_file.parent.glob(game_file.name.partition(".pg")[0] + ".sol*")
+    return {int(v) for v in re.findall(r"^(\d+) 0\b", read_text(solution), re.MULTILINE)}
 
 
 def prism_options(row):

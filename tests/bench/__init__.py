@@ -1,0 +1,1 @@
+"""Benchmarks: `python -m tests.bench --help`. `docs/performance.md` has the current figures."""

@@ -1,0 +1,44 @@
+"""Runs benchmark suites, and prints a Markdown table for each. Wrong answers end it with code 1."""
+
+import argparse
+import sys
+
+from tests.bench import changes, control, peers, scale
+from tests.bench.running import Limits, WrongAnswerError
+
+SUITES = {
+    "targets": scale.targets,
+    "shapes": scale.shapes,
+    "reading": scale.reading,
+    "verifying": scale.verifying,
+    "plot": scale.plot,
+    "parity": peers.parity,
+    "exponential": peers.exponential,
+    "prism": peers.prism,
+    "prism-rows": peers.prism_rows,
+    "composition": changes.composition,
+    "survival": changes.survival,
+    "control": control.control,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser("python -m tests.bench", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
+    parser.add_argument("--timeout", type=float, default=Limits.seconds, help="for each case")
+    parser.add_argument("--max-memory", type=float, default=Limits.gigabytes, help="in GB")
+    args = parser.parse_args()
+    if unknown := set(args.suites) - SUITES.keys():
+        parser.error(f"unknown suites: {', '.join(sorted(unknown))}")
+    Limits.seconds, Limits.gigabytes = args.timeout, args.max_memory
+    for name in args.suites or SUITES:
+        print(f"\n## {name}\n", flush=True)
+        try:
+            for line in SUITES[name]():
+                print(line, flush=True)
+        except WrongAnswerError as error:
+            sys.exit(f"WRONG ANSWER: {error}")
+
+
+if __name__ == "__main__":
+    main()
