@@ -28,14 +28,16 @@ _FRAMES = 20 * NESTING + 4 * STATE_BITS
 
 
 def allow_deep_recursion() -> None:
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
+    """For good: one above what `deep_recursion` sets, which then leaves it alone."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES + 1))
 
 
 @contextmanager
 def deep_recursion() -> Iterator[None]:
     before = sys.getrecursionlimit()
-    allow_deep_recursion()
+    sys.setrecursionlimit(max(before, _FRAMES))
     try:
         yield
     finally:
-        sys.setrecursionlimit(before)
+        if sys.getrecursionlimit() == _FRAMES:
+            sys.setrecursionlimit(before)

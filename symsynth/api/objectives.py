@@ -15,7 +15,7 @@ from symsynth.model.objectives import Kind
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 
-_SHOWN_TERMS = 2
+_NAME_WIDTH = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class _OnSet:
         target = _with_helpers(vertex_set(game, self.target, "<objective>"), game)
         shown = self.target
         if not isinstance(shown, str):
-            shown = (target & game.arena.states).predicate(_SHOWN_TERMS)
+            shown = (target & game.arena.states).predicate(_NAME_WIDTH)
         text = f"{self._kind} {shown}"
         return model.Objective.on_set(self.name or text, self._kind, target, text)
 

@@ -13,7 +13,7 @@ from symsynth.cli.terminal import table
 from symsynth.model.problem import REPAIRED, SOLVED, SURVIVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import show_vertex
-from symsynth.output.report import amount, cut, number, vertex_count
+from symsynth.output.report import WIDTH, amount, cut, number, vertex_count
 
 if TYPE_CHECKING:
     from symsynth.api.comparison import Comparison
@@ -63,7 +63,9 @@ def derivation(solved: Solved) -> Iterator[str]:
         lines = [f"faults: {disabled} disabled; {effect} was solved again."]
         lost, initial = faulty.lost, faulty.game.initial
         count = vertex_count(faulty.game._model, lost.count())
-        lines.append(cut(f"  lost {count}: {lost.predicate(4)}" if lost else "  nothing is lost"))
+        lines.append(
+            cut(f"  lost {count}: {lost.predicate(WIDTH)}" if lost else "  nothing is lost")
+        )
         if lost and initial is not None:
             lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
         yield "\n".join(lines)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import count
 from typing import NamedTuple
 
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
@@ -10,8 +11,9 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Chain, LiveGroup
 
 # Telling the vertices where Even must make progress from those where it may doubles the images
-# of a layer. Past this many groups of a chain, both kinds are sources of the next group.
-CLOSED_LAYERS = 24
+# of a layer, unless those are local. After this many such tests in one chain, both kinds are
+# sources of the next group.
+FORCING_TESTS = 48
 
 
 class Progress(NamedTuple):
@@ -76,10 +78,13 @@ class Subgame:
         """
         growth = Growth(self.arena, self.vertices, self.sinks, targets)
         groups: list[LiveGroup] = []
+        tests = iter(count() if self.arena.irregular else range(FORCING_TESTS))
         while True:
             growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
             near = growth.touching(EVEN)
-            while len(groups) < CLOSED_LAYERS and (forced := growth.trapped(EVEN, near)):
+            for _ in tests:
+                if not (forced := growth.trapped(EVEN, near)):
+                    break
                 growth.add(forced, EVEN)
                 growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
                 near = near - forced | growth.touching(EVEN)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, islice
+from itertools import accumulate
 
 from symsynth.bdd import Function
 from symsynth.model.arena import Arena
@@ -16,13 +16,16 @@ _FEW_VALUES = 12
 
 
 def describe(
-    arena: Arena, function: Function, care: Function, max_terms: int | None, *, edges: bool
+    arena: Arena, function: Function, care: Function, width: int | None, *, edges: bool
 ) -> str:
     """An expression that agrees with the function on `care`."""
-    found = terms(arena, function, care, edges=edges)
-    texts = [spell(arena, term) for term in islice(found, max_terms)]
-    if next(found, None) is not None:
-        texts.append("…")
+    texts, length = [], 0
+    for term, more in terms(arena, function, care, edges=edges):
+        texts.append(spell(arena, term))
+        length += len(texts[-1]) + len(" | ")
+        if more and width is not None and length > width:
+            texts.append("…")
+            break
     return " | ".join(texts) or "false"
 
 
@@ -33,8 +36,8 @@ def spell(arena: Arena, term: Term) -> str:
 
 def terms(
     arena: Arena, function: Function, care: Function, *, edges: bool, steps: bool = True
-) -> Iterator[Term]:
-    """Lazily, since there can be exponentially many."""
+) -> Iterator[tuple[Term, bool]]:
+    """Each with whether more follow. Lazily, since there can be exponentially many."""
     manager, space = arena.manager, arena.space
     remaining, outside = function & care, care & ~function
     if remaining == manager.false:
@@ -44,7 +47,8 @@ def terms(
     plain = plain_features(arena, support, edges)
     derived = list(derived_features(arena, support, steps and edges))
     # Which features are tried for removal first decides which stay: let both kinds compete.
-    orders = [plain[::-1] + derived, derived + plain[::-1]][: 1 + bool(derived)]
+    cells = sorted(plain, key=lambda feature: not feature.primed)
+    orders = [cells + derived, derived + cells][: 1 + bool(derived)]
     rank = {id(feature): place for place, feature in enumerate(plain + derived)}
     while remaining != manager.false:
         point = manager.pick(remaining, masks)
@@ -53,9 +57,12 @@ def terms(
             term: Term = [(feature, ((at := feature.at(masks, point), at),)) for feature in order]
             term = _widened(arena, _essential(arena, term, outside), outside, remaining)
             left = remaining & ~_function(arena, term)
-            candidates.append((manager.count(left, len(masks)), len(term), left, term))
+            candidates.append(
+                (manager.count(left, len(masks)) if derived else 0, len(term), left, term)
+            )
         *_, remaining, term = min(candidates, key=lambda candidate: candidate[:2])
-        yield sorted(term, key=lambda literal: (literal[0].primed, rank[id(literal[0])]))
+        term.sort(key=lambda literal: (literal[0].primed, rank[id(literal[0])]))
+        yield term, remaining != manager.false
 
 
 def _function(arena: Arena, term: Term) -> Function:
@@ -79,6 +86,8 @@ def _essential(arena: Arena, term: Term, outside: Function) -> Term:
 
 def _widened(arena: Arena, term: Term, outside: Function, wanted: Function) -> Term:
     widened = []
+    if all(feature.value.high - feature.value.low <= 1 for feature, _ in term):
+        return term
     for (feature, ranges), later in zip(term, _contexts(arena, term), strict=False):
         if feature.value.high - feature.value.low > 1:
             ranges = _widest(feature, ranges[0][0], outside & later, wanted & later)

@@ -25,15 +25,12 @@ class Part:
     @cached_property
     def edges(self) -> Function:
         """The relation over all bits."""
-        return self.relation & self.space.frame(self._unchanged)
-
-    @property
-    def _unchanged(self) -> list[str]:
-        return [bit for bit in self.space.bits if bit not in self.changed]
+        return self.relation & self.space.frame_except(self.changed)
 
     @cached_property
     def sources(self) -> Function:
-        return self.space.over_next(self.relation, self.space.manager.true)
+        next_bits = [self.space.twin[bit] for bit in self.changed]
+        return self.space.manager.exists(next_bits, self.relation)
 
     @cached_property
     def _backward(self) -> tuple[Unary, Unary, Binary, Function]:
@@ -80,9 +77,11 @@ class Part:
         return Part(self.space, self.relation & condition, self.changed)
 
     def without(self, edges: Function) -> Part:
-        space, unchanged = self.space, self._unchanged
-        product = space.manager.product([space.twin[bit] for bit in unchanged])
-        return self.where(~product(edges, space.frame(unchanged)))
+        space = self.space
+        product = space.manager.product(
+            [space.twin[b] for b in space.bits if b not in self.changed]
+        )
+        return self.where(~product(edges, space.frame_except(self.changed)))
 
     def union(self, other: Part) -> Part:
         frame = self.space.frame

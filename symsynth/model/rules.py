@@ -14,6 +14,8 @@ from symsynth.model.relations import unite
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import MONITOR_PREFIX
 
+_FEW_MOVES = 8
+
 
 class Clause(NamedTuple):
     """The edges of `move` on which `holds` is true, with monitor bits as `reached` says.
@@ -28,8 +30,8 @@ class Clause(NamedTuple):
     of_edges: bool
     reached: dict[str, bool]
 
-    def condition(self, max_terms: int | None = None) -> str:
-        return describe(self.arena, self.holds, self.care, max_terms, edges=self.of_edges)
+    def condition(self, width: int | None = None) -> str:
+        return describe(self.arena, self.holds, self.care, width, edges=self.of_edges)
 
 
 def clauses(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
@@ -75,13 +77,15 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
         if not move.detail:
             by_name.setdefault(move.name, []).append(move)
     sources = edges.sources
-    for name, moves in by_name.items():
-        if not any(sources & arena.set(move.part.sources) for move in moves):
-            continue
-        own = move_edges(arena, moves).leaving(region)
+    enabled = [
+        moves
+        for moves in by_name.values()
+        if any(sources & arena.set(move.part.sources) for move in moves)
+    ]
+    for name, own in _having(edges, enabled):
+        own = own.leaving(region)
         if not notation.prism:
-            if meant := own & edges:
-                yield name, meant, own
+            yield name, own & edges, own
             continue
         # Where an action offers several choices and only some are meant, name their commands.
         partly = (edges & own).leaving((own - edges).sources)
@@ -94,6 +98,17 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
                 choice &= move_edges(arena, [move])
             yield join_label(parts), edges & choice, choice
             partly -= choice
+
+
+def _having(edges: EdgeSet, named: list[list[Move]]) -> Iterator[tuple[str, EdgeSet]]:
+    """The names whose moves have some of the edges. Of thousands, most are ruled out by halves."""
+    if len(named) <= _FEW_MOVES:
+        owns = ((moves[0].name, move_edges(edges.arena, moves)) for moves in named)
+        yield from ((name, own) for name, own in owns if own & edges)
+        return
+    for half in (named[: len(named) // 2], named[len(named) // 2 :]):
+        if move_edges(edges.arena, [move for moves in half for move in moves]) & edges:
+            yield from _having(edges, half)
 
 
 def move_edges(arena: Arena, moves: list[Move]) -> EdgeSet:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from symsynth.model.arena import Arena
 
-_PRINTED_TERMS = 5000
+_PRINTED_WIDTH = 200_000
 
 
 class _Set(ABC):
@@ -112,15 +112,15 @@ class _Set(ABC):
     def points(self) -> Iterator[int]:
         return self.arena.manager.points(self.bdd, self._masks)
 
-    def predicate(self, max_terms: int | None = None) -> str:
+    def predicate(self, width: int | None = None) -> str:
         """An expression over the game's variables that holds on exactly this set.
 
-        With `max_terms`, a longer disjunction is cut and ends in `| …`.
+        With `width`, it is cut after the term that passes so many characters, and ends in `| …`.
         """
         from symsynth.model.predicates import describe
 
         arena, edges = self.arena, isinstance(self, EdgeSet)
-        return describe(arena, self.bdd, self._universe().bdd, max_terms, edges=edges)
+        return describe(arena, self.bdd, self._universe().bdd, width, edges=edges)
 
     def to_dd(self, manager: Any, names: Mapping[str, str] | None = None) -> Any:
         """This set as a function in a dd manager of the caller's.
@@ -136,10 +136,10 @@ class _Set(ABC):
         return transfer([self.bdd], source, target, renamed)[0]
 
     def __str__(self) -> str:
-        return self.predicate(_PRINTED_TERMS)
+        return self.predicate(_PRINTED_WIDTH)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {self.count():,}: {self.predicate(3)}>"
+        return f"<{type(self).__name__} of {self.count():,}: {self.predicate(60)}>"
 
 
 class VertexSet(_Set):
@@ -191,13 +191,13 @@ class EdgeSet(_Set):
     def targets(self) -> VertexSet:
         return self.post(self.arena.vertices)
 
-    def predicate(self, max_terms: int | None = None) -> str:
+    def predicate(self, width: int | None = None) -> str:
         if not self.arena.notation.prism:
-            return super().predicate(max_terms)
+            return super().predicate(width)
         from symsynth.model.rules import clauses
 
         choices = clauses(self.leaving(self.arena.states), self.arena.states)
-        return "; ".join(f"{c.move} when {c.condition(max_terms)}" for c in choices) or "false"
+        return "; ".join(f"{c.move} when {c.condition(width)}" for c in choices) or "false"
 
     def leaving(self, sources: VertexSet) -> EdgeSet:
         """Those that start in the set."""

@@ -110,6 +110,13 @@ class Space:
             result &= manager.iff(manager.var(bit), manager.var(self.twin[bit]))
         return result
 
+    @cached_property
+    def _identity(self) -> Function:
+        return self.frame(self.bits)
+
+    def frame_except(self, bits: Iterable[str]) -> Function:
+        return self.manager.exists([self.twin[bit] for bit in bits], self._identity)
+
     def vector(self, cell: Cell, *, primed: bool = False) -> Vector:
         bits = [self.manager.var(bit) for bit in (cell.next_bits if primed else cell.bits)]
         return Vector(self.manager, bits, cell.variable.low, cell.variable.high)

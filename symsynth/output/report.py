@@ -15,7 +15,6 @@ from symsynth.output.rules import Rule, edge_rules, live_rules
 WIDTH = 100
 _SHOWN_OBJECTIVES = 4
 _SHOWN_RULES = 8
-_TERMS_IN_A_LINE = 4
 _LONGEST_EXACT = 10**45
 
 
@@ -139,7 +138,7 @@ def describe_template(problem: Problem, template: Template, conflict_free: bool)
     while sum(map(len, kinds)) > _SHOWN_RULES:
         max(reversed(kinds), key=len).pop()
     shown: list[Rule] = [rule for kind in kinds for rule in kind]
-    lines = [cut(f"  {rule.text(_TERMS_IN_A_LINE)}") for rule in shown]
+    lines = [cut(f"  {rule.text(WIDTH)}") for rule in shown]
     yield from lines
     if more or any(line.endswith("…") for line in lines):
         yield "  … --rules prints all the rules in full; also see --list, --ltl and --save"

@@ -33,8 +33,8 @@ class Rule:
     def condition(self) -> str:
         return self._clause.condition()
 
-    def text(self, max_terms: int | None = None) -> str:
-        condition = self._clause.condition(max_terms)
+    def text(self, width: int | None = None) -> str:
+        condition = self._clause.condition(width)
         status = self.status if self.group is None else f"live in group {self.group}"
         when = "wherever it is enabled" if condition == "true" else f"when {condition}"
         phases = (
@@ -51,7 +51,7 @@ class Rule:
         return self.text()
 
     def __repr__(self) -> str:
-        return f"<Rule {self.text(3)}>"
+        return f"<Rule {self.text(60)}>"
 
 
 def edge_rules(status: str, edges: EdgeSet, template: Template) -> Iterator[Rule]:
@@ -84,7 +84,7 @@ def ltl(template: Template) -> str:
         if budget < 0:
             raise LimitError(f"the formula has more than the limit of {LTL_TERMS:,} terms")
         texts = []
-        for term in found:
+        for term, _ in found:
             now = [literal for literal in term if not literal[0].primed]
             then = spell(arena, [literal for literal in term if literal[0].primed]).replace("'", "")
             parts = [spell(arena, now)] * bool(now) + [f"X({then})"] * (then != "true")

@@ -36,7 +36,7 @@ def time_adding():
 def time_a_fault():
     game = _patrol()
     solving, solution = timed(lambda: library.solve(game))
-    adapting, faulty = timed(lambda: solution.without("west when x == 5 & y == 5"))
+    adapting, faulty = timed(lambda: solution.without("north when x == 6 & y == 5"))
     assert faulty.step == "survived" and faulty.almost_sure == solution.almost_sure
     return solving, adapting
 
@@ -51,7 +51,10 @@ def composition():
         yield row(count, scratch, adding, step)
     yield row("in all", *totals, f"{totals[0] / totals[1]:.1f} times faster")
     solving, adapting = call(time_a_fault)
-    yield f"\nA local fault: {adapting:.3f} s against {solving:.2f} s, {solving / adapting:.0f} times faster."
+    yield (
+        f"\nA local fault: {adapting:.3f} s against {solving:.2f} s, "
+        f"{solving / adapting:.0f} times faster."
+    )
 
 
 def survivals(path):

@@ -100,4 +100,7 @@ def control():
     yield header("controller", "µs per decision", "file, MB")
     for (kind, seconds), size in zip(figures.items(), ["–", *sizes], strict=True):
         yield row(kind, f"{seconds * 1e6:.1f}", size)
-    yield f"\nResident memory: {resident[0]:.1f} MB after 100,000 steps, {resident[1]:.1f} MB after 1,000,000."
+    yield (
+        f"\nResident memory: {resident[0]:.1f} MB after 100,000 steps, "
+        f"{resident[1]:.1f} MB after 1,000,000."
+    )

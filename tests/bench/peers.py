@@ -39,7 +39,8 @@ def _parity_case(case, folder):
     if not ours.failed:
         expect(ours.json["regions"]["almost_sure"], int(case["even_region"]), case["file"])
     path = _respelled(case["file"], folder)
-    pestel = run("pestel", stdin=path, seconds=60) if shutil.which("pestel") else None
+    # PeSTel exits with 1 where the first vertex loses.
+    pestel = run("pestel", stdin=path, seconds=60, codes=(0, 1)) if shutil.which("pestel") else None
     oink = run("oink", path, seconds=60) if shutil.which("oink") else None
     return ours, pestel, oink
 
@@ -61,8 +62,10 @@ def parity():
         yield "skipped: the public games are absent"
         return
     yield (
-        f"{len(results)} games, all with Oink's winners. Median {median(r[2].seconds for r in results):.2f} s, "
-        f"most {max(r[2].seconds for r in results):.2f} s and {max(r[2].megabytes for r in results):.0f} MB."
+        f"{len(results)} games, all with Oink's winners. Median "
+        f"{median(r[2].seconds for r in results):.2f} s, "
+        f"most {max(r[2].seconds for r in results):.2f} s and "
+        f"{max(r[2].megabytes for r in results):.0f} MB."
     )
     if results[0][3]:
         yield (

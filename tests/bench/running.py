@@ -54,7 +54,7 @@ def _resident(process):
     return total
 
 
-def run(*command, stdin=os.devnull, seconds=None):
+def run(*command, stdin=os.devnull, seconds=None, codes=(0,)):
     seconds, peak, failed = seconds or Limits.seconds, 0, ""
     with tempfile.TemporaryFile() as output, open(stdin, "rb") as source:
         started = time.perf_counter()
@@ -80,7 +80,7 @@ def run(*command, stdin=os.devnull, seconds=None):
         if failed:
             os.killpg(process.pid, signal.SIGKILL)
         code = process.wait()
-        failed = failed or (f"exit code {code}" if code else "")
+        failed = failed or (f"exit code {code}" if code not in codes else "")
         output.seek(0)
         return Outcome(
             math.inf if failed else elapsed,
@@ -101,7 +101,10 @@ def symsynth(*words, **options):
 
 def call(function, *arguments, **options):
     """Runs a function of a benchmark module, and returns its result; None if it hit a limit."""
-    program = f"import json, {function.__module__} as m; print(json.dumps(m.{function.__name__}(*{arguments!r})))"
+    program = (
+        f"import json, {function.__module__} as m; "
+        f"print(json.dumps(m.{function.__name__}(*{arguments!r})))"
+    )
     outcome = run(sys.executable, "-c", program, **options)
     if outcome.failed.startswith("exit"):
         raise WrongAnswerError(f"{function.__name__}{arguments} failed")

@@ -189,7 +189,10 @@ def plot():
     plots[0].legend()
     figure.savefig(ROOT / "docs" / "scaling.png", dpi=100)
     lost = sum(symbolic > explicit for _, symbolic, explicit in listed)
-    yield f"Wrote docs/scaling.png. The explicit solver is faster on {lost} of {len(listed)} listed games.\n"
+    yield (
+        f"Wrote docs/scaling.png. The explicit solver is faster on {lost} "
+        f"of {len(listed)} listed games.\n"
+    )
     yield header("game", "vertices", "symbolic", "explicit")
     for spec, points in series.items():
         yield row(spec, *[each for each in points if each[2]][-1])

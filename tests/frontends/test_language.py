@@ -3,6 +3,7 @@ from itertools import product
 import pytest
 
 import symsynth
+from symsynth.frontends.language import effects
 from symsynth.frontends.order import show_order
 from tests.support.data import SPECS
 from tests.support.games import seeds
@@ -160,7 +161,9 @@ def test_declarations():
         objective top = parity max light[0] == grün ? 2 : 1;
         const N; const FAST = false;
         var größe: -N..N; var light[2]: {rot, grün}; var spare: {rot, grün}; var only: 7..7;
-        even when größe < 0 { for i in 1..2 { for j in i..2 { up: größe' = größe + 1 & light[i-1]' = spare; } } }
+        even when größe < 0 {
+          for i in 1..2 { for j in i..2 { up: größe' = größe + 1 & light[i-1]' = spare; } }
+        }
         even when größe >= 0 { count: größe' = (FAST ? N : min(größe + 1, N)); }
         init größe == -N & forall(i in 0..1: light[i] == rot);
         """,
@@ -305,3 +308,21 @@ def test_a_given_order_and_reordering():
     assert order_of(symsynth.load(SPECS / "patrol.game", order="v+y, turn")).startswith("v+y, turn")
     with pytest.raises(symsynth.InputError, match="did you mean 'turn'"):
         symsynth.load(SPECS / "patrol.game", order="trn")
+
+
+@pytest.mark.parametrize(
+    "effect",
+    [
+        "i < 5 -> a[i]' = (a[i] + 1) % 3",
+        "i < 5 & a[i]' != a[0] | i == 5",
+        "i' < 5 & a[i']' = 2 & a[2]' = 0 | i' == 5",
+        "i < 4 -> a[i]' = a[i + 1] & a[i + 1]' = a[i]",
+    ],
+)
+def test_a_long_array_in_stretches_has_the_same_edges(effect, monkeypatch):
+    text = (
+        f"var i: 0..5; var a[5]: 0..2; vertices a[3] != 1 | i < 6; even {{ m: {effect}; n: skip; }}"
+    )
+    whole = symsynth.parse(text)
+    monkeypatch.setattr(effects, "BLOCK", 2)
+    assert symsynth.parse(text).edges_where("m") == whole.edges_where("m")

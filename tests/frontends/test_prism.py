@@ -101,7 +101,8 @@ def test_renaming_is_simultaneous_and_sees_through_formulas():
 
 def test_owners():
     text = """player one [a] endplayer player two [b], n endplayer
-        module m s : [0..3]; [a] s=0 -> (s'=1); [b] s=1 -> (s'=2); [c] s=1 | s=2 -> (s'=3); endmodule
+        module m s : [0..3];
+          [a] s=0 -> (s'=1); [b] s=1 -> (s'=2); [c] s=1 | s=2 -> (s'=3); endmodule
         module n [] s={} -> true; endmodule"""
     game = model(text.format(1), "smg", coalition="one")
     assert [state["s"] for state in game.even] == [0, 2, 3]

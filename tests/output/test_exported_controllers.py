@@ -96,8 +96,10 @@ def test_a_game_whose_next_bits_are_far_from_their_twins(export):
 
 def test_awkward_names(export):
     game = symsynth.parse(
-        """var int, class, größe, gru00F6u00DFe, EOF, _: 0..1; var lambda: {while, None, 日本}; var big: -5000000000..5;
-        even { return: int' != int; größer: lambda' = 日本; for i in -1..0 { go: class' = i + 1; } }"""
+        """var int, class, größe, gru00F6u00DFe, EOF, _: 0..1;
+        var lambda: {while, None, 日本}; var big: -5000000000..5;
+        even { return: int' != int; größer: lambda' = 日本; }
+        even { for i in -1..0 { go: class' = i + 1; } }"""
     )
     name = '*/ """ \\ ??/ $x \' é\nimport os'
     solution = symsynth.solve(

@@ -47,7 +47,7 @@ def test_two_reachability_objectives():
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "value"), [(operators, "CLOSED_LAYERS", 0), (arena, "_REGULAR_NODES", 0)]
+    ("module", "name", "value"), [(operators, "FORCING_TESTS", 1), (arena, "_REGULAR_NODES", 0)]
 )
 def test_the_ways_taken_on_large_games(monkeypatch, module, name, value):
     monkeypatch.setattr(module, name, value)

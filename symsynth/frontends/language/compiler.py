@@ -7,9 +7,10 @@ from itertools import islice
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.frontends.evaluator import Compiled, Flaw, Locals, Mention
+from symsynth.frontends.evaluator import Compiled, Flaw, Locals
 from symsynth.frontends.flaws import raise_flaws
 from symsynth.frontends.language.declarations import Declared, declare
+from symsynth.frontends.language.effects import effect_parts
 from symsynth.frontends.language.parser import (
     Block,
     Declaration,
@@ -28,7 +29,6 @@ from symsynth.model.game import GameModel
 from symsynth.model.notation import Move, Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.relations import Part, cluster
-from symsynth.model.variables import Cell
 
 
 def compile_spec(source: Source, options: Options) -> GameModel:
@@ -154,11 +154,14 @@ class _Compiler:
         for rule, name, local in rules:
             guard = self._condition(rule.guard, local, when)
             self.enabled.setdefault(rule.name, []).append(guard)
-            part = self._edges(block, rule, local, guard)
+            parts, flaws = effect_parts(
+                self.evaluator, rule.effect, local, block.then, guard, self.restriction
+            )
+            moving = self.manager.any(part.sources for part in parts)
             message = f"the move '{name}' is enabled but has no edge"
             hint = "\nno next values that are in range and a vertex satisfy its effect"
-            self.flaws.append(Flaw(guard & ~part.sources, message + hint, rule.name))
-            yield Move(name, part)
+            self.flaws += [*flaws, Flaw(guard & ~moving, message + hint, rule.name)]
+            yield from (Move(name, part) for part in parts)
 
     def _unrolled(
         self, moves: Sequence[MoveRule | Loop], local: Locals, suffix: str
@@ -170,27 +173,6 @@ class _Compiler:
             for index in self.evaluator.loop_range(move.low, move.high, local):
                 inner = {**local, move.name.value: Compiled(index)}
                 yield from self._unrolled(move.body, inner, f"{suffix}[{index}]")
-
-    def _edges(self, block: Block, rule: MoveRule, local: Locals, guard: Function) -> Part:
-        space, manager = self.space, self.manager
-        effect = self.evaluator.effect(rule.effect, local, block.then)
-        pointed = _pointed_cells(effect.mentions)
-        changed = [bit for cell in pointed for bit in cell.bits]
-        possible = guard & space.in_range(pointed, primed=True)
-        possible &= manager.all(
-            where | space.frame(cell.bits)
-            for cell, where in pointed.items()
-            if where != manager.true
-        )
-        if self.restriction is not None:
-            possible &= manager.renaming({bit: space.twin[bit] for bit in changed})(
-                self.restriction
-            )
-        for flaw in effect.flaws:
-            self.flaws.append(flaw._replace(where=space.over_next(flaw.where, possible)))
-        return Part(
-            space, possible & self.evaluator.as_condition(effect.value, rule.effect), changed
-        )
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
         names = set()
@@ -204,10 +186,3 @@ class _Compiler:
                 if objective.kind != Kind.PARITY and not objective.target:
                     self._warn(each.name, f"the set of the objective '{name}' is empty")
                 yield objective
-
-
-def _pointed_cells(mentions: Sequence[Mention]) -> dict[Cell, Function]:
-    pointed: dict[Cell, Function] = {}
-    for cell, where, _ in mentions:
-        pointed[cell] = pointed[cell] | where if cell in pointed else where
-    return pointed
