@@ -12,6 +12,7 @@ from symsynth.bdd.manager import Binary, Function, Manager, Unary
 
 # Up to this many bits, every number in CUDD's floating-point count is an exact integer.
 _EXACT_IN_FLOATS = 52
+_RENAMED_BY_PRODUCT = 110
 
 
 # Both of dd's managers complain if they are destroyed before their functions, and Python does
@@ -134,12 +135,14 @@ class CuddManager(DdManager):
 
     def renaming(self, new_names: Mapping[str, str]) -> Unary:
         old = sorted(new_names, key=self.level, reverse=True)
-        if not self._fixed_order or any(
-            abs(self.level(bit) - self.level(new_names[bit])) != 1 for bit in old
+        if (
+            not self._fixed_order
+            or len(old) > _RENAMED_BY_PRODUCT
+            or any(abs(self.level(bit) - self.level(new_names[bit])) != 1 for bit in old)
         ):
             return super().renaming(new_names)
         # Unlike `let`, a product goes through CUDD's cache, and the sets of successive rounds
-        # share most of their nodes.
+        # share most of their nodes. But it walks all bits where a function skips them.
         same, product = self.true, self.product(old)
         for bit in old:
             same &= self.iff(self.var(bit), self.var(new_names[bit]))

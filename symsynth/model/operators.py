@@ -13,7 +13,7 @@ from symsynth.model.template import Chain, LiveGroup
 # Telling the vertices where Even must make progress from those where it may doubles the images
 # of a layer, unless those are local. After this many such tests in one chain, both kinds are
 # sources of the next group.
-FORCING_TESTS = 48
+FORCING_TESTS = 32
 
 
 class Progress(NamedTuple):
