@@ -12,7 +12,7 @@ from symsynth import __version__
 _OVERVIEW = """\
 examples:
   symsynth solve specs/patrol.game -c N=16
-  symsynth solve model.prism --objective '<<robot>> P>=1 [ G F "goal" ]'
+  symsynth solve specs/rover.prism --objective '<<rover>> P>=1 [ G F "site" ]'
   symsynth explain specs/charger.game --at 'place == ledge'
   symsynth export specs/patrol.game --to c --output controller.c
 

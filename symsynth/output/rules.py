@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from symsynth import limits
 from symsynth.errors import LimitError
 from symsynth.model.predicates import spell, terms
 from symsynth.model.rules import Clause, clauses
 from symsynth.model.sets import EdgeSet
 from symsynth.model.template import Template
-
-LTL_TERMS = 20_000
 
 
 class Rule:
@@ -71,7 +70,7 @@ def rules(template: Template) -> Iterator[Rule]:
 
 def ltl(template: Template) -> str:
     """The paper's ψ(T), exact on the paths of the game. One conjunct a line."""
-    arena, budget = template.arena, LTL_TERMS
+    arena, budget = template.arena, limits.LTL_TERMS
     every_edge = arena.edges
 
     def formula(function: EdgeSet, sources: bool = False) -> str:
@@ -82,7 +81,7 @@ def ltl(template: Template) -> str:
         )
         budget -= len(found)
         if budget < 0:
-            raise LimitError(f"the formula has more than the limit of {LTL_TERMS:,} terms")
+            raise LimitError(f"the formula has more than the limit of {limits.LTL_TERMS:,} terms")
         texts = []
         for term, _ in found:
             now = [literal for literal in term if not literal[0].primed]

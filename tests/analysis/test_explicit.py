@@ -9,7 +9,7 @@ import pytest
 
 import symsynth
 from symsynth import limits
-from symsynth.analysis.explicit import conjunction, regions
+from symsynth.analysis.explicit import regions
 from symsynth.analysis.explicit.arrays import ArrayGame
 from symsynth.analysis.explicit.listing import Listing
 from symsynth.analysis.explicit.zielonka import zielonka
@@ -74,7 +74,7 @@ def test_more_than_64_bits():
 
 
 def test_a_conjunction_too_large_to_reduce(monkeypatch):
-    monkeypatch.setattr(conjunction, "_MEMORY_STATES", 1)
+    monkeypatch.setattr(limits, "MEMORY_STATES", 1)
     comparison = symsynth.compare(symsynth.load(SPECS / "patrol.game"), positive=True)
     assert comparison and comparison.runs[1].size["vertices"] == 5760
 

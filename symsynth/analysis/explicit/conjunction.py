@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from symsynth import limits
 from symsynth.analysis.explicit.arrays import ArrayGame, Ints
 from symsynth.analysis.explicit.gadgets import Reduced, check_size, compressed
 from symsynth.errors import LimitError
@@ -14,8 +15,6 @@ from symsynth.errors import LimitError
 Node = tuple[int, ...]
 # A leaf is the way down to it.
 Branch = tuple[Node, ...]
-
-_MEMORY_STATES = 1000
 
 
 def _rejects(node: Node) -> bool:
@@ -58,8 +57,10 @@ def single_parity(game: ArrayGame, objectives: Sequence[Ints]) -> Reduced:
     states = [_leftmost((tuple(table.min(axis=0).tolist()),), greatest)]
     numbers, priorities, successors = {states[0]: 0}, [], []
     for branch in states:
-        if len(states) > _MEMORY_STATES:
-            raise LimitError(f"this conjunction needs over {_MEMORY_STATES:,} states of memory")
+        if len(states) > limits.MEMORY_STATES:
+            raise LimitError(
+                f"this conjunction needs over {limits.MEMORY_STATES:,} states of memory"
+            )
         check_size(len(states) * game.size, len(states) * len(game.sources), "the product game")
         steps = [_step(branch, tuple(kind), greatest) for kind in kinds.tolist()]
         for _, following in steps:
