@@ -21,7 +21,7 @@ Members = TypeVar("Members", VertexSet, EdgeSet)
 _MOVE = re.compile(
     r"\s*(?P<move>[^\s(]+(?: \([^()]*\))?)(?:\s+when\s(?P<condition>.*))?\s*", re.DOTALL
 )
-_VALUE = r"\s*([^\s=,]+)\s*==?\s*(\[[^\]]*\]|[^\s=,]+)\s*"
+_VALUE = r"\s*(\w+)\s*==?\s*(\[[^\]]*\]|-?\w+)\s*"
 
 
 def vertex_set(game: GameModel, given: SetLike, origin: str = "<expression>") -> VertexSet:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
@@ -162,6 +163,10 @@ class Template:
         saved = loading.load(document, name, request.game)
         if as_saved or not request.objectives:
             return cls(saved.problem, saved.template, saved.positive is not None, saved)
+        own = saved.problem.objectives
+        if not all(any(map(objective.same_as, own)) for objective in request.objectives):
+            names = ", ".join(objective.name for objective in own)
+            warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=2)
         problem = Problem(saved.problem.game, request.objectives)
         return cls(
             problem, saved.problem.carried_over(saved.template, problem), saved.positive is not None

@@ -25,7 +25,11 @@ def _capacity() -> int:
     if given is None:
         import psutil
 
-        return min(psutil.virtual_memory().total // 2 // _BYTES_PER_NODE, _LARGEST_CAPACITY)
+        memory = psutil.virtual_memory().total
+        if hasattr(psutil, "RLIMIT_AS"):
+            address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+            memory = min(memory, address_space) if address_space > 0 else memory
+        return min(memory // 2 // _BYTES_PER_NODE, _LARGEST_CAPACITY)
     if not given.isdecimal() or not 1024 <= int(given) <= _LARGEST_CAPACITY:
         raise InputError(f"{CAPACITY_VARIABLE} must be a number from 1024 to {_LARGEST_CAPACITY}")
     return int(given)

@@ -35,23 +35,22 @@ def check(args: Namespace) -> int:
 def solve(args: Namespace) -> int:
     solved = inputs.solved(args, inputs.read(args))
     solution = solved.solution
-    verdict = solution.verify() if args.verify or solution.step == PUBLISHED else None
-    losses = solution.resilience() if args.resilience else None
     if args.save:
         solution.save(args.save)
+    verdict = solution.verify() if args.verify or solution.step == PUBLISHED else None
+    losses = solution.resilience() if args.resilience else None
+    losing = wording.losing_start(solution)
     with progress.phase("describing the result"):
         data = solution.to_json(lists=args.list) | _in_full(args, solution.template)
         if args.json:
             data |= wording.derivation_json(solved)
+            data |= {} if losing is None else {"incompatible_objectives": losing[1]}
             data |= {} if verdict is None else {"verification": verdict.to_json()}
             data |= {} if losses is None else {"resilience": [loss._asdict() for loss in losses]}
             text = json.dumps(data)
         else:
-            parts = [
-                str(solution),
-                *wording.derivation(solved),
-                *wording.losing_start(solution, args.game),
-            ]
+            parts = [str(solution), *wording.derivation(solved)]
+            parts += [] if losing is None else [wording.advice(*losing, args.game)]
             parts += [] if losses is None else [wording.resilience(losses)]
             parts += [] if verdict is None else [str(verdict)]
             text = "\n\n".join(parts + wording.in_full(data))

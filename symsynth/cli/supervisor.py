@@ -26,7 +26,13 @@ if TYPE_CHECKING:
 _TICK = 0.05
 _QUIET_START = 0.5
 _ERASE_LINE = "\r\x1b[K"
-_SLOTS = {"phase": (0, 128), "detail": (128, 128), "temporary": (256, 4096), "shown": (4352, 8)}
+_SLOTS = {
+    "phase": (0, 128),
+    "detail": (128, 128),
+    "temporary": (256, 4096),
+    "shown": (4352, 8),
+    "ended": (4360, 8),
+}
 _ADVICE = {
     "compiling": "smaller constants, less arithmetic on wide variables, or another --order",
     "finding": "another --order, --reorder, or --backend oxidd",
@@ -95,7 +101,7 @@ class _Watch:
             line = f"{board['phase']}{board['detail']}, {elapsed:.1f} s"
             board["shown"] = "yes"
             os.write(
-                2, (_ERASE_LINE + line[: os.get_terminal_size(2).columns - 1 or None]).encode()
+                2, (_ERASE_LINE + line[: (os.get_terminal_size(2).columns or 80) - 1]).encode()
             )
         return None
 
@@ -142,7 +148,10 @@ def _in_child(work: Callable[[], int], watch: _Watch) -> int:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         _end_with_parent(parent_gone)
-        return work()
+        try:
+            return work()
+        finally:
+            watch.board["ended"] = "yes"
     os.close(held_by_child)
     while not select.select([child_gone], [], [], _TICK)[0]:
         if verdict := watch.tick(child):
@@ -151,14 +160,13 @@ def _in_child(work: Callable[[], int], watch: _Watch) -> int:
             os.waitpid(child, 0)
             return watch.give_up(*verdict)
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if code >= 0:
+    if code >= 0 and watch.board["ended"]:
         return code
     if watch.stopped_by:
         return watch.give_up(128 + watch.stopped_by, "interrupted")
-    name = signal.Signals(-code).name
-    return watch.give_up(
-        LIMIT, f"error: the system ended the work ({name}), most likely for want of memory,"
-    )
+    # The BDD libraries end the process when an allocation fails, and so may the system.
+    how = signal.Signals(-code).name if code < 0 else f"exit code {code}"
+    return watch.give_up(LIMIT, f"error: the work died ({how}), most likely for want of memory,")
 
 
 def _end_with_parent(parent_gone: int) -> None:

@@ -12,7 +12,7 @@ from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
 from symsynth.model.problem import REPAIRED, SOLVED, SURVIVED, UNITED
 from symsynth.model.template import Size
-from symsynth.model.variables import show_vertex
+from symsynth.model.variables import Vertex, show_vertex
 from symsynth.output.report import WIDTH, amount, cut, number, vertex_count
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symsynth.control.simulation import Report
     from symsynth.synthesis.faults import MoveLoss
 
+_LONGEST_VERTEX = 400
 _STEPS = {
     UNITED: "step 1 was enough: the templates were united",
     SOLVED: "step 2 was needed: the conjunction was solved inside what was left",
@@ -71,24 +72,23 @@ def derivation(solved: Solved) -> Iterator[str]:
         yield "\n".join(lines)
 
 
-def losing_start(solution: Solution, path: str) -> Iterator[str]:
+def losing_start(solution: Solution) -> tuple[Vertex, list[str]] | None:
+    """An initial vertex that loses, with a smallest set of objectives that it cannot meet."""
     initial = solution.game.initial
     won = solution.almost_sure if solution.positive is None else solution.positive
     if initial is None or initial <= won or not solution._result.constructed:
-        return
+        return None
     vertex = next(iter(initial - won))
-    names = solution.incompatible_objectives(vertex)
-    cause = (
-        f"The objective {names[0]} cannot be met, even alone"
-        if len(names) == 1
-        else f"These objectives cannot be met together: {', '.join(names)}"
-    )
+    return vertex, solution.incompatible_objectives(vertex)
+
+
+def advice(vertex: Vertex, names: list[str], path: str) -> str:
+    cause = f"These objectives cannot be met together: {', '.join(names)}."
+    if len(names) == 1:
+        cause = f"The objective {names[0]} cannot be met, even alone."
     at = show_vertex(vertex)
-    at = shlex.quote(at) if len(at) < 400 else "EXPR"
-    yield (
-        f"{cause}. To see why, with the same options:\n  symsynth "
-        f"explain {shlex.quote(path)} --at {at}"
-    )
+    command = ["symsynth", "explain", path, "--at", at if len(at) < _LONGEST_VERTEX else "EXPR"]
+    return f"{cause} To see why, with the same options:\n  {shlex.join(command)}"
 
 
 def resilience(losses: list[MoveLoss]) -> str:

@@ -55,10 +55,12 @@ class Options(NamedTuple):
         return Space.declare(manager, [*variables, *hidden], on_top + order)
 
 
-def check_size(variables: Sequence[Variable], name: Node) -> None:
-    """Call it as each variable is added."""
-    if sum(max(v.width, 1) * (v.length or 1) for v in variables) > limits.STATE_BITS:
-        raise name.too_large(f"the variables need more than {limits.STATE_BITS:,} bits")
+def check_size(variables: Sequence[Variable], names: Sequence[Node]) -> None:
+    bits = 0
+    for variable, name in zip(variables, names, strict=True):
+        bits += max(variable.width, 1) * (variable.length or 1)
+        if bits > limits.STATE_BITS:
+            raise name.too_large(f"the variables need more than {limits.STATE_BITS:,} bits")
 
 
 def _value(name: str, given: object) -> bool | int | Fraction:

@@ -44,11 +44,8 @@ def cut(line: str) -> str:
 
 
 def heading(game: GameModel) -> str:
-    return (
-        f"{game.name}: "
-        f"{vertex_count(game, game.arena.states.count())}, on "
-        f"{game.arena.manager.name}"
-    )
+    size = vertex_count(game, game.arena.states.count())
+    return f"{game.name}: {size}, on {game.arena.manager.name}"
 
 
 def describe_game(game: GameModel) -> str:
@@ -92,11 +89,9 @@ def describe_result(result: Result, conflict_free: bool) -> str:
         lines.append(f"{'initial':13}{_verdict(game.initial, sure, regions.get('positive'))}")
     lines += ["", *describe_template(problem, result.template, conflict_free)]
     if missed := problem.visible(result.region - result.template.covered).count():
-        lines.append(
-            f"The template leaves out {number(missed)} of the "
-            f"{number(problem.visible(result.region).count())} "
-            "winning vertices: they can be won, but not under this template."
-        )
+        won = number(problem.visible(result.region).count())
+        lines.append(f"The template leaves out {number(missed)} of the {won} winning vertices.")
+        lines.append("They can be won, but no conflict-free template was found for them.")
     return "\n".join(lines)
 
 

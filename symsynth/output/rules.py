@@ -40,11 +40,8 @@ class Rule:
             f", {'once' if seen else 'until'} {name} is reached"
             for name, seen in self.reached.items()
         )
-        return (
-            f"{self.move or 'an edge'} is "
-            f"{status}{''.join(phases)}{',' * bool(self.reached)} "
-            f"{when}"
-        )
+        subject = self.move or "an edge"
+        return f"{subject} is {status}{''.join(phases)}{',' * bool(self.reached)} {when}"
 
     def __str__(self) -> str:
         return self.text()

@@ -45,6 +45,13 @@ def test_edge_sets(patrol):
         north & patrol.vertices
 
 
+def test_a_pasted_vertex_is_told_from_an_expression():
+    game = symsynth.parse("var a[2]: -1..1; var on: bool; even { m: skip; }")
+    one = game.where("a[0] == -1 & a[1] == 1 & on")
+    assert game.where("a = [-1, 1], on = true") == game.where('{"a": [-1, 1], "on": true}') == one
+    assert [game.where(text).count() for text in ("a[0]!=1", "a[0]<=0", "on=>a[1]=0")] == [12] * 3
+
+
 def test_iteration_is_lazy():
     game = symsynth.load(SPECS / "plant.game", {"N": 60})
     assert len(list(islice(game.vertices, 3))) == 3

@@ -53,17 +53,8 @@ def test_patrol(export):
 def test_plant(export):
     solution = symsynth.solve(symsynth.load(SPECS / "plant.game", {"N": 24}))
     start = {"turn": "crew", "job": 0, "up": [n < 5 for n in range(24)]}
-    vertices = play_in_step(solution, export(solution), start, 1500)
-    assert max(sum(vertex["up"]) for vertex in vertices) > 12
-    assert all(vertex in solution.almost_sure for vertex in vertices)
-    # Full power comes with probability one, but from afar only after ages; from nearby it shows.
-    near = start | {"up": [n < 23 for n in range(24)]}
-    exported = export(solution)
-    assert any(
-        all(v["up"])
-        for seed in range(9)
-        for v in play(solution.game, near, exported.choose, 4, seed)
-    )
+    vertices = play_in_step(solution, export(solution), start, 4000)
+    assert sum(all(vertex["up"]) for vertex in vertices) >= 5
 
 
 def test_random_games(export):

@@ -43,13 +43,14 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
 
     evaluator = GameEvaluator(open_manager(options.settings), scope)
     values = {each.name.value: _constant(evaluator, each) for each in constants}
-    variables: list[Variable] = []
-    for declaration in spec:
-        if isinstance(declaration, Variables):
-            for name, length in declaration.names_and_lengths:
-                variables.append(_variable(evaluator, name, length, declaration))
-                if length or len(variables) % 100 == 0:
-                    check_size(variables, name)
+    declared = [
+        (name, length, each)
+        for each in spec
+        if isinstance(each, Variables)
+        for name, length in each.names_and_lengths
+    ]
+    variables = [_variable(evaluator, *each) for each in declared]
+    check_size(variables, [name for name, _, _ in declared])
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity)
     return Declared(evaluator, space, values, affinity.related(variables))
 

@@ -82,8 +82,7 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
     evaluator = PrismEvaluator(open_manager(options.settings), scope)
     constants = {each.name.value: constant_value(evaluator, each) for each in _of(Constant, items)}
     variables = [_variable(evaluator, each) for each in declared]
-    if declared:
-        check_size(variables, declared[-1].name)
+    check_size(variables, [each.name for each in declared])
     players = _of(Player, items)
     if players and keyword != "smg":
         raise players[0].name.error("only an smg has players; start the model with 'smg'")
