@@ -24,15 +24,17 @@ Order = list[tuple[str, str]]
 _NO_NAMES: Names = frozenset()
 # Integers narrower than this gain nothing from being interleaved.
 _WIDE = 4
+_LOOSE_BLOCK = 4
 _CLOSE_GROUP = 6
 _ROUNDS = 20
 
 
 class _Use(NamedTuple):
-    """The variables of an expression, and those that flow into its value digit by digit."""
+    """An expression's variables; those that flow into its value digit by digit, or through abs."""
 
     mentioned: Names = _NO_NAMES
     digits: Names = _NO_NAMES
+    distances: Names = _NO_NAMES
 
 
 class Affinity:
@@ -43,6 +45,7 @@ class Affinity:
         self.on_top: set[str] = set()
         self.indices: set[str] = set()
         self.compared: set[Names] = set()
+        self.loosely_compared: set[Names] = set()
         self.crossed_arrays: set[str] = set()
         self.together: Counter[Names] = Counter()
         self._expanded: dict[object, _Use] = {}
@@ -53,6 +56,13 @@ class Affinity:
         mentioned = _NO_NAMES.union(*[self._walk(node, indices).mentioned for node in nodes])
         self.together[mentioned] += 1
         return mentioned
+
+    def observe_loosely(self, node: Node) -> None:
+        """For an expression that may never be used."""
+        own = Affinity(self.scope)
+        own._expanded = dict(self._expanded)
+        own.observe(node)
+        self.loosely_compared |= own.compared | own.loosely_compared
 
     def _walk(self, node: Node, local: Mapping[str, _Use]) -> _Use:
         op, name = node.op, node.value
@@ -76,10 +86,12 @@ class Affinity:
             self.together[mentioned] += 1
         if op in ("compare", "add") and len(uses) == 2 and not _mentions_next(node):
             self.crossed_arrays |= uses[0].digits & uses[1].digits
+        if op == "add" and sum(bool(use.distances) for use in uses) > 1:
+            self.loosely_compared.add(_NO_NAMES.union(*(use.distances for use in uses)))
         # A distance is usually held against a small bound, which needs none of its low digits.
         if op in ("compare", "member", "between") or (op, name) == ("call", "abs"):
             self.compared.add(digits)
-            return _Use(mentioned)
+            return _Use(mentioned, distances=digits if op == "call" else _NO_NAMES)
         return _Use(mentioned, _NO_NAMES if op in ("and", "or", "implies", "iff") else digits)
 
     def _expand(self, node: Node, arguments: list[_Use]) -> _Use:
@@ -95,7 +107,8 @@ class Affinity:
     def related(self, variables: Sequence[Variable]) -> list[tuple[str, str]]:
         """Pairs of plain integers that the spec holds against each other."""
         rank = {v.name: n for n, v in enumerate(variables) if v.is_number and v.length is None}
-        groups = [sorted(names & rank.keys(), key=rank.__getitem__) for names in self.compared]
+        compared = self.compared | self.loosely_compared
+        groups = [sorted(names & rank.keys(), key=rank.__getitem__) for names in compared]
         return sorted({(a, b) for group in groups if len(group) == 2 for a, b in [group]})
 
 
@@ -112,7 +125,15 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
         if v.is_number and v.width >= _WIDE and (v.length is None or v.length <= v.width)
     }
     arrays = {v.name for v in variables if v.length is not None}
-    by_digit = _components(by_name, [names & wide for names in affinity.compared])
+    links = [names & wide for names in affinity.compared]
+    by_digit = _components(by_name, links)
+    # The axes of a grid gain much from being interleaved, as fronts of equal distance are sums.
+    # But BDDs grow exponentially with the unrelated variables in one block, so there is a cap.
+    for loose in sorted({names & wide for names in affinity.loosely_compared}, key=sorted):
+        joined = [name for block in by_digit if loose.intersection(block) for name in block]
+        if 1 < sum(by_name[name].length or 1 for name in joined) <= _LOOSE_BLOCK:
+            links.append(loose)
+            by_digit = _components(by_name, links)
     crossed = affinity.crossed_arrays & wide
     blocks = [b for b in by_digit if len(b) > 1 or b[0] not in arrays or b[0] in crossed]
     by_element = arrays.difference(*blocks)
@@ -121,10 +142,16 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
         [names & by_element for names in affinity.together],
     )
 
+    interleaved = sum(len(block) > 1 for block in blocks)
+
     def tier(block: list[str]) -> int:
         if affinity.on_top.issuperset(block) and len(block) == 1:
             return 0
-        return 1 if affinity.indices.intersection(block) else 2
+        if affinity.indices.intersection(block):
+            return 1
+        # Small variables mostly say what is done to the wide ones. With many interleaved blocks,
+        # each had better stay near its own.
+        return 3 if len(block) > 1 and interleaved <= 2 else 2
 
     order: Order = []
     for block in sorted(_arranged(blocks, affinity.together), key=tier):

@@ -105,7 +105,7 @@ def on_terminal(*words, **environment):
 
 @posix
 def test_progress_and_colour_are_for_terminals():
-    shown = on_terminal("solve", SPECS / "patrol.game", "-c", "N=128", "--timeout", "4")
+    shown = on_terminal("solve", SPECS / "patrol.game", "-c", "N=512", "--timeout", "4")
     assert b"solving, round " in shown and b" nodes, " in shown
     assert b"\x1b[1;32mWON" in on_terminal("solve", SPECS / "charger.game")
     assert b"mWON" not in on_terminal("solve", SPECS / "charger.game", NO_COLOR="1")

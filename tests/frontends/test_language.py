@@ -289,7 +289,10 @@ def order_of(game):
 
 
 def test_derived_orders():
-    assert order_of(symsynth.load(SPECS / "patrol.game", {"N": 32})) == "turn, x+u, y+v"
+    assert order_of(symsynth.load(SPECS / "patrol.game", {"N": 32})) == "turn, x+y+u+v"
+    assert order_of(symsynth.load(SPECS / "bridge.game")).startswith(
+        "turn, moving, awaited, at[0],"
+    )
     text = "var a[2], b[2]: bool; var i: 0..1; var t: bool; even when t | !t { m: a[i]' = b[i]; }"
     assert order_of(symsynth.parse(text)) == "t, i, a[0], b[0], a[1], b[1]"
 

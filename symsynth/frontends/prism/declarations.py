@@ -76,6 +76,9 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
             scope.check(node)
     for module in modules:
         _check_commands(module, [each.name.value for each in _of(Declared, items)], affinity)
+    for label in _of(Definition, items):
+        if label.name.value.startswith('"'):
+            affinity.observe_loosely(label.body)
     for initial in initials:
         scope.check(initial.condition)
 
