@@ -46,6 +46,7 @@ class Affinity:
         self.indices: set[str] = set()
         self.compared: set[Names] = set()
         self.loosely_compared: set[Names] = set()
+        self.added_distances: set[Names] = set()
         self.crossed_arrays: set[str] = set()
         self.together: Counter[Names] = Counter()
         self._expanded: dict[object, _Use] = {}
@@ -62,7 +63,8 @@ class Affinity:
         own = Affinity(self.scope)
         own._expanded = dict(self._expanded)
         own.observe(node)
-        self.loosely_compared |= own.compared | own.loosely_compared
+        self.loosely_compared |= own.compared
+        self.added_distances |= own.added_distances
 
     def _walk(self, node: Node, local: Mapping[str, _Use]) -> _Use:
         op, name = node.op, node.value
@@ -87,7 +89,7 @@ class Affinity:
         if op in ("compare", "add") and len(uses) == 2 and not _mentions_next(node):
             self.crossed_arrays |= uses[0].digits & uses[1].digits
         if op == "add" and sum(bool(use.distances) for use in uses) > 1:
-            self.loosely_compared.add(_NO_NAMES.union(*(use.distances for use in uses)))
+            self.added_distances.add(_NO_NAMES.union(*(use.distances for use in uses)))
         # A distance is usually held against a small bound, which needs none of its low digits.
         if op in ("compare", "member", "between") or (op, name) == ("call", "abs"):
             self.compared.add(digits)
@@ -129,7 +131,8 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
     by_digit = _components(by_name, links)
     # The axes of a grid gain much from being interleaved, as fronts of equal distance are sums.
     # But BDDs grow exponentially with the unrelated variables in one block, so there is a cap.
-    for loose in sorted({names & wide for names in affinity.loosely_compared}, key=sorted):
+    optional = affinity.loosely_compared | affinity.added_distances
+    for loose in sorted({names & wide for names in optional}, key=sorted):
         joined = [name for block in by_digit if loose.intersection(block) for name in block]
         if 1 < sum(by_name[name].length or 1 for name in joined) <= _LOOSE_BLOCK:
             links.append(loose)

@@ -175,6 +175,17 @@ def test_declarations():
     assert game.edges_where("up[1][2]") < game.edges_where("up")
 
 
+def test_names_that_start_like_keywords():
+    words = "const var define vertices init objective even odd random when then for bool parity min"
+    for word in [*words.split(), "true", "false", "skip", "not", "or", "and", "in", "G", "F", "GF"]:
+        game = symsynth.parse(
+            f"""var {word}a: bool; var {word}_: {{{word}1, {word}é}};
+            even when {word}a | {word}_ == {word}1 | !{word}a {{ {word}ward: {word}a' = !{word}a; }}
+            objective {word}o = G {word}a or not {word}a;"""
+        )
+        assert symsynth.solve(game).almost_sure.count() == 4
+
+
 def test_init_keeps_the_reachable_part():
     text = "var x: 0..9; init x == 0; even { m: x < 4 -> x' = x + 2; n: x == 4 -> skip; }"
     assert symsynth.parse(text).vertices.count() == 3
@@ -289,7 +300,7 @@ def order_of(game):
 
 
 def test_derived_orders():
-    assert order_of(symsynth.load(SPECS / "patrol.game", {"N": 32})) == "turn, x+y+u+v"
+    assert order_of(symsynth.load(SPECS / "patrol.game", {"N": 32})) == "turn, x+y+v+u"
     assert order_of(symsynth.load(SPECS / "bridge.game")).startswith(
         "turn, moving, awaited, at[0],"
     )

@@ -99,6 +99,19 @@ def test_renaming_is_simultaneous_and_sees_through_formulas():
     assert outcomes(game, {"x": 0, "y": 1}) == {"p": [(1, 1)]}
 
 
+def test_names_that_start_like_keywords():
+    words = "const int double bool rate prob formula label global module endmodule init player smg"
+    for word in [*words.split(), "endplayer", "endinit", "rewards", "true", "mdp", "G", "F", "FG"]:
+        game = model(
+            f"""const {word}c = 1; player {word}p {word}m, [{word}a] endplayer
+            module {word}m {word}s : bool; {word}t : [0..{word}c];
+              [{word}a] !{word}s -> {word}c : ({word}s'=true);
+            endmodule""",
+            "smg",
+        )
+        assert symsynth.solve(game, f"<<1>> P>=1 [ F {word}s ]").almost_sure.count() == 2
+
+
 def test_owners():
     text = """player one [a] endplayer player two [b], n endplayer
         module m s : [0..3];

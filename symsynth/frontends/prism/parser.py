@@ -16,6 +16,7 @@ _HINTS = (
     (r"\b[GF]\s*[<>\[]|\s[UWR][\s<]|\bX\s", ANSWERABLE + ", with no time bound"),
     (r"&\s*[GF]\b", "put each part of a conjunction in parentheses, as in (G F a) & (G b)"),
     (r"^\s*#|/\*", "a comment starts with '//'"),
+    (r"\[[^\]]*,[^\]]*\]\s*:", "models with intervals of probabilities are not supported"),
     (r":=", "write an update as (x'=value)"),
     (r"&&|\|\|", "write 'and' as & and 'or' as |"),
     (r"→", "write the arrow as ->"),
