@@ -151,19 +151,15 @@ def _prism_games(case, engine, seconds):
 
 
 def storm_region(model, constants, target):
-    """Storm's symbolic engine on an MDP: building, and the qualitative analysis alone."""
+    """Storm's symbolic engine on an MDP, by stormpy 2: building and qualitative analysis."""
     import stormpy
 
-    program = stormpy.parse_prism_program(str(MODELS / model))
-    description, (goal,) = stormpy.preprocess_symbolic_input(
-        program,
-        stormpy.parse_properties_for_prism_program(f"Pmax>=1 [ F {target} ]", program),
-        constants.strip("-"),
-    )
-
     def analyse():
-        built = stormpy.build_symbolic_model(description.as_prism_program(), [goal])
-        stormpy.check_model_dd(built, goal)
+        program = stormpy.parse_prism_program(str(MODELS / model))
+        goal = stormpy.parse_property(f"Pmax>=1 [ F {target} ]", program)
+        program, (goal,) = stormpy.instantiate_constants(program, constants.strip("-"), goal)
+        built = stormpy.build_symbolic_model(program)
+        stormpy.model_checking(built, goal)
         return built.nr_states
 
     return timed(analyse)
