@@ -26,6 +26,9 @@ from symsynth.model.variables import Variable
 
 _ACTION = "@action"
 _DEADLOCK = "deadlock"
+# Left apart, actions let every module move in each round of the search for reachable states.
+# Past this many, a pass over the set for each costs more than the rounds that it saves.
+_CHAINED_ACTIONS = 200
 
 
 class _Action(NamedTuple):
@@ -202,7 +205,8 @@ class _Compiler:
         manager, space = self.manager, self.space
         sound = ~manager.any(flaw.where for flaw in self.flaws)
         steps = [Part(space, manager.exists(self.bits, p.relation), p.changed) for p in outcomes]
-        steps = cluster(steps)
+        if len(steps) > _CHAINED_ACTIONS:
+            steps = cluster(steps)
         with progress.phase("finding the reachable states"):
             states = reachable(space, initial, steps)
             if states & ~sound != manager.false:
