@@ -56,12 +56,15 @@ class Arena:
         self._relations: dict[Owner, Function] = {}
 
     @cached_property
+    def edge_nodes(self) -> int:
+        return sum(part.size for parts in self.parts.values() for part in parts)
+
+    @cached_property
     def irregular(self) -> bool:
         """Whether the edges take far more nodes than rules would, as in a listed graph; or the
         vertices more than the edges, as reachable states often do."""
-        nodes = sum(part.size for parts in self.parts.values() for part in parts)
-        listed = nodes > _REGULAR_NODES * len(self.space.bits) ** 2
-        return listed or self.manager.size(self.vertex_bdd) > nodes
+        listed = self.edge_nodes > _REGULAR_NODES * len(self.space.bits) ** 2
+        return listed or self.manager.size(self.vertex_bdd) > self.edge_nodes
 
     def set(self, bdd: Function) -> VertexSet:
         return VertexSet(self, bdd)

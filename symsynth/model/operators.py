@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from symsynth.model.template import Chain, LiveGroup
 # of a layer, unless those are local. After this many such tests in one chain, both kinds are
 # sources of the next group.
 FORCING_TESTS = 32
+# The same once the set outgrows both the edges and this many nodes. Where Even interleaves many
+# components, "all of them get there" is a far larger diagram than "one of them can".
+FORCING_NODES = 10_000
 
 
 class Progress(NamedTuple):
@@ -78,13 +82,11 @@ class Subgame:
         """
         growth = Growth(self.arena, self.vertices, self.sinks, targets)
         groups: list[LiveGroup] = []
-        tests = iter(count() if self.arena.irregular else range(FORCING_TESTS))
+        tests = self._forcing_tests(growth)
         while True:
             growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
             near = growth.touching(EVEN)
-            for _ in tests:
-                if not (forced := growth.trapped(EVEN, near)):
-                    break
+            while next(tests, False) and (forced := growth.trapped(EVEN, near)):
                 growth.add(forced, EVEN)
                 growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
                 near = near - forced | growth.touching(EVEN)
@@ -92,3 +94,12 @@ class Subgame:
                 return Progress(growth.inside, tuple(groups))
             groups.append(LiveGroup(near, growth.inside))
             growth.add(near, EVEN)
+
+    def _forcing_tests(self, growth: Growth) -> Iterator[bool]:
+        """One item for each test that is worth its cost."""
+        arena = self.arena
+        most = max(FORCING_NODES, arena.edge_nodes)
+        for _ in count() if arena.irregular else range(FORCING_TESTS):
+            if arena.manager.size(growth.inside.bdd) > most:
+                return
+            yield True

@@ -47,11 +47,18 @@ def test_two_reachability_objectives():
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "value"), [(operators, "FORCING_TESTS", 1), (arena, "_REGULAR_NODES", 0)]
+    "thresholds",
+    [
+        [(operators, "FORCING_TESTS", 1)],
+        [(arena, "_REGULAR_NODES", 0)],
+        [(operators, "FORCING_NODES", 2), (arena.Arena, "edge_nodes", 0)],
+    ],
+    ids=["long chains", "listed games", "large sets"],
 )
-def test_the_ways_taken_on_large_games(monkeypatch, module, name, value):
-    monkeypatch.setattr(module, name, value)
-    for random in seeds(500, name):
+def test_the_ways_taken_on_large_games(monkeypatch, thresholds):
+    for threshold in thresholds:
+        monkeypatch.setattr(*threshold)
+    for random in seeds(500, thresholds[0][1]):
         kinds = mixed_kinds(random) if random.random() < 0.3 else [random.choice(KINDS)]
         check_against_brute_force(random_game(random, kinds, (3, 6)))
 
