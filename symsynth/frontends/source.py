@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from copy import copy
+from functools import cached_property
+from itertools import accumulate
 
 from symsynth.errors import InputError, Place
 
@@ -37,11 +40,16 @@ class Source:
     def content(self) -> str:
         return self.text[self.start : self.end]
 
+    @cached_property
+    def _lines(self) -> tuple[list[str], list[int]]:
+        """With their offsets. A place may be asked for each command, so it must be cheap."""
+        lines = self.text.split("\n")
+        return lines, list(accumulate((len(line) + 1 for line in lines[:-1]), initial=0))
+
     def place(self, offset: int) -> Place:
-        start = self.text.rfind("\n", 0, offset) + 1
-        end = self.text.find("\n", offset)
-        line = self.text[start : end if end >= 0 else None]
-        return Place(self.name, self.text.count("\n", 0, start) + 1, offset - start + 1, line)
+        lines, starts = self._lines
+        index = bisect_right(starts, offset) - 1
+        return Place(self.name, index + 1, offset - starts[index] + 1, lines[index])
 
     def error(self, message: str, offset: int) -> InputError:
         return InputError(message, self.place(offset))

@@ -185,6 +185,7 @@ def plot():
             )
         axes.set(title=title, xlabel="vertices", xscale="log", yscale="log")
         axes.grid(alpha=0.3)
+    plots[2].set_xlim(1e3, 1e5)
     plots[0].set_ylabel("seconds to solve")
     plots[0].legend()
     figure.savefig(ROOT / "docs" / "scaling.png", dpi=100)
