@@ -52,6 +52,8 @@ def read_game(source: Source, format: str | None, options: Options) -> GameModel
         raise InputError("a coalition can be given only for a PRISM model")
     if options.min_parity and format != "pgsolver":
         raise InputError("min-parity can be chosen only for a PGSolver file")
+    if options.all_vertices and format == "prism":
+        raise InputError("unreachable states cannot be kept in a PRISM model")
     return _reader(format)(source, options)
 
 

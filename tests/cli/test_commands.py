@@ -65,6 +65,7 @@ def test_output_is_one_screen(cli, words):
         ),
         (["solve", PATROL, "-c", "N"], 2, "NAME=VALUE"),
         (["solve", PATROL, "--objective", "GF z"], 2, "<objective>:1:4: unknown name 'z'"),
+        (["check", SPECS / "rover.prism", "--all-vertices"], 2, "cannot be kept"),
         (["solve", PATROL, "--coalition", "a"], 2, "only for a PRISM model"),
         (["solve", PATROL, "--max-memory", "lots"], 2, "no size"),
         (["solve", PATROL, "--bogus"], 2, "unrecognized"),
