@@ -205,4 +205,5 @@ def load(
     path: files.StrPath, constants: Mapping[str, object] | None = None, **options: Any
 ) -> Game:
     """Reads a file, compressed or not, or standard input for `-`. Options are those of `parse`."""
-    return parse(files.read_text(path), constants, **({"name": files.display_name(path)} | options))
+    options.setdefault("name", files.display_name(path))
+    return parse(files.read_text(path), constants, **options)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ class Evaluator:
         self.arithmetic = Arithmetic(manager)
         self._flaws: list[Flaw] = []
         self._mentions: list[Mention] = []
-        self._expanded: dict[Hashable, Compiled] = {}
+        self._expanded: dict[tuple[object, ...], Compiled] = {}
         self._cells: dict[tuple[str, bool], Value] = {}
         self.expansions = 0
 

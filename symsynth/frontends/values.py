@@ -6,7 +6,7 @@ A condition is a bare BDD. A number that is the same everywhere is an `int` or a
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
@@ -67,7 +67,7 @@ def describe(value: Value) -> str:
     return "a number" if isinstance(value, Integer) else "a condition"
 
 
-def fingerprint(value: Value) -> Hashable:
+def fingerprint(value: Value) -> tuple[object, ...]:
     """Equal for values that are certainly the same."""
     if isinstance(value, Vector):
         return "vector", value.low, value.high, *value.bits
