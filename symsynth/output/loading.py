@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -32,8 +33,9 @@ def read_json(path: files.StrPath) -> Any:
     except json.JSONDecodeError as error:
         if not text.strip():
             raise InputError(f"{name} is empty") from None
+        unfinished_word = re.fullmatch(r"[\w.+-]*", text[error.pos :].rstrip())
         if text.lstrip().startswith("{") and (
-            error.pos >= len(text.rstrip()) - 8 or error.msg.startswith("Unterminated")
+            unfinished_word or error.msg.startswith("Unterminated")
         ):
             raise InputError(f"{name} is cut short: it ends in the middle of its content") from None
         offset = len(Source(name, text[: error.pos]).text)

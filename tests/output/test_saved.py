@@ -84,6 +84,7 @@ def newer(text):
         (lambda text: "", "is empty"),
         (newer, "version 2, from a newer symsynth"),
         (lambda text: text.replace('"high":7', '"high":6', 1), "damaged"),
+        (lambda text: text.rstrip()[:-1] + ",}", r":\d+:\d+: this is not valid JSON"),
         (lambda text: "[1]", "no saved solution"),
         (lambda text: text.replace(",", ";", 1), r":1:\d+: this is not valid JSON"),
     ],
