@@ -70,6 +70,14 @@ class DdManager(Manager):
             return bit, ~function.low, ~function.high
         return bit, function.low, function.high
 
+    def holds(self, function: Any, masks: Mapping[str, int], point: int) -> bool:
+        # Controllers spend most of their time here, so only the child that is needed is made.
+        negated = False
+        while (bit := function.var) is not None:
+            negated ^= function.negated
+            function = function.high if point & masks[bit] else function.low
+        return negated != (function == self.true)
+
     def size(self, function: Any) -> int:
         return len(function)
 

@@ -16,6 +16,10 @@ _HINTS = (
     (r":=|<-\s", "write an effect as x' = value, and a definition with '='"),
     (r"^\s*(module|mdp|smg|dtmc|formula|label)\b", "for a PRISM model, use --format prism"),
     (r"^\s*parity\s+\d", "for a PGSolver file, use --format pgsolver"),
+    (
+        r"\b(forall|exists|count|sum)\s+\w+\s+in\b|[∀∃]",
+        "a quantifier takes parentheses, as in forall(i in 0..N-1: a[i])",
+    ),
     (r"\d\.\d", "numbers are integers; a random block needs no probabilities"),
     (r":\s*\[[^\]]*\.\.", "write a range without brackets, as in 0..N-1"),
     (r":\s*int\b", "give an integer its range, as in 0..N-1"),
