@@ -76,7 +76,7 @@ class DdManager(Manager):
         while (bit := function.var) is not None:
             negated ^= function.negated
             function = function.high if point & masks[bit] else function.low
-        return negated != (function == self.true)
+        return negated != bool(function == self.true)
 
     def size(self, function: Any) -> int:
         return len(function)

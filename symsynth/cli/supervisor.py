@@ -35,7 +35,7 @@ _SLOTS = {
 }
 _ADVICE = {
     "compiling": "smaller constants, less arithmetic on wide variables, or another --order",
-    "finding": "another --order, --reorder, or --backend oxidd",
+    "finding": "another --order, --reorder, --backend oxidd, or for a .game --all-vertices",
     "solving": "--backend oxidd, another --order, or --reorder; --stats shows where the nodes go",
     "verifying": "verifying with smaller constants, or --backend oxidd",
     "simulating": "fewer --steps or --runs",

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from symsynth.model.arena import ODD, RANDOM, reachable
+from symsynth.model.arena import ODD, RANDOM
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.problem import Problem
+from symsynth.model.reachability import reachable
 from symsynth.model.sets import VertexSet
 
 

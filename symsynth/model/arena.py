@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from functools import cached_property
 from typing import Any
@@ -171,19 +171,6 @@ class Arena:
         remaining = [part.without(edges.bdd) for part in self.parts[EVEN]]
         parts = self.parts | {EVEN: remaining}
         return Arena(self.space, self.owned, parts, self.notation, self.monitor_steps)
-
-
-def reachable(space: Space, start: Function, parts: Iterable[Part]) -> Function:
-    """Chained: each part's image already sees what the parts before it added."""
-    manager, parts = space.manager, list(parts)
-    reached, before = start, manager.false
-    while reached != before:
-        fresh, before = min(reached & ~before, reached, key=manager.size), reached
-        for part in parts:
-            fresh |= part.post(fresh)
-        reached |= fresh
-        end_round(space, reached)
-    return reached
 
 
 def end_round(space: Space, current: Function) -> None:

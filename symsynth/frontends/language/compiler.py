@@ -24,10 +24,11 @@ from symsynth.frontends.language.queries import GameLanguage
 from symsynth.frontends.options import Options
 from symsynth.frontends.source import Source
 from symsynth.frontends.syntax import Definition, Node
-from symsynth.model.arena import Arena, Owner, reachable
+from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Move, Notation
 from symsynth.model.objectives import Kind, Objective
+from symsynth.model.reachability import reachable_in_stages
 from symsynth.model.relations import Part, cluster
 
 
@@ -71,16 +72,16 @@ class _Compiler:
             own = list(self._block(block, when))
             parts[block.owner] += [move.part for move in own]
             self.moves += own
-        parts = {owner: cluster(own) for owner, own in parts.items()}
+        clustered = {owner: cluster(own) for owner, own in parts.items()}
         for block, when in zip(blocks, whens, strict=True):
-            moving = manager.any(part.sources for part in parts[block.owner])
+            moving = manager.any(part.sources for part in clustered[block.owner])
             stuck.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
 
         vertices = self.valid
         if initial is not None and not options.all_vertices:
             with progress.phase("finding the reachable vertices"):
-                every_part = [part for own in parts.values() for part in own]
-                vertices = self._reachable(initial & self.valid, every_part, ownership + stuck)
+                groups = list(parts.values())
+                vertices = self._reachable(initial & self.valid, groups, ownership + stuck)
         raise_flaws(self.flaws + ownership + stuck, vertices, self.plain)
 
         owned = {
@@ -89,7 +90,7 @@ class _Compiler:
             for owner in Owner
         }
         notation = Notation(self.space, self.moves, self.declared.related)
-        arena = Arena(self.space, owned, parts, notation)
+        arena = Arena(self.space, owned, clustered, notation)
         for move, guards in self.enabled.items():
             if all(guard & vertices == manager.false for guard in guards):
                 self._warn(move, f"the move '{move.value}' is never enabled")
@@ -104,13 +105,13 @@ class _Compiler:
             self.warnings,
         )
 
-    def _reachable(self, start: Function, parts: list[Part], others: list[Flaw]) -> Function:
+    def _reachable(self, start: Function, groups: list[list[Part]], others: list[Flaw]) -> Function:
         """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
         flawed = self.manager.any(flaw.where for flaw in self.flaws + others) & self.valid
         if flawed != self.manager.false:
             sound = self.manager.simplify(~flawed, self.valid)
-            parts = [part.where(sound) for part in parts]
-        return reachable(self.space, start, parts)
+            groups = [[part.where(sound) for part in parts] for parts in groups]
+        return reachable_in_stages(self.space, start, groups)
 
     def _warn(self, node: Node, message: str) -> None:
         self.warnings.append(f"{node.place}: warning: {message}")

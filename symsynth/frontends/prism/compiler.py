@@ -17,9 +17,10 @@ from symsynth.frontends.prism.parser import Command, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
 from symsynth.frontends.source import Source
 from symsynth.frontends.syntax import Definition
-from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, reachable
+from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Move, Notation
+from symsynth.model.reachability import reachable_in_stages
 from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable
@@ -208,9 +209,9 @@ class _Compiler:
         if len(steps) > _CHAINED_ACTIONS:
             steps = cluster(steps)
         with progress.phase("finding the reachable states"):
-            states = reachable(space, initial, steps)
+            states = reachable_in_stages(space, initial, [[step] for step in steps])
             if states & ~sound != manager.false:
-                states = reachable(space, initial, [part.where(sound) for part in steps])
+                states = reachable_in_stages(space, initial, [[p.where(sound)] for p in steps])
         return states
 
     def _players(self) -> dict[str, Function]:

@@ -1,0 +1,65 @@
+import pytest
+
+import symsynth
+from symsynth.model import reachability
+from tests.support.games import seeds
+
+SIZE = 6
+
+
+def random_moves(random):
+    """Each as (tested element, its value, {changed element: new value})."""
+    return [
+        (
+            random.randrange(SIZE),
+            random.randrange(3),
+            {
+                index: random.randrange(3)
+                for index in random.sample(range(SIZE), random.choice([1, 1, 2, 5]))
+            },
+        )
+        for _ in range(random.randint(3, 16))
+    ]
+
+
+def search(moves):
+    seen, stack = set(), [(0,) * SIZE]
+    while stack:
+        if (state := stack.pop()) not in seen:
+            seen.add(state)
+            stack += [
+                tuple(changes.get(index, old) for index, old in enumerate(state))
+                for tested, value, changes in moves
+                if state[tested] == value
+            ]
+    return seen
+
+
+def as_game(moves):
+    lines = [
+        f"m{number}: a{tested} == {value} -> "
+        + " & ".join(f"a{index}' = {new}" for index, new in changes.items())
+        for number, (tested, value, changes) in enumerate(moves)
+    ]
+    declared = "".join(f"var a{index}: 0..2; init a{index} == 0;" for index in range(SIZE))
+    return declared + f"even {{ stay: skip; {'; '.join(lines)}; }}"
+
+
+def as_prism(moves):
+    lines = [
+        f"[m{number}] a{tested}={value} -> "
+        + " & ".join(f"(a{index}'={new})" for index, new in changes.items())
+        for number, (tested, value, changes) in enumerate(moves)
+    ]
+    declared = "".join(f"a{index} : [0..2];\n" for index in range(SIZE))
+    return f"mdp module m {declared} {'; '.join(lines)}; endmodule"
+
+
+@pytest.mark.parametrize("stages", [2, 64])
+@pytest.mark.parametrize("written", [as_game, as_prism])
+def test_stages_find_what_a_plain_search_does(written, stages, monkeypatch):
+    monkeypatch.setattr(reachability, "_STAGES", stages)
+    for random in seeds(60, stages):
+        moves = random_moves(random)
+        found = symsynth.parse(written(moves)).vertices
+        assert {tuple(vertex.values()) for vertex in found} == search(moves)
