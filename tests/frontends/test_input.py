@@ -60,7 +60,7 @@ def test_files_as_people_save_them(suffix, cli, tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"0 1 0 0;" * 99)[:-9], "cut short"),
+        (gzip.compress(b"0 1 0 0;" * 99, mtime=0)[:-9], "cut short"),
         (b"BZh9junk", "damaged"),
         (b"\x89PNG\0\0\0", "not a text"),
     ],
