@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
 from copy import copy
 from functools import cached_property
 from itertools import accumulate
@@ -19,6 +18,7 @@ _PLAIN = str.maketrans(
     | {"∧": "&", "∨": "|", "¬": "!", "×": "*", "·": "*", "；": ";", "，": ","}
 )
 _NOT_ASCII = re.compile(r"[^\t\n -~]")
+_BLOCK = 4096
 
 
 class Source:
@@ -41,15 +41,20 @@ class Source:
         return self.text[self.start : self.end]
 
     @cached_property
-    def _lines(self) -> tuple[list[str], list[int]]:
-        """With their offsets. A place may be asked for each command, so it must be cheap."""
-        lines = self.text.split("\n")
-        return lines, list(accumulate((len(line) + 1 for line in lines[:-1]), initial=0))
+    def _lines_before_block(self) -> list[int]:
+        """A place may be asked for each command, so it must not count from the top."""
+        blocks = range(0, len(self.text), _BLOCK)
+        return list(
+            accumulate((self.text.count("\n", at, at + _BLOCK) for at in blocks), initial=0)
+        )
 
     def place(self, offset: int) -> Place:
-        lines, starts = self._lines
-        index = bisect_right(starts, offset) - 1
-        return Place(self.name, index + 1, offset - starts[index] + 1, lines[index])
+        start = self.text.rfind("\n", 0, offset) + 1
+        end = self.text.find("\n", offset)
+        line = self.text[start : end if end >= 0 else None]
+        block = start // _BLOCK
+        before = self._lines_before_block[block] + self.text.count("\n", block * _BLOCK, start)
+        return Place(self.name, before + 1, offset - start + 1, line)
 
     def error(self, message: str, offset: int) -> InputError:
         return InputError(message, self.place(offset))

@@ -9,6 +9,7 @@ import pytest
 
 import symsynth
 from symsynth import files, limits
+from symsynth.frontends import source
 from symsynth.output.saving import checksum
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import EFFORT, seeds
@@ -221,3 +222,12 @@ def test_fuzzed_solutions_load_or_are_refused(tmp_path):
         except symsynth.SymsynthError:
             refused += 1
     assert refused > 200
+
+
+def test_places_across_blocks(monkeypatch):
+    monkeypatch.setattr(source, "_BLOCK", 4)
+    text = "ab\n\nlonger than a block\nabc\nxyz\n"
+    for offset in range(len(text) + 1):
+        before = text[:offset].split("\n")
+        expected = ("f", len(before), len(before[-1]) + 1, text.split("\n")[len(before) - 1])
+        assert source.Source("f", text).place(offset) == expected

@@ -206,12 +206,12 @@ class _Compiler:
         manager, space = self.manager, self.space
         sound = ~manager.any(flaw.where for flaw in self.flaws)
         steps = [Part(space, manager.exists(self.bits, p.relation), p.changed) for p in outcomes]
-        if len(steps) > _CHAINED_ACTIONS:
-            steps = cluster(steps)
+        groups = [steps] if len(steps) > _CHAINED_ACTIONS else [[step] for step in steps]
         with progress.phase("finding the reachable states"):
-            states = reachable_in_stages(space, initial, [[step] for step in steps])
+            states = reachable_in_stages(space, initial, groups)
             if states & ~sound != manager.false:
-                states = reachable_in_stages(space, initial, [[p.where(sound)] for p in steps])
+                groups = [[step.where(sound) for step in group] for group in groups]
+                states = reachable_in_stages(space, initial, groups)
         return states
 
     def _players(self) -> dict[str, Function]:
@@ -233,9 +233,9 @@ class _Compiler:
         def move(name: str, choice: Function, detail: bool = False) -> Move:
             return Move(name, Part(self.space, self.to_next(choice), self.bits), detail)
 
-        places = {
-            command.command.start: command.command.start.place for command in self._commands()
-        }
+        # Without the text of its line, which may be the whole file.
+        starts = {command.command.start for command in self._commands()}
+        places = {start: start.place._replace(text="") for start in starts}
         crowded = Counter(place.line for place in places.values())
         for action, choice in zip(self.actions, choices, strict=False):
             labelled = action.key.startswith("[")
