@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
@@ -82,11 +81,15 @@ class Subgame:
         """
         growth = Growth(self.arena, self.vertices, self.sinks, targets)
         groups: list[LiveGroup] = []
-        tests = self._forcing_tests(growth)
+        most = max(FORCING_NODES, self.arena.edge_nodes)
+        budget = count() if self.arena.irregular else range(FORCING_TESTS)
+        tests = takewhile(lambda _: self.arena.manager.size(growth.inside.bdd) <= most, budget)
         while True:
             growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
             near = growth.touching(EVEN)
-            while next(tests, False) and (forced := growth.trapped(EVEN, near)):
+            for _ in tests:
+                if not (forced := growth.trapped(EVEN, near)):
+                    break
                 growth.add(forced, EVEN)
                 growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
                 near = near - forced | growth.touching(EVEN)
@@ -94,12 +97,3 @@ class Subgame:
                 return Progress(growth.inside, tuple(groups))
             groups.append(LiveGroup(near, growth.inside))
             growth.add(near, EVEN)
-
-    def _forcing_tests(self, growth: Growth) -> Iterator[bool]:
-        """One item for each test that is worth its cost."""
-        arena = self.arena
-        most = max(FORCING_NODES, arena.edge_nodes)
-        for _ in count() if arena.irregular else range(FORCING_TESTS):
-            if arena.manager.size(growth.inside.bdd) > most:
-                return
-            yield True

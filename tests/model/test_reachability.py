@@ -35,24 +35,24 @@ def search(moves):
     return seen
 
 
-def as_game(moves):
-    lines = [
-        f"m{number}: a{tested} == {value} -> "
-        + " & ".join(f"a{index}' = {new}" for index, new in changes.items())
+def commands(moves, name):
+    """The two languages spell a move alike, but for its name."""
+    return "".join(
+        f"{name.format(number)} a{tested}={value} -> "
+        + " & ".join(f"(a{index}'={new})" for index, new in changes.items())
+        + ";"
         for number, (tested, value, changes) in enumerate(moves)
-    ]
+    )
+
+
+def as_game(moves):
     declared = "".join(f"var a{index}: 0..2; init a{index} == 0;" for index in range(SIZE))
-    return declared + f"even {{ stay: skip; {'; '.join(lines)}; }}"
+    return declared + f"even {{ stay: skip; {commands(moves, 'm{}:')} }}"
 
 
 def as_prism(moves):
-    lines = [
-        f"[m{number}] a{tested}={value} -> "
-        + " & ".join(f"(a{index}'={new})" for index, new in changes.items())
-        for number, (tested, value, changes) in enumerate(moves)
-    ]
     declared = "".join(f"a{index} : [0..2];\n" for index in range(SIZE))
-    return f"mdp module m {declared} {'; '.join(lines)}; endmodule"
+    return f"mdp module m {declared} {commands(moves, '[m{}]')} endmodule"
 
 
 @pytest.mark.parametrize("stages", [2, 64])
