@@ -2,7 +2,10 @@ import ast
 
 from tests.support.data import ROOT
 
-LAYERS = ["bdd", "model", "frontends", "synthesis", "analysis", "control", "output", "api", "cli"]
+LAYERS = [
+    "bdd", "model", "expressions", "temporal", "frontends", "synthesis", "analysis", "probability",
+    "storage", "control", "describe", "pictures", "export", "api", "cli",
+]  # fmt: skip
 
 
 def imports():

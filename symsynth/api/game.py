@@ -9,9 +9,9 @@ from symsynth import files
 from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
 from symsynth.bdd import Settings
 from symsynth.errors import InputError
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
 from symsynth.frontends.formats import read_game
-from symsynth.frontends.options import Options
-from symsynth.frontends.source import Source
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.game import GameModel
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -84,7 +84,7 @@ class Game:
 
     def to_networkx(self) -> Any:
         """A `DiGraph` whose nodes have `owner` and `vertex`, and whose edges have `move`."""
-        from symsynth.output.to_networkx import to_networkx
+        from symsynth.export.to_networkx import to_networkx
 
         return to_networkx(self._model, None)
 
@@ -158,17 +158,17 @@ class Game:
         return arena.successors(arena.vertex_point(vertex))
 
     def __str__(self) -> str:
-        from symsynth.output.report import describe_game
+        from symsynth.describe.report import describe_game
 
         return describe_game(self._model)
 
     def __repr__(self) -> str:
-        from symsynth.output.report import heading
+        from symsynth.describe.report import heading
 
         return f"<Game {heading(self._model)}>"
 
     def _repr_html_(self) -> str:
-        from symsynth.output.notebook import as_html
+        from symsynth.pictures.notebook import as_html
 
         return as_html(str(self), self._model.arena, None)
 

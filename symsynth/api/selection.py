@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from symsynth.bdd.bulk import from_points
+from symsynth.describe.clauses import move_edges
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.game import GameModel
-from symsynth.model.rules import move_edges
 from symsynth.model.sets import EdgeSet, VertexSet
 
 # An expression, a vertex set, a vertex, a list of vertices, or a function of the game's manager.

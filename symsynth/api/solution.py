@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from symsynth.control.controller import Controller
     from symsynth.control.shield import Shield
     from symsynth.control.simulation import Report
-    from symsynth.output.explanation import Explanation
+    from symsynth.describe.explanation import Explanation
     from symsynth.synthesis.faults import MoveLoss
 
 CONSTRUCTIONS = ("repaired", "published")
@@ -70,7 +70,7 @@ class Solution:
         cls, path: files.StrPath, game: Game | None = None, *, backend: str | None = None
     ) -> Solution:
         """Reads what `save` wrote: on its own, or into the game that it must belong to."""
-        from symsynth.output.loading import load, read_json
+        from symsynth.storage.loading import load, read_json
 
         into = game._model if game else Settings(backend)
         return cls(load(read_json(path), files.display_name(path), into))
@@ -87,7 +87,7 @@ class Solution:
 
     def save(self, path: files.StrPath) -> None:
         """One self-contained file, compressed if the name ends in `.gz`."""
-        from symsynth.output.saving import save
+        from symsynth.storage.saving import save
 
         save(self._result, path)
 
@@ -191,7 +191,7 @@ class Solution:
 
     def explain(self, vertex: SetLike) -> Explanation:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
-        from symsynth.output.explanation import explain
+        from symsynth.describe.explanation import explain
 
         return explain(self._trusted(), one_vertex(self._result.problem.game, vertex, "--at"))
 
@@ -277,7 +277,7 @@ class Solution:
 
     def export(self, path: files.StrPath, to: str) -> None:
         """Writes a controller (python, c), or the game or solution (pgsolver, sol, dot)."""
-        from symsynth.output.exports import CONTROLLERS, export
+        from symsynth.export.targets import CONTROLLERS, export
 
         export(self._playable() if to in CONTROLLERS else self._result, to, path)
 
@@ -291,7 +291,7 @@ class Solution:
         where: SetLike = None,
     ) -> None:
         """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`."""
-        from symsynth.output.exports import draw_graph, draw_map
+        from symsynth.export.targets import draw_graph, draw_map
 
         if grid is None:
             if where is not None:
@@ -304,13 +304,13 @@ class Solution:
 
     def to_networkx(self) -> Any:
         """As `Game.to_networkx`, with a `region` on each node and a `status` on Even's edges."""
-        from symsynth.output.to_networkx import to_networkx
+        from symsynth.export.to_networkx import to_networkx
 
         return to_networkx(self._result.problem.game, self._result)
 
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """What `solve --json` prints; with `lists`, what `--list` adds too."""
-        from symsynth.output import listed
+        from symsynth.storage import listed
 
         result = self._result
         summary = listed.summary(result, self._conflict_free)
@@ -325,7 +325,7 @@ class Solution:
         return self._result.constructed or self.verify().conflict_free
 
     def __str__(self) -> str:
-        from symsynth.output.report import describe_result
+        from symsynth.describe.report import describe_result
 
         return describe_result(self._result, self._conflict_free)
 
@@ -336,6 +336,6 @@ class Solution:
         )
 
     def _repr_html_(self) -> str:
-        from symsynth.output.notebook import as_html
+        from symsynth.pictures.notebook import as_html
 
         return as_html(str(self), self._result.problem.arena, self._result)

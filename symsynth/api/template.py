@@ -18,8 +18,8 @@ from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 
 if TYPE_CHECKING:
-    from symsynth.output.plays import Play
-    from symsynth.output.rules import Rule
+    from symsynth.describe.plays import Play
+    from symsynth.describe.rules import Rule
 
 
 class Verdict(NamedTuple):
@@ -151,7 +151,7 @@ class Template:
         The objectives are by default the game's. A saved solution keeps its own if the game has
         none, or with `as_saved`.
         """
-        from symsynth.output import listed, loading
+        from symsynth.storage import listed, loading
 
         name = "<template>" if isinstance(source, Mapping) else files.display_name(source)
         document = source if isinstance(source, Mapping) else loading.read_json(source)
@@ -201,13 +201,13 @@ class Template:
 
     def rules(self) -> Iterator[Rule]:
         """The template over the game's moves and variables, lazily."""
-        from symsynth.output.rules import rules
+        from symsynth.describe.rules import rules
 
         return rules(self._template)
 
     def ltl(self) -> str:
         """The LTL formula that the template induces."""
-        from symsynth.output.rules import ltl
+        from symsynth.describe.rules import ltl
 
         return ltl(self._template)
 
@@ -219,7 +219,7 @@ class Template:
 
     def __str__(self) -> str:
         from symsynth.analysis.verifier import is_conflict_free
-        from symsynth.output.report import describe_template
+        from symsynth.describe.report import describe_template
 
         return "\n".join(
             describe_template(self._problem, self._template, is_conflict_free(self._template))
@@ -235,7 +235,7 @@ class Template:
 def verify(template: Template) -> Verdict:
     """Checks a template against its objectives, with code that the constructions do not share."""
     from symsynth.analysis import verifier
-    from symsynth.output.plays import play_of
+    from symsynth.describe.plays import play_of
 
     template._problem.require_objectives()
     problem, checked = template._problem, template._template
@@ -255,7 +255,7 @@ def verify(template: Template) -> Verdict:
 def diff(a: Template, b: Template) -> Difference:
     """Which of two templates of one game allows more paths, decided exactly."""
     from symsynth.analysis.permissiveness import compare_templates
-    from symsynth.output.plays import play_of
+    from symsynth.describe.plays import play_of
 
     if a._problem.game.arena.space is not b._problem.game.arena.space:
         raise InputError(

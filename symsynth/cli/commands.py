@@ -15,8 +15,9 @@ from symsynth.api.solution import Solution
 from symsynth.api.template import Template
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
+from symsynth.describe import report
 from symsynth.model.problem import PUBLISHED
-from symsynth.output import listed, report
+from symsynth.storage import listed
 
 
 def _print(args: Namespace, data: dict[str, Any], text: str) -> None:
@@ -170,7 +171,7 @@ def explain(args: Namespace) -> int:
 
 
 def draw(args: Namespace) -> int:
-    from symsynth.output.exports import picture_format
+    from symsynth.export.targets import picture_format
 
     picture_format(args.output, is_map=bool(args.grid))
     solution, code = _solution(args, inputs.read(args))
@@ -181,7 +182,7 @@ def draw(args: Namespace) -> int:
 
 
 def export(args: Namespace) -> int:
-    from symsynth.output.exports import CONTROLLERS, REDUCTIONS, export_reduction
+    from symsynth.export.targets import CONTROLLERS, REDUCTIONS, export_reduction
 
     asked, code = inputs.read(args), DONE
     if args.to in REDUCTIONS and not (args.disable or args.reuse):

@@ -14,8 +14,8 @@ from symsynth.api.selection import edge_set
 from symsynth.api.solution import Solution, solve
 from symsynth.cli.terminal import complain
 from symsynth.errors import InputError
-from symsynth.frontends.options import Options
-from symsynth.frontends.source import Source
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
 from symsynth.model.game import Query
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from symsynth import progress
 from symsynth.bdd import Function, Manager
 from symsynth.cli.terminal import table
-from symsynth.frontends.order import show_order
+from symsynth.expressions.order import show_order
 from symsynth.model.arena import Arena
 
 

@@ -10,10 +10,10 @@ from symsynth.api.solution import Solution
 from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
+from symsynth.describe.report import WIDTH, amount, cut, number, vertex_count
 from symsynth.model.problem import REPAIRED, SOLVED, SURVIVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
-from symsynth.output.report import WIDTH, amount, cut, number, vertex_count
 
 if TYPE_CHECKING:
     from symsynth.api.comparison import Comparison

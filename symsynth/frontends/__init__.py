@@ -1,1 +1,1 @@
-"""From text and graphs to games: the game language, PGSolver files and PRISM models."""
+"""One reader for each input format."""

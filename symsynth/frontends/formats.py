@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 
 from symsynth.errors import InputError
-from symsynth.frontends.options import Options
-from symsynth.frontends.source import Source
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
 from symsynth.model.game import GameModel
 
 _SUFFIXES = {

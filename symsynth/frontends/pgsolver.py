@@ -6,9 +6,9 @@ import re
 
 from symsynth import progress
 from symsynth.errors import InputError
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
 from symsynth.frontends.graph import Graph, encode_graph
-from symsynth.frontends.options import Options
-from symsynth.frontends.source import Source
 from symsynth.model.game import GameModel
 
 _NUMBER = r"[0-9]{1,18}+(?![0-9])"

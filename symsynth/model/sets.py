@@ -117,7 +117,7 @@ class _Set(ABC):
 
         With `width`, it is cut after the term that passes so many characters, and ends in `| …`.
         """
-        from symsynth.model.predicates import describe
+        from symsynth.describe.predicates import describe
 
         arena, edges = self.arena, isinstance(self, EdgeSet)
         return describe(arena, self.bdd, self._universe().bdd, width, edges=edges)
@@ -194,7 +194,7 @@ class EdgeSet(_Set):
     def predicate(self, width: int | None = None) -> str:
         if not self.arena.notation.prism:
             return super().predicate(width)
-        from symsynth.model.rules import clauses
+        from symsynth.describe.clauses import clauses
 
         choices = clauses(self.leaving(self.arena.states), self.arena.states)
         return "; ".join(f"{c.move} when {c.condition(width)}" for c in choices) or "false"

@@ -9,8 +9,8 @@ import pytest
 
 import symsynth
 from symsynth import files, limits
-from symsynth.frontends import source
-from symsynth.output.saving import checksum
+from symsynth.expressions import source
+from symsynth.storage.saving import checksum
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import EFFORT, seeds
 

@@ -3,8 +3,8 @@ from itertools import product
 import pytest
 
 import symsynth
+from symsynth.expressions.order import show_order
 from symsynth.frontends.language import effects
-from symsynth.frontends.order import show_order
 from tests.support.data import SPECS
 from tests.support.games import seeds
 

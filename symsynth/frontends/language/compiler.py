@@ -7,8 +7,11 @@ from itertools import islice
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.frontends.evaluator import Compiled, Flaw, Locals
-from symsynth.frontends.flaws import raise_flaws
+from symsynth.expressions.evaluator import Compiled, Flaw, Locals
+from symsynth.expressions.flaws import raise_flaws
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.declarations import Declared, declare
 from symsynth.frontends.language.effects import effect_parts
 from symsynth.frontends.language.parser import (
@@ -21,9 +24,6 @@ from symsynth.frontends.language.parser import (
     parse_spec,
 )
 from symsynth.frontends.language.queries import GameLanguage
-from symsynth.frontends.options import Options
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Definition, Node
 from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Move, Notation

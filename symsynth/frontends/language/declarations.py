@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from symsynth import limits
 from symsynth.bdd import open_manager
+from symsynth.expressions.options import Options, check_size
+from symsynth.expressions.order import Affinity
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
 from symsynth.frontends.language.parser import (
     Block,
@@ -18,10 +22,6 @@ from symsynth.frontends.language.parser import (
     Restriction,
     Variables,
 )
-from symsynth.frontends.options import Options, check_size
-from symsynth.frontends.order import Affinity
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.syntax import Definition, Node
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable, show_value
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from symsynth.bdd import Function, Manager
-from symsynth.frontends.evaluator import Flaw, Locals, Mention
+from symsynth.expressions.evaluator import Flaw, Locals, Mention
+from symsynth.expressions.syntax import Node
 from symsynth.frontends.language.expressions import GameEvaluator
-from symsynth.frontends.syntax import Node
 from symsynth.model.relations import Part
 from symsynth.model.variables import Cell
 

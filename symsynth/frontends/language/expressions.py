@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from symsynth import limits
 from symsynth.bdd import Function, Manager
-from symsynth.frontends.evaluator import Compiled, Evaluator, Locals, Mention
-from symsynth.frontends.scope import Arity, Scope
-from symsynth.frontends.syntax import Node
-from symsynth.frontends.values import Array, Value, describe
+from symsynth.expressions.evaluator import Compiled, Evaluator, Locals, Mention
+from symsynth.expressions.scope import Arity, Scope
+from symsynth.expressions.syntax import Node
+from symsynth.expressions.values import Array, Value, describe
 
 FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1)}
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cache
 from typing import Any, NamedTuple
 
-from symsynth.frontends.parsing import ExpressionBuilder, Grammar, joining, node
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Definition, Node
+from symsynth.expressions.parsing import ExpressionBuilder, Grammar, joining, node
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Definition, Node
 from symsynth.model.arena import Owner
 from symsynth.model.objectives import Kind
 

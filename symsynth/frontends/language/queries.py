@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from symsynth.frontends.evaluator import Flaw
-from symsynth.frontends.flaws import edges_where, raise_flaws, vertices_where
+from symsynth.expressions.evaluator import Flaw
+from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.source import Source
+from symsynth.expressions.values import TooLargeError
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.source import Source
-from symsynth.frontends.values import TooLargeError
 from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.game import Query

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symsynth.bdd import Function
-from symsynth.frontends.evaluator import Flaw
+from symsynth.expressions.evaluator import Flaw
+from symsynth.expressions.values import Number, TooLargeError
 from symsynth.frontends.prism.expressions import PrismEvaluator
 from symsynth.frontends.prism.parser import Assignment, Command, Outcome
-from symsynth.frontends.values import Number, TooLargeError
 from symsynth.model.relations import Part, unite
 from symsynth.model.space import Space
 

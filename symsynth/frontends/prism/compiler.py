@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.frontends.evaluator import Flaw
-from symsynth.frontends.flaws import raise_flaws
-from symsynth.frontends.options import Options
+from symsynth.expressions.evaluator import Flaw
+from symsynth.expressions.flaws import raise_flaws
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Definition
 from symsynth.frontends.prism.commands import CommandCompiler, CompiledCommand, synchronise
 from symsynth.frontends.prism.declarations import Model, resolve
 from symsynth.frontends.prism.parser import Command, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Definition
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Move, Notation

@@ -7,8 +7,11 @@ from typing import NamedTuple, TypeVar
 
 from symsynth.bdd import open_manager
 from symsynth.errors import did_you_mean
-from symsynth.frontends.options import Options, check_size
-from symsynth.frontends.order import Affinity
+from symsynth.expressions.options import Options, check_size
+from symsynth.expressions.order import Affinity
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
 from symsynth.frontends.prism.parser import (
     Assignment,
@@ -23,9 +26,6 @@ from symsynth.frontends.prism.parser import (
     Outcome,
     Player,
 )
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Definition, Node
 from symsynth.model.variables import Variable, show_value
 
 T = TypeVar("T")

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from symsynth import limits
-from symsynth.frontends.evaluator import Evaluator, Locals
-from symsynth.frontends.scope import Arity
-from symsynth.frontends.syntax import Node
-from symsynth.frontends.values import Exact, Integer, Number, Reals, TooLargeError, Value
+from symsynth.expressions.evaluator import Evaluator, Locals
+from symsynth.expressions.scope import Arity
+from symsynth.expressions.syntax import Node
+from symsynth.expressions.values import Exact, Integer, Number, Reals, TooLargeError, Value
 
 _ROUNDINGS: dict[str, Callable[[Exact], int]] = {
     "floor": math.floor,

@@ -6,9 +6,9 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
-from symsynth.frontends.parsing import ExpressionBuilder, Grammar, joining, node
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Definition, Node
+from symsynth.expressions.parsing import ExpressionBuilder, Grammar, joining, node
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Definition, Node
 
 ANSWERABLE = "symsynth answers P>=1 and P>0 for F, G, G F and F G, and for conjunctions of them"
 

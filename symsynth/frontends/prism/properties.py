@@ -6,11 +6,11 @@ import re
 
 from symsynth import limits
 from symsynth.errors import InputError
-from symsynth.frontends.options import Options
+from symsynth.expressions.options import Options
+from symsynth.expressions.source import Source
 from symsynth.frontends.prism.declarations import constant_value, define
 from symsynth.frontends.prism.parser import Constant, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
-from symsynth.frontends.source import Source
 from symsynth.model.game import GameModel, Query
 
 _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from symsynth.frontends.flaws import edges_where, vertices_where
+from symsynth.expressions.flaws import edges_where, vertices_where
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
 from symsynth.frontends.prism.parser import ANSWERABLE, parse_expression, parse_path
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Node
 from symsynth.model.arena import RANDOM, Arena
 from symsynth.model.game import Query
 from symsynth.model.objectives import Kind, Objective

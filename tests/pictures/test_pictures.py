@@ -5,7 +5,7 @@ import dd.autoref
 import pytest
 
 import symsynth
-from symsynth.output import grid_picture
+from symsynth.pictures import grid as grid_picture
 from tests.support.data import SPECS
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")

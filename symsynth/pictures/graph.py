@@ -15,7 +15,7 @@ from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import MONITOR_PREFIX, Vertex, show_value
-from symsynth.output.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names
+from symsynth.pictures.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names
 
 _SHAPES = {EVEN: "box", ODD: "ellipse", RANDOM: "triangle"}
 # Each region and status differs in more than colour.

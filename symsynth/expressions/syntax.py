@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from symsynth import limits
 from symsynth.errors import InputError, LimitError, Place
-from symsynth.frontends.source import Source
+from symsynth.expressions.source import Source
 
 
 class Node:

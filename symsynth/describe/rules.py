@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from symsynth import limits
+from symsynth.describe.clauses import Clause, clauses
+from symsynth.describe.predicates import spell, terms
 from symsynth.errors import LimitError
-from symsynth.model.predicates import spell, terms
-from symsynth.model.rules import Clause, clauses
 from symsynth.model.sets import EdgeSet
 from symsynth.model.template import Template
 

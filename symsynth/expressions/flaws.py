@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from symsynth.bdd import Function
-from symsynth.frontends.evaluator import Evaluator, Flaw
-from symsynth.frontends.syntax import Node
+from symsynth.expressions.evaluator import Evaluator, Flaw
+from symsynth.expressions.syntax import Node
 from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.notation import Notation

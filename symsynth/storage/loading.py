@@ -11,8 +11,8 @@ from symsynth import files, limits, progress
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
 from symsynth.errors import InputError, LimitError, SymsynthError
+from symsynth.expressions.source import Source
 from symsynth.frontends.graph import PlainLanguage
-from symsynth.frontends.source import Source
 from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel, Language
 from symsynth.model.notation import Move, Notation
@@ -23,7 +23,7 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Variable
-from symsynth.output.saving import FORMAT, VERSION, checksum, numbered_bits
+from symsynth.storage.saving import FORMAT, VERSION, checksum, numbered_bits
 
 
 def read_json(path: files.StrPath) -> Any:

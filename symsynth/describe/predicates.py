@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
 from symsynth.bdd import Function
+from symsynth.describe.features import Feature, Ranges, as_ranges, derived_features, plain_features
 from symsynth.model.arena import Arena
-from symsynth.model.features import Feature, Ranges, as_ranges, derived_features, plain_features
 
 Term = list[tuple[Feature, Ranges]]
 

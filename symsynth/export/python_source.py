@@ -8,7 +8,7 @@ import zlib
 from array import array
 from pathlib import Path
 
-from symsynth.output.controllers.tables import Tables
+from symsynth.export.tables import Tables
 
 _MARKER = "TABLES: dict[str, Any] = {}\n"
 _LINE = 96

@@ -6,13 +6,13 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
+from symsynth.describe.plays import Play, changes, play_of
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
 from symsynth.model.variables import Vertex, show_vertex
-from symsynth.output.plays import Play, changes, play_of
 from symsynth.synthesis.almost_sure import positive_region
 from symsynth.synthesis.spoiler import Spoiler
 

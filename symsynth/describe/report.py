@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from symsynth.describe.rules import Rule, edge_rules, live_rules
 from symsynth.model.arena import Owner
 from symsynth.model.game import GameModel
 from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
-from symsynth.output.rules import Rule, edge_rules, live_rules
 
 WIDTH = 100
 _SHOWN_OBJECTIVES = 4

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.manager import fold
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.syntax import Node
-from symsynth.frontends.values import (
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.syntax import Node
+from symsynth.expressions.values import (
     Arithmetic,
     Array,
     Integer,

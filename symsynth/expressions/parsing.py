@@ -14,9 +14,9 @@ from lark.lexer import PatternStr
 
 from symsynth import limits
 from symsynth.errors import InputError, LimitError, did_you_mean
-from symsynth.frontends.parser_cache import lalr_parser
-from symsynth.frontends.source import Source
-from symsynth.frontends.syntax import Node
+from symsynth.expressions.parser_cache import lalr_parser
+from symsynth.expressions.source import Source
+from symsynth.expressions.syntax import Node
 
 _source: ContextVar[Source] = ContextVar("source")
 

@@ -11,7 +11,7 @@ from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Result
-from symsynth.output.palette import region_at, region_names
+from symsynth.pictures.palette import region_at, region_names
 
 
 def to_networkx(game: GameModel, result: Result | None) -> Any:

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from symsynth import limits
 from symsynth.errors import InputError, did_you_mean
-from symsynth.frontends.scope import Scope
-from symsynth.frontends.syntax import Node
+from symsynth.expressions.scope import Scope
+from symsynth.expressions.syntax import Node
 from symsynth.model.variables import Variable, interleave
 
 Names = frozenset[str]

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from symsynth import limits
 from symsynth.errors import did_you_mean
-from symsynth.frontends.syntax import Definition, Node
+from symsynth.expressions.syntax import Definition, Node
 
 Arity = tuple[int, int | None]
 

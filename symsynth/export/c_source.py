@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Template
 
 from symsynth.errors import LimitError
-from symsynth.output.controllers.tables import Field, Tables
+from symsynth.export.tables import Field, Tables
 
 _LARGEST = (1 << 62) - 1
 # Keywords of C and C++, and lower-case macros of compilers and of the standard headers.

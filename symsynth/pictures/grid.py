@@ -16,7 +16,7 @@ from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell, show_value
-from symsynth.output.palette import CHANCE, EDGE_COLOURS, LOST, REGION_COLOURS, SURE, region_names
+from symsynth.pictures.palette import CHANCE, EDGE_COLOURS, LOST, REGION_COLOURS, SURE, region_names
 
 _MIXED = 3
 _HATCHES = {SURE: "", CHANCE: "..", LOST: "///", _MIXED: "--"}

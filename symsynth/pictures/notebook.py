@@ -7,7 +7,7 @@ from html import escape
 
 from symsynth.model.arena import Arena
 from symsynth.model.problem import Result
-from symsynth.output.graph_picture import dot_source, render, whole_game
+from symsynth.pictures.graph import dot_source, render, whole_game
 
 _DRAWN_UNASKED = 30
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.bdd import Manager, Settings
 from symsynth.errors import InputError, did_you_mean
-from symsynth.frontends.order import Affinity, derive_order, given_order
-from symsynth.frontends.syntax import Node
+from symsynth.expressions.order import Affinity, derive_order, given_order
+from symsynth.expressions.syntax import Node
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable, interleave
 

@@ -23,16 +23,16 @@ def export(result: Result, target: str, path: files.StrPath) -> None:
         return
     with progress.phase("exporting"):
         if target == "dot":
-            from symsynth.output.graph_picture import dot_source, whole_game
+            from symsynth.pictures.graph import dot_source, whole_game
 
             arena = result.problem.arena
             files.write_text(
                 path, dot_source(arena, whole_game(arena, limits.DOT_VERTICES), result)
             )
             return
-        from symsynth.output.controllers.c_source import c_source
-        from symsynth.output.controllers.python_source import python_source
-        from symsynth.output.controllers.tables import controller_tables
+        from symsynth.export.c_source import c_source
+        from symsynth.export.python_source import python_source
+        from symsynth.export.tables import controller_tables
 
         files.write_text(
             path, (c_source if target == "c" else python_source)(controller_tables(result))
@@ -75,7 +75,7 @@ def picture_format(path: files.StrPath, is_map: bool) -> str:
 
 
 def draw_graph(result: Result, path: files.StrPath, centre: int | None, radius: int) -> None:
-    from symsynth.output.graph_picture import dot_source, neighbourhood, render, whole_game
+    from symsynth.pictures.graph import dot_source, neighbourhood, render, whole_game
 
     arena, format = result.problem.arena, picture_format(path, is_map=False)
     with progress.phase("drawing"):
@@ -89,7 +89,7 @@ def draw_graph(result: Result, path: files.StrPath, centre: int | None, radius: 
 def draw_map(
     result: Result, path: files.StrPath, grid: tuple[str, str], where: VertexSet, title: str
 ) -> None:
-    from symsynth.output.grid_picture import draw_grid
+    from symsynth.pictures.grid import draw_grid
 
     if len(grid) != 2 or grid[0] == grid[1]:
         raise InputError("a grid is two different variables, as in x,y")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import symsynth
-from symsynth.output.saving import checksum
+from symsynth.storage.saving import checksum
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import build, mixed_kinds, random_game, seeds
 

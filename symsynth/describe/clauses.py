@@ -7,9 +7,9 @@ from itertools import product
 from typing import NamedTuple
 
 from symsynth.bdd import Function
+from symsynth.describe.predicates import describe
 from symsynth.model.arena import Arena
 from symsynth.model.notation import Move, join_label
-from symsynth.model.predicates import describe
 from symsynth.model.relations import unite
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import MONITOR_PREFIX

@@ -1,0 +1,1 @@
+"""Words: predicates, rules, reports and explanations."""

@@ -1,0 +1,1 @@
+"""Stand-alone controllers in Python and C, and games for other tools."""

@@ -1,0 +1,1 @@
+"""From text to BDDs: places, parsing, scopes, values and the variable order."""

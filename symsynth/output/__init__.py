@@ -1,1 +1,0 @@
-"""Rules and formulas, JSON, saved solutions, pictures and exported controllers."""

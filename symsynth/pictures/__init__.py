@@ -1,0 +1,1 @@
+"""Graphs and maps of games and solutions."""

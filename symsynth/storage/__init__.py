@@ -1,0 +1,1 @@
+"""Saved solutions and listed templates, written and read."""
