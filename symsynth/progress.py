@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from symsynth.bdd import Function, Manager
-    from symsynth.model.arena import Arena
 
 
 class Listener:
@@ -18,8 +13,8 @@ class Listener:
     def end(self) -> None:
         """The innermost phase ends."""
 
-    def round(self, manager: Manager, current: Function) -> None:
-        """A fixpoint has done one round, and `current` is its set so far."""
+    def round(self, nodes: Callable[[], int], images: int) -> None:
+        """A fixpoint has done one round. Its set has `nodes()`, after so many images in all."""
 
     def writing(self, temporary_path: str) -> None:
         """A temporary file exists, which must go if the process is killed."""
@@ -27,8 +22,8 @@ class Listener:
     def printing(self) -> None:
         """Output follows, so a progress line must make way."""
 
-    def compiled(self, arena: Arena) -> None:
-        """This is the game that the command is about."""
+    def compiled(self, diagrams: Callable[[], list[str]]) -> None:
+        """A game is ready, and `diagrams()` says in a few lines how large its BDDs are."""
 
 
 listener = Listener()

@@ -29,22 +29,22 @@ def fairness_of(template: Template) -> list[Fairness]:
     return [Fairness(edges.sources, edges) for edges in template.group_edges()]
 
 
-def stuck_vertices(free: EdgeSet, conditions: Sequence[Fairness]) -> list[VertexSet]:
+def stuck_vertices(arena: Arena, free: EdgeSet, conditions: Sequence[Fairness]) -> list[VertexSet]:
     """Even's vertices with no free edge, and then each condition's sources with none of its own."""
     starving = (sources - (edges & free).sources for sources, edges in conditions)
-    return [free.arena.of(EVEN) - free.sources, *starving]
+    return [arena.of(EVEN) - free.sources, *starving]
 
 
 class Graph:
     """Odd's and Random's edges, and the given ones of Even. No edge leaves a vertex of `stops`."""
 
-    def __init__(self, even: EdgeSet, stops: VertexSet | None = None) -> None:
-        self.arena: Arena = even.arena
+    def __init__(self, arena: Arena, even: EdgeSet, stops: VertexSet | None = None) -> None:
+        self.arena = arena
         self.stops = self.arena.nothing if stops is None else stops
         self.even = even - even.leaving(self.stops)
 
     def without(self, edges: EdgeSet) -> Graph:
-        return Graph(self.even - edges, self.stops)
+        return Graph(self.arena, self.even - edges, self.stops)
 
     def pre(self, targets: VertexSet) -> VertexSet:
         others = self.arena.some(ODD, targets) | self.arena.some(RANDOM, targets)

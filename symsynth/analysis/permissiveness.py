@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of, stuck_vertices
-from symsynth.model.arena import EVEN
+from symsynth.model.arena import EVEN, Arena
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
 
@@ -21,15 +21,17 @@ class Witness(NamedTuple):
 class Paths:
     """The infinite paths that obey prohibited edges, co-live edges and live groups."""
 
-    def __init__(self, prohibited: EdgeSet, colive: EdgeSet, groups: Sequence[Fairness]) -> None:
-        self.arena = prohibited.arena
+    def __init__(
+        self, arena: Arena, prohibited: EdgeSet, colive: EdgeSet, groups: Sequence[Fairness]
+    ) -> None:
+        self.arena = arena
         self.prohibited, self.colive, self.groups = prohibited, colive, groups
-        self.allowed = Graph(self.arena.edges_of(EVEN) - prohibited)
+        self.allowed = Graph(arena, self.arena.edges_of(EVEN) - prohibited)
         self.recurring = self.allowed.without(colive)
 
     @classmethod
     def of(cls, template: Template) -> Paths:
-        return cls(template.prohibited, template.colive, fairness_of(template))
+        return cls(template.arena, template.prohibited, template.colive, fairness_of(template))
 
     def core(self, graph: Graph, goal: VertexSet | EdgeSet) -> VertexSet:
         return graph.fair_core(self.arena.vertices, self.groups, goal, chance=False)
@@ -42,12 +44,14 @@ class Paths:
     def viable(self) -> VertexSet:
         """The vertices at which some path starts."""
         everything = self.arena.vertices
-        if not any(stuck_vertices(self.recurring.even, self.groups)):
+        if not any(stuck_vertices(self.arena, self.recurring.even, self.groups)):
             return everything
         return self.allowed.reaching(self.core(self.recurring, everything), everything)
 
     def has_conflict(self, start: VertexSet) -> bool:
-        stuck = [each for each in stuck_vertices(self.recurring.even, self.groups) if each]
+        stuck = [
+            each for each in stuck_vertices(self.arena, self.recurring.even, self.groups) if each
+        ]
         reached = self.allowed.reachable(start, self.arena.vertices) if stuck else start
         return any(each & reached for each in stuck)
 

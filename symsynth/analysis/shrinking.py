@@ -61,7 +61,7 @@ class _Shrinker:
         return [self._drop_colive, self._drop_groups, self._thin_groups, self._drop_prohibited]
 
     def _paths(self) -> Paths:
-        return Paths(self.prohibited, self.colive, list(self.groups.values()))
+        return Paths(self.template.arena, self.prohibited, self.colive, list(self.groups.values()))
 
     def _spoils(self, candidate: Paths) -> bool:
         """Whether it would bring a conflict into a template that had none."""
@@ -70,7 +70,12 @@ class _Shrinker:
 
     def _drop_colive(self) -> bool:
         def attempt(edges: EdgeSet) -> EdgeSet:
-            looser = Paths(self.prohibited, self.colive - edges, list(self.groups.values()))
+            looser = Paths(
+                self.template.arena,
+                self.prohibited,
+                self.colive - edges,
+                list(self.groups.values()),
+            )
             core = looser.repeating(edges)
             # No fair cycle leaves the core, so the edges outside it are free to go in any case.
             needed = edges.leaving(core).entering(core)
@@ -87,7 +92,7 @@ class _Shrinker:
         count = len(self.groups)
         for number, group in list(self.groups.items()):
             others = [other for key, other in self.groups.items() if key != number]
-            if not Paths(self.prohibited, self.colive, others).starving(group):
+            if not Paths(self.template.arena, self.prohibited, self.colive, others).starving(group):
                 del self.groups[number]
         return len(self.groups) < count
 
@@ -103,7 +108,7 @@ class _Shrinker:
         edges = old.edges - dropped
         new = Fairness(edges.sources, edges)
         groups = self.groups | {number: new}
-        thinner = Paths(self.prohibited, self.colive, list(groups.values()))
+        thinner = Paths(self.template.arena, self.prohibited, self.colive, list(groups.values()))
         if (
             not edges
             or self._spoils(thinner)
@@ -122,7 +127,12 @@ class _Shrinker:
         dead_ends = before - before.entering(paths.viable())
 
         def attempt(edges: EdgeSet) -> EdgeSet:
-            looser = Paths(self.prohibited - edges, self.colive, list(self.groups.values()))
+            looser = Paths(
+                self.template.arena,
+                self.prohibited - edges,
+                self.colive,
+                list(self.groups.values()),
+            )
             needed = edges if self._spoils(looser) else looser.taking(edges)
             self.prohibited -= edges - needed
             return needed

@@ -37,24 +37,24 @@ class _Bad(NamedTuple):
 
 def verify(problem: Problem, template: Template, positive: bool) -> Finding:
     with progress.phase("verifying"):
-        allowed = Graph(problem.arena.edges_of(EVEN) - template.prohibited)
+        allowed = Graph(problem.arena, problem.arena.edges_of(EVEN) - template.prohibited)
         conditions = fairness_of(template)
         return _conflict(template, allowed, conditions) or _soundness(
             problem,
             template,
-            Graph(allowed.even, problem.unsafe | problem.achieved),
+            Graph(problem.arena, allowed.even, problem.unsafe | problem.achieved),
             conditions,
             positive,
         )
 
 
 def is_conflict_free(template: Template) -> bool:
-    allowed = Graph(template.arena.edges_of(EVEN) - template.prohibited)
+    allowed = Graph(template.arena, template.arena.edges_of(EVEN) - template.prohibited)
     return _conflict(template, allowed, fairness_of(template)) is None
 
 
 def _conflict(template: Template, allowed: Graph, conditions: list[Fairness]) -> Finding | None:
-    arena, stuck = template.arena, stuck_vertices(template.free, conditions)
+    arena, stuck = template.arena, stuck_vertices(template.arena, template.free, conditions)
     if not any(stuck):
         return None
     reached = allowed.reachable(template.covered, arena.vertices)

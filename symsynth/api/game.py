@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from symsynth import files
+from symsynth import files, progress
 from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
 from symsynth.bdd import Settings
 from symsynth.errors import InputError
@@ -94,7 +94,7 @@ class Game:
 
     @property
     def variables(self) -> list[str]:
-        return [name for name in self._model.arena.space.variables if not name.startswith("@")]
+        return self._model.arena.notation.variables
 
     @property
     def objectives(self) -> list[str]:
@@ -134,7 +134,7 @@ class Game:
 
     @property
     def edges(self) -> EdgeSet:
-        return self._model.arena.edges.leaving(self.vertices)
+        return self._model.arena.edges_from(self.vertices)
 
     @property
     def operators(self) -> Operators:
@@ -153,7 +153,7 @@ class Game:
         return all_edges(self._model, edges)
 
     def successors(self, vertex: VertexLike) -> VertexSet:
-        """In a PRISM model those of a state are its choices, and those of a choice are states."""
+        """A move that is up to chance leads to a choice, and a choice to its outcomes."""
         arena = self._model.arena
         return arena.successors(arena.vertex_point(vertex))
 
@@ -198,7 +198,15 @@ def parse(
     options = Options(
         Settings(backend, reorder), constants or {}, order, all_vertices, parity == "min", players
     )
-    return Game(read_game(Source(name, text), format, options))
+    model = read_game(Source(name, text), format, options)
+    progress.listener.compiled(lambda: _diagrams(model))
+    return Game(model)
+
+
+def _diagrams(model: GameModel) -> list[str]:
+    from symsynth.describe.report import describe_diagrams
+
+    return describe_diagrams(model.arena)
 
 
 def load(

@@ -121,10 +121,8 @@ class Request(NamedTuple):
 
 
 def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
-    """A PRISM choice is in a set whenever its state is."""
-    arena = game.arena
-    states = arena.manager.exists(arena.notation.choice_bits, (vertices & arena.states).bdd)
-    return arena.vertices & arena.set(states)
+    """A choice is in a set whenever its state is."""
+    return game.arena.vertices & game.arena.set(game.arena.choices.with_helpers(vertices.bdd))
 
 
 def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query] | None) -> Request:

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from symsynth.bdd.bulk import from_points
-from symsynth.describe.clauses import move_edges
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.game import GameModel
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -18,9 +17,6 @@ SetLike = Any
 EdgesLike = Any
 Members = TypeVar("Members", VertexSet, EdgeSet)
 
-_MOVE = re.compile(
-    r"\s*(?P<move>[^\s(]+(?: \([^()]*\))?)(?:\s+when\s(?P<condition>.*))?\s*", re.DOTALL
-)
 _VALUE = r"\s*(\w+)\s*==?\s*(\[[^\]]*\]|-?\w+)\s*"
 
 
@@ -92,7 +88,7 @@ def edge_set(
     elif isinstance(given, EdgeSet):
         return arena.no_edges | _without_monitors(given), frozenset()
     elif arena.manager.owns(given):
-        return EdgeSet(arena, given) & arena.edges, frozenset()
+        return EdgeSet(arena, given) & arena.edges_from(arena.states), frozenset()
     elif (
         isinstance(given, tuple | list)
         and len(given) == 2
@@ -115,24 +111,23 @@ def edge_set(
 
 def all_edges(game: GameModel, given: EdgesLike) -> EdgeSet:
     edges, names = edge_set(game, given)
-    return edges | move_edges(game.arena, [m for m in game.arena.notation.moves if m.name in names])
+    return edges | game.arena.move_edges([m for m in game.arena.notation.moves if m.name in names])
 
 
 def _edges_in_text(game: GameModel, text: str, origin: str) -> tuple[EdgeSet, frozenset[str]]:
     arena, notation = game.arena, game.arena.notation
-    match = _MOVE.fullmatch(text)
-    names = re.findall(r"[^\s(),]+", match["move"]) if match else []
-    if match and names and all(map(notation.named, names)):
-        if not match["condition"] and len(names) == 1:
+    names, condition = notation.read_move(text) or ([], None)
+    if names and all(map(notation.named, names)):
+        if not condition and len(names) == 1:
             return arena.no_edges, frozenset(move.name for move in notation.named(names[0]))
-        edges = move_edges(arena, notation.named(names[0]))
+        edges = arena.move_edges(notation.named(names[0]))
         for name in names[1:]:
-            edges &= move_edges(arena, notation.named(name))
-        return game.language.edges(edges, match["condition"] or "true", origin), frozenset()
+            edges &= arena.move_edges(notation.named(name))
+        return game.language.edges(arena, edges, condition or "true", origin), frozenset()
     try:
-        return game.language.edges(arena.edges.leaving(arena.states), text, origin), frozenset()
+        return game.language.edges(arena, arena.edges_from(arena.states), text, origin), frozenset()
     except InputError:
-        if match and notation.moves and re.fullmatch(r"[\w:\[\]]+", match["move"]):
-            hint = did_you_mean(match["move"], [move.name for move in notation.moves])
-            raise InputError(f"{game.name} has no move '{match['move']}'{hint}") from None
+        if len(names) == 1 and notation.moves and re.fullmatch(r"[\w:\[\]]+", names[0]):
+            hint = did_you_mean(names[0], [move.name for move in notation.moves])
+            raise InputError(f"{game.name} has no move '{names[0]}'{hint}") from None
         raise

@@ -7,7 +7,7 @@ import warnings
 from argparse import Namespace
 from typing import Any, NamedTuple
 
-from symsynth import files, progress
+from symsynth import files
 from symsynth.api.game import Game, load
 from symsynth.api.objectives import resolve
 from symsynth.api.selection import edge_set
@@ -59,7 +59,7 @@ def read(args: Namespace) -> Asked:
         raise InputError("--property picks from a file, which --props names")
     keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder")
     game = load(args.game, constants, **{key: getattr(args, key) for key in keys})
-    progress.listener.compiled(game._model.arena)
+
     for warning in game.warnings:
         complain(warning)
     if properties:

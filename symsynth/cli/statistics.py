@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from symsynth import progress
-from symsynth.bdd import Function, Manager
 from symsynth.cli.terminal import table
-from symsynth.expressions.order import show_order
-from symsynth.model.arena import Arena
 
 
 @dataclass
@@ -28,15 +26,12 @@ class Statistics(progress.Listener):
         self._phases: dict[str, _Phase] = {}
         self._open = ["other"]
         self._since, self._images = time.perf_counter(), 0
-        self._manager: Manager | None = None
-        self._arena: Arena | None = None
+        self._diagrams: Callable[[], list[str]] = list
 
     def _charge(self) -> _Phase:
         phase, now = self._phases.setdefault(self._open[-1], _Phase()), time.perf_counter()
-        images = self._manager.images if self._manager else 0
         phase.seconds += now - self._since
-        phase.images += images - self._images
-        self._since, self._images = now, images
+        self._since = now
         return phase
 
     def begin(self, phase: str) -> None:
@@ -49,12 +44,13 @@ class Statistics(progress.Listener):
         self._open.pop()
         self._other.end()
 
-    def round(self, manager: Manager, current: Function) -> None:
-        self._manager = manager
+    def round(self, nodes: Callable[[], int], images: int) -> None:
         phase = self._charge()
         phase.rounds += 1
-        phase.largest = max(phase.largest, manager.size(current))
-        self._other.round(manager, current)
+        phase.images += images - self._images
+        phase.largest = max(phase.largest, nodes())
+        self._images = images
+        self._other.round(nodes, images)
 
     def writing(self, temporary_path: str) -> None:
         self._other.writing(temporary_path)
@@ -62,8 +58,8 @@ class Statistics(progress.Listener):
     def printing(self) -> None:
         self._other.printing()
 
-    def compiled(self, arena: Arena) -> None:
-        self._arena, self._manager = arena, arena.manager
+    def compiled(self, diagrams: Callable[[], list[str]]) -> None:
+        self._diagrams = diagrams
 
     def report(self) -> str:
         self._charge()
@@ -78,17 +74,4 @@ class Statistics(progress.Listener):
             ]
             for name, each in self._phases.items()
         ]
-        lines = ["", table(rows)]
-        if arena := self._arena:
-            manager, bits = arena.manager, arena.space.bits
-            for owner, parts in arena.parts.items():
-                lines.append(
-                    f"{owner}'s edges: {sum(part.size for part in parts):,} "
-                    f"nodes in {len(parts)} part(s)"
-                )
-            lines.append(
-                f"vertices: {manager.size(arena.vertex_bdd):,} nodes over {len(bits):,} bits"
-            )
-            own = [bit for bit in sorted(bits, key=manager.level) if not bit.startswith("@")]
-            lines.append(f"order: {show_order(own)}")
-        return "\n".join(lines)
+        return "\n".join(["", table(rows), *self._diagrams()])

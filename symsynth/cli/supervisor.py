@@ -15,13 +15,9 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from symsynth import progress
 from symsynth.cli.terminal import INTERRUPTED, LIMIT, complain, is_terminal
-
-if TYPE_CHECKING:
-    from symsynth.bdd import Function, Manager
 
 _TICK = 0.05
 _QUIET_START = 0.5
@@ -67,10 +63,10 @@ class _Board(progress.Listener):
         _, self._rounds = self._phases.pop()
         self["phase"], self["detail"] = self._phases[-1][0] if self._phases else "", ""
 
-    def round(self, manager: Manager, current: Function) -> None:
+    def round(self, nodes: Callable[[], int], images: int) -> None:
         self._rounds += 1
         if self.counts_nodes and time.monotonic() > self._posted + 4 * _TICK:
-            self["detail"] = f", round {self._rounds:,}, {manager.size(current):,} nodes"
+            self["detail"] = f", round {self._rounds:,}, {nodes():,} nodes"
             self._posted = time.monotonic()
 
     def writing(self, temporary_path: str) -> None:

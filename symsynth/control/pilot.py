@@ -110,31 +110,32 @@ class Pilot:
             return options.every & base.set(
                 arena.manager.any(m.part.post(here.bdd) for m in working)
             )
-        if notation.prism and "(" in move:
+        if notation.choices and "(" in move:
             return options.every & base.at(notation.choice(self._own(options.point), move))
         names = [each.name for each in notation.moves]
         raise InputError(f"the game has no move '{move}'{did_you_mean(move, names)}")
 
     def _only_by(self, options: Options, moves: list[MoveLike]) -> VertexSet:
-        """An edge stays if a move that still works has it too."""
-        notation, lost = options.every.arena.notation, options.every.arena.nothing
-        named = lost
+        """The successors that are lost with some moves."""
+        arena = self._result.problem.game.arena
+        notation, here = arena.notation, arena.at(self._own(options.point)).bdd
+        lost, names = options.every.arena.nothing, set[str]()
         for move in moves:
-            if isinstance(move, str):
-                named |= self._successors_by(options, move)
+            if isinstance(move, str) and notation.named(move):
+                names |= {each.name for each in notation.named(move)}
             else:
                 lost |= self._successors_by(options, move)
-        if named and not notation.prism:
-            gone = {m.name for move in moves if isinstance(move, str) for m in notation.named(move)}
-            here = notation.space.singleton(self._own(options.point))
-            for other in notation.moves:
-                if other.name not in gone and other.name not in self._result.problem.faults.moves:
-                    named -= named.arena.set(other.part.post(here))
-        return lost | named
+        if names:
+            gone = notation.lost_with(
+                names | self._result.problem.faults.moves,
+                lambda parts: arena.manager.any(part.post(here) for part in parts),
+            )
+            lost |= options.every & arena.set(gone)
+        return lost
 
     def _own(self, point: int) -> int:
         """The point without its monitor bits."""
-        return point & (1 << len(self._result.problem.game.arena.space.bits)) - 1
+        return self._result.problem.game.arena.space.own(point)
 
     def _step(self, options: Options, successor: int, skip: Iterable[MoveLike] = ()) -> Step:
         problem = self._result.problem

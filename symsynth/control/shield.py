@@ -71,7 +71,7 @@ class Shield(Pilot):
         self._record(options, served, successor)
         step = self._step(options, successor, unavailable)
         notation = options.every.arena.notation
-        if isinstance(proposal, str) and not notation.prism:
+        if isinstance(proposal, str) and not notation.choices.is_helper(successor):
             own = {move.name for move in notation.moves_of(options.point, successor)}
             step = step._replace(move=proposal if proposal in own else step.move)
         return step._replace(warning=warning, overruled=not kept)

@@ -102,7 +102,7 @@ class _Simulation:
                 if step == steps or result.problem.stuck.holds(monitored):
                     break
                 point = self._move(controller, point)
-                while point & self.arena.notation.choice_mask:
+                if self.arena.choices.is_helper(point):
                     point = self._move(controller, point)
                 report.steps += 1
                 end_round(self.arena.space, starts.bdd)

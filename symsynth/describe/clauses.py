@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.describe.predicates import describe
-from symsynth.model.arena import Arena
 from symsynth.model.notation import Move, join_label
-from symsynth.model.relations import unite
-from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.variables import MONITOR_PREFIX
 
 _FEW_MOVES = 8
@@ -23,7 +21,7 @@ class Clause(NamedTuple):
     `move` is None in a game without named moves. `holds` is exact within `care`.
     """
 
-    arena: Arena
+    arena: Universe
     move: str | None
     holds: Function
     care: Function
@@ -32,6 +30,19 @@ class Clause(NamedTuple):
 
     def condition(self, width: int | None = None) -> str:
         return describe(self.arena, self.holds, self.care, width, edges=self.of_edges)
+
+
+def predicate(members: VertexSet | EdgeSet, width: int | None) -> str:
+    """A text that reads back as this very set. A choice has no next values, and goes by name."""
+    arena = members.arena
+    if isinstance(members, VertexSet):
+        return describe(arena, members.bdd, arena.states.bdd, width, edges=False)
+    edges, notation = members.leaving(arena.states), arena.notation
+    if arena.choices:
+        named = clauses(edges, arena.states)
+        return "; ".join(f"{each.move} when {each.condition(width)}" for each in named) or "false"
+    text = describe(arena, edges.bdd, arena.edges_from(arena.states).bdd, width, edges=True)
+    return f"({text})" if notation.named(text) else text
 
 
 def clauses(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
@@ -70,7 +81,7 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
     """Each move that has some of the edges: its name, those edges, and all its own."""
     arena, notation = edges.arena, edges.arena.notation
     if not notation.moves:
-        yield None, edges, arena.edges.leaving(region)
+        yield None, edges, arena.edges_from(region)
         return
     by_name: dict[str, list[Move]] = {}
     for move in notation.moves:
@@ -84,18 +95,16 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
     ]
     for name, own in _having(edges, enabled):
         own = own.leaving(region)
-        if not notation.prism:
-            yield name, own & edges, own
-            continue
-        # Where an action offers several choices and only some are meant, name their commands.
-        partly = (edges & own).leaving((own - edges).sources)
+        # Where a move offers several choices and only some are meant, name their details.
+        partly = (edges & own).entering(arena.vertices - arena.states)
+        partly = partly and partly.leaving((own - edges).sources)
         if wholly := (edges & own) - partly:
             yield name, wholly, own
         while partly:
             parts = list(notation.moves_of(*arena.space.ends(partly.pick())))
             choice = own
             for move in parts:
-                choice &= move_edges(arena, [move])
+                choice &= arena.move_edges([move])
             yield join_label(parts), edges & choice, choice
             partly -= choice
 
@@ -103,14 +112,9 @@ def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, Ed
 def _having(edges: EdgeSet, named: list[list[Move]]) -> Iterator[tuple[str, EdgeSet]]:
     """The names whose moves have some of the edges. Of thousands, most are ruled out by halves."""
     if len(named) <= _FEW_MOVES:
-        owns = ((moves[0].name, move_edges(edges.arena, moves)) for moves in named)
+        owns = ((moves[0].name, edges.arena.move_edges(moves)) for moves in named)
         yield from ((name, own) for name, own in owns if own & edges)
         return
     for half in (named[: len(named) // 2], named[len(named) // 2 :]):
-        if move_edges(edges.arena, [move for moves in half for move in moves]) & edges:
+        if edges.arena.move_edges([move for moves in half for move in moves]) & edges:
             yield from _having(edges, half)
-
-
-def move_edges(arena: Arena, moves: list[Move]) -> EdgeSet:
-    relation = unite(arena.notation.space, (move.part for move in moves)).edges
-    return EdgeSet(arena, relation & arena.monitor_steps & arena.states.bdd)

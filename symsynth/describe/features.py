@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Sum, Vector
-from symsynth.model.arena import Arena
+from symsynth.model.notation import Syntax
+from symsynth.model.sets import Universe
 from symsynth.model.variables import Cell, Variable
 
 # Ascending, disjoint and inclusive.
@@ -37,12 +38,12 @@ class Feature(NamedTuple):
             for term in terms
         )
 
-    def spell(self, ranges: Ranges, prism: bool) -> str:
+    def spell(self, ranges: Ranges, syntax: Syntax) -> str:
         variable, name = self.variable, self.text
         if variable and variable.boolean:
             return name if ranges[0][0] else f"!{name}"
         low, high = self.value.low, self.value.high
-        equal, unequal, space = ("=", "!=", "") if prism else ("==", "!=", " ")
+        equal, unequal, space = syntax.equal, "!=", syntax.gap
 
         def held(sign: str, value: int) -> str:
             return space.join((name, sign, self._shown(value)))
@@ -57,11 +58,11 @@ class Feature(NamedTuple):
         if len(ranges) == 1 and ordered:
             if first == low or last == high:
                 return held("<=", last) if first == low else held(">=", first)
-            if prism or self.subtracted:
+            if not syntax.has_in or self.subtracted:
                 return f"{held('>=', first)} & {held('<=', last)}"
             return f"{name} in {first}..{last}"
         values = [value for bottom, top in ranges for value in range(bottom, top + 1)]
-        if prism or self.subtracted:
+        if not syntax.has_in or self.subtracted:
             return "(" + " | ".join(held(equal, value) for value in values) + ")"
         return f"{name} in {{{', '.join(map(self._shown, values))}}}"
 
@@ -78,7 +79,7 @@ def as_ranges(values: Sequence[int]) -> Ranges:
     return tuple((run[0][1], run[-1][1]) for run in runs)
 
 
-def plain_features(arena: Arena, support: Collection[str], edges: bool) -> list[Feature]:
+def plain_features(arena: Universe, support: Collection[str], edges: bool) -> list[Feature]:
     """The cells that a function depends on, the current ones first."""
     return [
         Feature(
@@ -93,7 +94,7 @@ def plain_features(arena: Arena, support: Collection[str], edges: bool) -> list[
     ]
 
 
-def derived_features(arena: Arena, support: Collection[str], steps: bool) -> Iterator[Feature]:
+def derived_features(arena: Universe, support: Collection[str], steps: bool) -> Iterator[Feature]:
     """With `steps`, also how far a variable moves along an edge."""
     space, notation = arena.space, arena.notation
     for names in notation.related:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from symsynth.model.arena import Arena
+from symsynth.model.notation import CHOICE_KEY
 from symsynth.model.variables import Vertex, show_vertex
 
 _HEAD, _TAIL = 8, 12
@@ -29,14 +30,14 @@ class Play(NamedTuple):
 
 
 def play_of(arena: Arena, stem: Sequence[int], cycle: Sequence[int], note: str = "") -> Play:
-    helper = arena.notation.choice_mask
-    if cycle and cycle[0] & helper:
+    helper = arena.choices.is_helper
+    if cycle and helper(cycle[0]):
         stem, cycle = [*stem, cycle[0]], [*cycle[1:], cycle[0]]
-    stem = stem[1:] if stem and stem[0] & helper else stem
+    stem = stem[1:] if stem and helper(stem[0]) else stem
     points = [*stem, *cycle, *cycle[:1]]
     lines, previous = [], None
     for index, point in enumerate(points):
-        if point & helper:
+        if helper(point):
             continue
         if previous is None:
             lines.append(f"  start at {arena.show(point)}")
@@ -54,13 +55,15 @@ def play_of(arena: Arena, stem: Sequence[int], cycle: Sequence[int], note: str =
         turn = ", in which the cycle starts" if "  then for ever:" in hidden else ""
         lines[_HEAD:-_TAIL] = [f"  … {len(hidden) - bool(turn):,} more moves{turn} …"]
     lines += [f"  which {note}"] * bool(note)
-    path, loop = ([arena.vertex(p) for p in part if not p & helper] for part in (stem, cycle))
+    path, loop = ([arena.vertex(p) for p in part if not helper(p)] for part in (stem, cycle))
     return Play(path, loop, "\n".join(lines))
 
 
 def changes(before: Vertex, after: Vertex) -> Vertex:
     changes: Vertex = {}
     for name, value in after.items():
+        if name == CHOICE_KEY:
+            continue
         if isinstance(value, list):
             changes |= {
                 f"{name}[{n}]": new for n, new in enumerate(value) if new != before[name][n]

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from symsynth.bdd import Function
 from symsynth.describe.features import Feature, Ranges, as_ranges, derived_features, plain_features
-from symsynth.model.arena import Arena
+from symsynth.model.sets import Universe
 
 Term = list[tuple[Feature, Ranges]]
 
@@ -16,7 +16,7 @@ _FEW_VALUES = 12
 
 
 def describe(
-    arena: Arena, function: Function, care: Function, width: int | None, *, edges: bool
+    arena: Universe, function: Function, care: Function, width: int | None, *, edges: bool
 ) -> str:
     """An expression that agrees with the function on `care`."""
     texts, length = [], 0
@@ -29,13 +29,13 @@ def describe(
     return " | ".join(texts) or "false"
 
 
-def spell(arena: Arena, term: Term) -> str:
-    prism = arena.notation.prism
-    return " & ".join(feature.spell(ranges, prism) for feature, ranges in term) or "true"
+def spell(arena: Universe, term: Term) -> str:
+    syntax = arena.notation.syntax
+    return " & ".join(feature.spell(ranges, syntax) for feature, ranges in term) or "true"
 
 
 def terms(
-    arena: Arena, function: Function, care: Function, *, edges: bool, steps: bool = True
+    arena: Universe, function: Function, care: Function, *, edges: bool, steps: bool = True
 ) -> Iterator[tuple[Term, bool]]:
     """Each with whether more follow. Lazily, since there can be exponentially many."""
     manager, space = arena.manager, arena.space
@@ -65,17 +65,17 @@ def terms(
         yield term, remaining != manager.false
 
 
-def _function(arena: Arena, term: Term) -> Function:
+def _function(arena: Universe, term: Term) -> Function:
     return arena.manager.all(feature.within(ranges) for feature, ranges in term)
 
 
-def _contexts(arena: Arena, term: Term) -> list[Function]:
+def _contexts(arena: Universe, term: Term) -> list[Function]:
     """For each literal, the conjunction of those after it."""
     literals = (feature.within(ranges) for feature, ranges in reversed(term[1:]))
     return list(accumulate(literals, lambda a, b: a & b, initial=arena.manager.true))[::-1]
 
 
-def _essential(arena: Arena, term: Term, outside: Function) -> Term:
+def _essential(arena: Universe, term: Term, outside: Function) -> Term:
     kept = []
     for (feature, ranges), later in zip(term, _contexts(arena, term), strict=False):
         if outside & later != arena.manager.false:
@@ -84,7 +84,7 @@ def _essential(arena: Arena, term: Term, outside: Function) -> Term:
     return kept
 
 
-def _widened(arena: Arena, term: Term, outside: Function, wanted: Function) -> Term:
+def _widened(arena: Universe, term: Term, outside: Function, wanted: Function) -> Term:
     widened = []
     if all(feature.value.high - feature.value.low <= 1 for feature, _ in term):
         return term

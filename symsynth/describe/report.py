@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from symsynth.describe.rules import Rule, edge_rules, live_rules
-from symsynth.model.arena import Owner
+from symsynth.expressions.order import show_order
+from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel
 from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
@@ -31,9 +32,7 @@ def amount(count: int, singular: str, plural: str = "") -> str:
 
 
 def vertex_count(game: GameModel, count: int) -> str:
-    return (
-        amount(count, "state") if game.arena.notation.prism else amount(count, "vertex", "vertices")
-    )
+    return amount(count, *game.arena.notation.syntax.vertex)
 
 
 def cut(line: str) -> str:
@@ -53,15 +52,12 @@ def describe_game(game: GameModel) -> str:
     owners = game.players or {str(owner): arena.of(owner) & arena.states for owner in Owner}
     counts = (f"{name} {number(own.count())}" for name, own in owners.items())
     lines.append(f"  {'players' if game.players else 'owners':12}" + ", ".join(counts))
-    lines.append(
-        f"  {'choices' if arena.notation.prism else 'edges':12}{number(arena.count_edges())}"
-    )
+    lines.append(f"  {arena.notation.syntax.edge + 's':12}{number(arena.count_edges())}")
     if game.coalition is not None:
         lines.append(f"  {'coalition':12}{', '.join(game.coalition) or 'nobody'}")
     if game.initial is not None:
         lines.append(f"  {'initial':12}{number(game.initial.count())}")
-    names = [name for name in arena.space.variables if not name.startswith("@")]
-    lines.append(f"  {'variables':12}{', '.join(names)}")
+    lines.append(f"  {'variables':12}{', '.join(arena.notation.variables)}")
     if game.constants:
         lines.append(
             f"  {'constants':12}" + ", ".join(f"{n} = {v}" for n, v in game.constants.items())
@@ -111,7 +107,7 @@ def _verdict(initial: VertexSet, sure: VertexSet, positive: VertexSet | None) ->
 
 
 def describe_template(problem: Problem, template: Template, conflict_free: bool) -> Iterator[str]:
-    game, edge = problem.game, "choice" if problem.arena.notation.prism else "edge"
+    game, edge = problem.game, problem.arena.notation.syntax.edge
     covers = vertex_count(game, problem.visible(template.covered).count())
     yield (
         f"{'template':13}covers {covers}, {'conflict-free' if conflict_free else 'HAS A CONFLICT'}"
@@ -139,3 +135,16 @@ def describe_template(problem: Problem, template: Template, conflict_free: bool)
         yield "  … --rules prints all the rules in full; also see --list, --ltl and --save"
     elif not lines and template.covered:
         yield "  no rules: every move will do"
+
+
+def describe_diagrams(arena: Arena) -> list[str]:
+    manager, bits = arena.manager, arena.space.bits
+    own = [bit for bit in sorted(bits, key=manager.level) if bit not in arena.choices.bits]
+    return [
+        *(
+            f"{owner}'s edges: {sum(part.size for part in parts):,} nodes in {len(parts)} part(s)"
+            for owner, parts in arena.parts.items()
+        ),
+        f"vertices: {manager.size(arena.vertex_bdd):,} nodes over {len(bits):,} bits",
+        f"order: {show_order(own)}",
+    ]

@@ -88,7 +88,7 @@ def ltl(template: Template) -> str:
         return "(" + " | ".join(texts) + ")"
 
     def taken(edges: EdgeSet) -> str:
-        if not arena.notation.prism:
+        if not arena.choices:
             return formula(edges)
         found = clauses(edges, arena.states)
         return "(" + " | ".join(f"[{c.move}] & ({c.condition()})" for c in found) + ")"

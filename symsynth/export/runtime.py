@@ -155,7 +155,7 @@ class Controller:
         successor = _decode(following)
         self._leave(plain)
         self._last = _encode(successor)
-        if TABLES["choice_bits"]:
+        if any(following[bit] for bit in TABLES["choice_bits"]):
             successor["@choice"] = self.move
         return successor
 

@@ -98,9 +98,9 @@ def controller_tables(result: Result) -> Tables:
         [
             Field(variable, [[number[bit] for bit in cell.bits] for cell in space.cells_of[name]])
             for name, variable in space.variables.items()
-            if not name.startswith("@")
+            if name in arena.notation.variables
         ],
-        [number[bit] for bit in arena.notation.choice_bits],
+        [number[bit] for bit in arena.choices.bits],
         table.nodes,
         fixed[0],
         fixed[1],

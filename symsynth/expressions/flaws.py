@@ -19,7 +19,7 @@ def raise_flaws(flaws: Iterable[Flaw], within: Function, notation: Notation) -> 
         shown = flaw.where & within
         if shown != space.manager.false:
             point, _ = space.ends(space.manager.pick(shown, space.edge_masks))
-            vertex = notation.show(space, point & ~notation.choice_mask)
+            vertex = notation.show(space, notation.choices.state_of(point))
             raise flaw.node.error(flaw.message + (f"\nat {vertex}" if vertex else ""))
 
 
@@ -32,10 +32,15 @@ def vertices_where(evaluator: Evaluator, arena: Arena, node: Node) -> VertexSet:
     return arena.set(holds & arena.vertex_bdd)
 
 
-def edges_where(evaluator: Evaluator, among: EdgeSet, node: Node) -> EdgeSet:
+def edges_where(evaluator: Evaluator, arena: Arena, among: EdgeSet, node: Node) -> EdgeSet:
     with deep_recursion():
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.compile(node)
     holds = evaluator.as_condition(value, node)
-    raise_flaws(flaws, among.bdd, among.arena.notation)
-    return EdgeSet(among.arena, holds & among.bdd)
+    for flaw in flaws:
+        raise_flaws(
+            [flaw._replace(where=arena.edges_where(among, flaw.where).bdd)],
+            among.bdd,
+            arena.notation,
+        )
+    return arena.edges_where(among, holds)

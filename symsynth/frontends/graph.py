@@ -45,8 +45,8 @@ class PlainLanguage:
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
         return self._language.vertices(arena, text, origin)
 
-    def edges(self, among: EdgeSet, text: str, origin: str) -> EdgeSet:
-        return self._language.edges(among, text, origin)
+    def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet:
+        return self._language.edges(arena, among, text, origin)
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         return self._language.query(arena, text, origin)

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
 
 from symsynth import progress
 from symsynth.bdd import Function
-from symsynth.errors import InputError
 from symsynth.model.notation import Notation
 from symsynth.model.relations import Part, unite
-from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.space import Space
-from symsynth.model.variables import Vertex
 
 
 class Owner(IntEnum):
@@ -32,11 +29,8 @@ EVEN, ODD, RANDOM = Owner
 _REGULAR_NODES = 32
 
 
-class Arena:
-    """The parts of an owner agree with the game on its vertices, and no edge leaves them.
-
-    `monitor_steps` is the factor of all edges that updates monitor bits.
-    """
+class Arena(Universe):
+    """The parts of an owner agree with the game on its vertices, and no edge leaves them."""
 
     def __init__(
         self,
@@ -46,12 +40,9 @@ class Arena:
         notation: Notation,
         monitor_steps: Function | None = None,
     ) -> None:
-        self.space = space
-        self.manager = space.manager
+        super().__init__(space, space.manager.any(owned.values()), notation)
         self.owned = dict(owned)
         self.parts = {owner: tuple(parts.get(owner, ())) for owner in Owner}
-        self.vertex_bdd = self.manager.any(owned.values())
-        self.notation = notation
         self.monitor_steps = self.manager.true if monitor_steps is None else monitor_steps
         self._relations: dict[Owner, Function] = {}
 
@@ -66,51 +57,11 @@ class Arena:
         listed = self.edge_nodes > _REGULAR_NODES * len(self.space.bits) ** 2
         return listed or self.manager.size(self.vertex_bdd) > self.edge_nodes
 
-    def set(self, bdd: Function) -> VertexSet:
-        return VertexSet(self, bdd)
-
-    @property
-    def vertices(self) -> VertexSet:
-        return self.set(self.vertex_bdd)
-
-    @property
-    def states(self) -> VertexSet:
-        """The vertices that the user knows of: all but the helpers that stand for choices."""
-        no_choice = self.manager.cube(dict.fromkeys(self.notation.choice_bits, False))
-        return self.set(self.vertex_bdd & no_choice)
-
-    @property
-    def nothing(self) -> VertexSet:
-        return self.set(self.manager.false)
-
-    @property
-    def no_edges(self) -> EdgeSet:
-        return EdgeSet(self, self.manager.false)
-
     def of(self, owner: Owner) -> VertexSet:
         return self.set(self.owned[owner])
 
-    def at(self, point: int) -> VertexSet:
-        return self.set(self.space.singleton(point))
-
     def owner(self, point: int) -> Owner | None:
         return next((owner for owner in Owner if self.of(owner).holds(point)), None)
-
-    def vertex(self, point: int) -> Vertex:
-        return self.notation.vertex(self.space, point)
-
-    def point(self, vertex: Any) -> int:
-        return self.notation.point(self.space, vertex)
-
-    def vertex_point(self, vertex: Any) -> int:
-        """Like `point`, for what must be a vertex of the game."""
-        point = self.point(vertex)
-        if not self.vertices.holds(point):
-            raise InputError(f"{self.show(point)} is no vertex of the game")
-        return point
-
-    def show(self, point: int) -> str:
-        return self.notation.show(self.space, point)
 
     def relation(self, owner: Owner) -> Function:
         """An owner's edges over all bits. It may hold more outside the owner's vertices."""
@@ -125,11 +76,28 @@ class Arena:
     def edges(self) -> EdgeSet:
         return self.edges_of(EVEN) | self.edges_of(ODD) | self.edges_of(RANDOM)
 
+    def edges_from(self, sources: VertexSet) -> EdgeSet:
+        return EdgeSet(self, self.manager.any(self._edges_from(o, sources).bdd for o in Owner))
+
+    def _edges_from(self, owner: Owner, sources: VertexSet) -> EdgeSet:
+        own = (sources & self.of(owner)).bdd
+        # The outcomes of choices are by far the largest parts, and states have none of them.
+        parts = [part for part in self.parts[owner] if part.sources & own != self.manager.false]
+        whole = len(parts) == len(self.parts[owner])
+        relation = self.relation(owner) if whole else unite(self.space, parts).edges
+        return EdgeSet(self, relation & own)
+
     def count_edges(self) -> int:
-        """Those from the user's vertices, which in a PRISM model are the choices."""
-        if self.notation.prism:
-            return (self.vertices - self.states).count()
-        return sum(self.edges_of(owner).count() for owner in Owner)
+        """Those from the user's vertices. A choice is one edge, whatever its outcomes."""
+        return sum(self._edges_from(owner, self.states).count() for owner in Owner)
+
+    def edges_where(self, among: EdgeSet, predicate: Function) -> EdgeSet:
+        """A choice satisfies a predicate over next values if one of its outcomes does."""
+        if not self.choices or self.manager.support(predicate) <= self.space.twin.keys():
+            return EdgeSet(self, among.bdd & predicate)
+        outcomes = self.edges_from(self.vertices - self.states).bdd & predicate
+        direct = EdgeSet(self, among.bdd & predicate).entering(self.states)
+        return direct | among.entering(EdgeSet(self, outcomes).sources)
 
     def even_edges(self, sources: VertexSet, targets: VertexSet) -> EdgeSet:
         """Edges(X, Y): Even's edges from one set to another."""
@@ -149,6 +117,21 @@ class Arena:
         source = self.space.singleton(point)
         parts = () if owner is None else self.parts[owner]
         return self.set(self.manager.any(part.post(source) for part in parts))
+
+    def after(self, sources: VertexSet) -> VertexSet:
+        """The successors of a set."""
+        reached = self.nothing
+        for owner in Owner:
+            if own := sources & self.of(owner):
+                reached |= self.set(self.manager.any(p.post(own.bdd) for p in self.parts[owner]))
+        return reached
+
+    def outcomes(self, successors: VertexSet) -> VertexSet:
+        """The states in which some moves end: helpers give way to their outcomes."""
+        if not self.choices:
+            return successors
+        states = successors & self.set(self.choices.none)
+        return states | self.after(successors - states)
 
     def difference(self, other: Arena) -> str | None:
         """What tells another arena over the same space from this one, if anything."""
@@ -175,4 +158,4 @@ class Arena:
 
 def end_round(space: Space, current: Function) -> None:
     space.manager.tidy()
-    progress.listener.round(space.manager, current)
+    progress.listener.round(lambda: space.manager.size(current), space.manager.images)

@@ -3,19 +3,43 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from symsynth.bdd import Function
 from symsynth.errors import InputError
+from symsynth.model.choices import Choices
 from symsynth.model.relations import Part
 from symsynth.model.space import Space
 from symsynth.model.variables import OutOfRangeError, Vertex, show_vertex
 
 CHOICE_KEY = "@choice"
 
+_NAME = r"[^\s(),]+"
+_MOVE = re.compile(
+    r"\s*(?P<move>[^\s(]+(?: \([^()]*\))?)(?:\s+when\s(?P<condition>.*))?\s*", re.DOTALL
+)
+
+
+class Syntax(NamedTuple):
+    """How the users of one input language write comparisons, and what they call things."""
+
+    name: str
+    equal: str
+    gap: str
+    has_in: bool
+    vertex: tuple[str, str]
+    edge: str
+    example_objective: str
+
+
+GAME_SYNTAX = Syntax("game", "==", " ", True, ("vertex", "vertices"), "edge", "GF EXPRESSION")
+PRISM_SYNTAX = Syntax("prism", "=", "", False, ("state", "states"), "choice", 'F "goal"')
+
 
 class Move(NamedTuple):
-    """Named edges. A `detail` is a PRISM command that tells apart the choices of one action."""
+    """Named edges. A `detail` tells apart the choices of one move, as a PRISM command does."""
 
     name: str
     part: Part
@@ -23,9 +47,8 @@ class Move(NamedTuple):
 
 
 class Notation:
-    """In a PRISM game each choice is a helper vertex: its state, with some choice bit set.
+    """The user sees a helper vertex as its state, with the name of the move under `@choice`.
 
-    The user sees such a vertex as the state with the choice's name under `@choice`.
     `related` lists pairs of cells whose difference is worth printing.
     """
 
@@ -35,30 +58,33 @@ class Notation:
         moves: Sequence[Move] = (),
         related: Sequence[tuple[str, str]] = (),
         *,
-        prism: bool = False,
+        choices: Choices | None = None,
+        syntax: Syntax = GAME_SYNTAX,
     ) -> None:
         self.space = space
         self.moves = tuple(moves)
         self.related = tuple(related)
-        self.prism = prism
-        self._hidden = [name for name in space.variables if prism and name.startswith("@")]
-        self.choice_bits = [bit for name in self._hidden for bit in space.cells_of[name][0].bits]
-        self.choice_mask = sum(space.masks[bit] for bit in self.choice_bits)
-        self._changed_masks: list[int] = []
+        self.choices = Choices(space) if choices is None else choices
+        self.syntax = syntax
+
+    @property
+    def variables(self) -> list[str]:
+        """The user's own."""
+        return [name for name in self.space.variables if name not in self.choices.variables]
 
     def vertex(self, space: Space, point: int) -> Vertex:
         vertex = space.decode(point)
-        for name in self._hidden:
+        for name in self.choices.variables:
             del vertex[name]
-        if point & self.choice_mask:
-            vertex[CHOICE_KEY] = self.label(point & ~self.choice_mask, point)
+        if self.choices.is_helper(point):
+            vertex[CHOICE_KEY] = self.label(self.choices.state_of(point), point)
         return vertex
 
     def show(self, space: Space, point: int) -> str:
         return show_vertex(self.vertex(space, point))
 
     def point(self, space: Space, vertex: Any) -> int:
-        if not (self.prism and isinstance(vertex, Mapping) and CHOICE_KEY in vertex):
+        if not (self.choices and isinstance(vertex, Mapping) and CHOICE_KEY in vertex):
             return space.encode(vertex)
         state = space.encode({name: vertex[name] for name in vertex if name != CHOICE_KEY})
         return self.choice(state, str(vertex[CHOICE_KEY]))
@@ -66,42 +92,60 @@ class Notation:
     def choice(self, state: int, label: str) -> int:
         """The helper vertex of a named choice at a state."""
         space, manager = self.space, self.space.manager
-        names = re.findall(r"[^\s(),]+", label)
-        moves = [move for move in self.moves if move.name in names]
-        choices = manager.all(move.part.post(space.singleton(state)) for move in moves)
-        if not moves or len(moves) != len(names) or choices == manager.false:
+        here, helpers = space.singleton(state), ~self.choices.none
+        for name in re.findall(_NAME, label) or [label]:
+            helpers &= manager.any(move.part.post(here) for move in self.named(name))
+        if helpers == manager.false:
             raise OutOfRangeError(f"there is no choice '{label}' at {self.show(space, state)}")
-        if manager.count(choices, len(space.bits)) > 1:
-            example = self.label(state, manager.pick(choices, space.masks))
+        helper = manager.pick(helpers, space.masks) | state
+        if manager.count(helpers, len(space.bits)) > 1:
+            example = self.label(state, helper)
             raise InputError(f"several choices are called '{label}'; name one, as in '{example}'")
-        return manager.pick(choices, space.masks) & self.choice_mask | state
+        return helper
 
     def moves_of(self, source: int, target: int) -> Iterator[Move]:
         """The moves that have this edge."""
-        space = self.space
-        if not self._changed_masks:
-            self._changed_masks = [
-                sum(space.masks[bit] for bit in move.part.changed) for move in self.moves
-            ]
-        own_bits = (1 << len(space.bits)) - 1
-        edge = space.edge(source & own_bits, target & own_bits)
-        difference = (source ^ target) & own_bits
-        for move, changed in zip(self.moves, self._changed_masks, strict=True):
-            if not difference & ~changed and space.manager.holds(
-                move.part.relation, space.edge_masks, edge
-            ):
-                yield move
+        source, target = self.space.own(source), self.space.own(target)
+        return (move for move in self.moves if move.part.holds(source, target))
 
     def label(self, source: int, target: int, skip: Collection[str] = ()) -> str | None:
         """The name of an edge, if it has one that is not in `skip`."""
         moves = (move for move in self.moves_of(source, target) if move.name not in skip)
-        if not self.prism:
-            return next((move.name for move in moves), None)
-        return join_label(list(moves))
+        if self._has_details:
+            return join_label(list(moves))
+        return next((move.name for move in moves), None)
+
+    @cached_property
+    def _has_details(self) -> bool:
+        return any(move.detail for move in self.moves)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Move]]:
+        by_name: dict[str, list[Move]] = {}
+        for move in self.moves:
+            for name in {move.name, move.name.partition("[")[0]}:
+                by_name.setdefault(name, []).append(move)
+        return by_name
 
     def named(self, name: str) -> list[Move]:
         """The moves with this name; `repair` also finds `repair[3]`."""
-        return [move for move in self.moves if name in (move.name, move.name.partition("[")[0])]
+        return self._by_name.get(name, [])
+
+    def read_move(self, text: str) -> tuple[list[str], str | None] | None:
+        """The names and the condition in `MOVE` or `MOVE when EXPR`; None for any other text."""
+        match = _MOVE.fullmatch(text)
+        names = re.findall(_NAME, match["move"]) if match else []
+        return (names, match["condition"]) if match and names else None
+
+    def lost_with(self, names: Collection[str], of: Callable[[list[Part]], Function]) -> Function:
+        """What goes when these moves fail. `of` gives the edges, or the successors, of parts.
+
+        An edge stays if a move that still works has it too, but a choice needs all its details.
+        """
+        broken = [move for move in self.moves if move.name in names]
+        working = [move.part for move in self.moves if move.name not in names and not move.detail]
+        whole = of([move.part for move in broken if not move.detail]) & ~of(working)
+        return whole | of([move.part for move in broken if move.detail])
 
 
 def join_label(moves: Sequence[Move]) -> str | None:

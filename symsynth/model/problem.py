@@ -116,9 +116,9 @@ class Problem:
 
     def require_objectives(self) -> None:
         if not self.objectives:
-            example = "'F \"goal\"'" if self.arena.notation.prism else "'GF EXPRESSION'"
+            example = self.arena.notation.syntax.example_objective
             raise InputError(
-                f"{self.game.name} has no objective; give one, as in --objective {example}"
+                f"{self.game.name} has no objective; give one, as in --objective '{example}'"
             )
 
     def carried_over(self, template: Template, other: Problem) -> Template:

@@ -73,6 +73,17 @@ class Part:
         self.space.manager.count_image()
         return rename(product(self.relation, sources))
 
+    @cached_property
+    def _kept_mask(self) -> int:
+        return ~sum(self.space.masks[bit] for bit in self.changed)
+
+    def holds(self, source: int, target: int) -> bool:
+        """Whether this is one of its edges."""
+        space = self.space
+        return not (source ^ target) & self._kept_mask and space.manager.holds(
+            self.relation, space.edge_masks, space.edge(source, target)
+        )
+
     def where(self, condition: Function) -> Part:
         return Part(self.space, self.relation & condition, self.changed)
 

@@ -3,26 +3,96 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from symsynth.bdd import Function, adopt
 from symsynth.bdd.tables import transfer
 from symsynth.errors import InputError
+from symsynth.model.notation import Move, Notation
+from symsynth.model.relations import unite
+from symsynth.model.space import Space
 from symsynth.model.variables import OutOfRangeError, Vertex
 
 if TYPE_CHECKING:
     from random import Random
 
-    from symsynth.model.arena import Arena
-
 _PRINTED_WIDTH = 200_000
+
+
+class Universe(ABC):
+    """What sets range over: the vertices and edges of a game, whoever owns them.
+
+    `monitor_steps` is the factor of all edges that updates monitor bits.
+    """
+
+    # Words are not the model's business. The API, which hands sets to users, plugs them in.
+    printer: ClassVar[Callable[[VertexSet | EdgeSet, int | None], str]]
+
+    def __init__(self, space: Space, vertices: Function, notation: Notation) -> None:
+        self.space = space
+        self.manager = space.manager
+        self.vertex_bdd = vertices
+        self.notation = notation
+        self.choices = notation.choices
+        self.monitor_steps = self.manager.true
+
+    def set(self, bdd: Function) -> VertexSet:
+        return VertexSet(self, bdd)
+
+    @property
+    def vertices(self) -> VertexSet:
+        return self.set(self.vertex_bdd)
+
+    @cached_property
+    def _state_bdd(self) -> Function:
+        return self.vertex_bdd & self.choices.none
+
+    @property
+    def states(self) -> VertexSet:
+        """The vertices that the user knows of: all but the helpers that stand for choices."""
+        return self.set(self._state_bdd)
+
+    @property
+    def nothing(self) -> VertexSet:
+        return self.set(self.manager.false)
+
+    @property
+    def no_edges(self) -> EdgeSet:
+        return EdgeSet(self, self.manager.false)
+
+    @abstractmethod
+    def edges_from(self, sources: VertexSet) -> EdgeSet: ...
+
+    def move_edges(self, moves: Iterable[Move]) -> EdgeSet:
+        relation = unite(self.notation.space, (move.part for move in moves)).edges
+        return EdgeSet(self, relation & self.monitor_steps & self._state_bdd)
+
+    def at(self, point: int) -> VertexSet:
+        return self.set(self.space.singleton(point))
+
+    def vertex(self, point: int) -> Vertex:
+        return self.notation.vertex(self.space, point)
+
+    def point(self, vertex: Any) -> int:
+        return self.notation.point(self.space, vertex)
+
+    def vertex_point(self, vertex: Any) -> int:
+        """Like `point`, for what must be a vertex of the game."""
+        point = self.point(vertex)
+        if not self.vertices.holds(point):
+            raise InputError(f"{self.show(point)} is no vertex of the game")
+        return point
+
+    def show(self, point: int) -> str:
+        return self.notation.show(self.space, point)
 
 
 class _Set(ABC):
     __slots__ = ("arena", "bdd")
 
-    def __init__(self, arena: Arena, bdd: Function) -> None:
+    def __init__(self, arena: Universe, bdd: Function) -> None:
         self.arena = arena
         self.bdd = bdd
 
@@ -34,10 +104,10 @@ class _Set(ABC):
     def _universe(self) -> Self: ...
 
     @abstractmethod
-    def lifted(self, arena: Arena) -> Self:
+    def lifted(self, arena: Universe) -> Self:
         """The same set in an arena with more monitor bits, whatever their values."""
 
-    def _aligned(self, other: Self) -> tuple[Arena, Function, Function]:
+    def _aligned(self, other: Self) -> tuple[Universe, Function, Function]:
         if type(other) is not type(self):
             raise TypeError(f"cannot combine {type(self).__name__} and {type(other).__name__}")
         mine, theirs = self.arena.space, other.arena.space
@@ -51,7 +121,7 @@ class _Set(ABC):
             raise InputError("these sets belong to conjunctions with different F objectives")
         return self.arena, self.bdd, other.moved_to(self.arena).bdd
 
-    def moved_to(self, arena: Arena) -> Self:
+    def moved_to(self, arena: Universe) -> Self:
         """The same set in another copy of the game, such as one loaded from a saved solution."""
         if arena.space.cells != self.arena.space.cells:
             raise InputError("these sets belong to games with different variables")
@@ -117,10 +187,8 @@ class _Set(ABC):
 
         With `width`, it is cut after the term that passes so many characters, and ends in `| …`.
         """
-        from symsynth.describe.predicates import describe
-
-        arena, edges = self.arena, isinstance(self, EdgeSet)
-        return describe(arena, self.bdd, self._universe().bdd, width, edges=edges)
+        assert isinstance(self, VertexSet | EdgeSet)
+        return Universe.printer(self, width)
 
     def to_dd(self, manager: Any, names: Mapping[str, str] | None = None) -> Any:
         """This set as a function in a dd manager of the caller's.
@@ -154,7 +222,7 @@ class VertexSet(_Set):
     def _universe(self) -> VertexSet:
         return self.arena.states
 
-    def lifted(self, arena: Arena) -> VertexSet:
+    def lifted(self, arena: Universe) -> VertexSet:
         return VertexSet(arena, self.bdd)
 
     def __contains__(self, vertex: object) -> bool:
@@ -177,9 +245,9 @@ class EdgeSet(_Set):
         return self.arena.space.edge_masks
 
     def _universe(self) -> EdgeSet:
-        return self.arena.edges.leaving(self.arena.states)
+        return self.arena.edges_from(self.arena.states)
 
-    def lifted(self, arena: Arena) -> EdgeSet:
+    def lifted(self, arena: Universe) -> EdgeSet:
         return EdgeSet(arena, self.bdd & arena.monitor_steps)
 
     @property
@@ -190,14 +258,6 @@ class EdgeSet(_Set):
     @property
     def targets(self) -> VertexSet:
         return self.post(self.arena.vertices)
-
-    def predicate(self, width: int | None = None) -> str:
-        if not self.arena.notation.prism:
-            return super().predicate(width)
-        from symsynth.describe.clauses import clauses
-
-        choices = clauses(self.leaving(self.arena.states), self.arena.states)
-        return "; ".join(f"{c.move} when {c.condition(width)}" for c in choices) or "false"
 
     def leaving(self, sources: VertexSet) -> EdgeSet:
         """Those that start in the set."""

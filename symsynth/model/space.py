@@ -78,6 +78,10 @@ class Space:
         width = len(self.bits)
         return self.masks | {bit: mask << width for bit, mask in self.next_masks.items()}
 
+    def own(self, point: int) -> int:
+        """A point of a space that extends this one, without the further bits."""
+        return point & (1 << len(self.bits)) - 1
+
     def edge(self, source: int, target: int) -> int:
         return source | target << len(self.bits)
 

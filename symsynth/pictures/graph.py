@@ -48,18 +48,22 @@ def whole_game(arena: Arena, limit: int = limits.DRAWN_VERTICES) -> list[int]:
 def neighbourhood(arena: Arena, centre: int, radius: int) -> list[int]:
     """What lies up to `radius` steps ahead, nearest first, as far as a picture can hold it."""
     points, layer = {centre: None}, [centre]
-    for _ in range(radius * (2 if arena.notation.prism else 1)):
-        ahead = (
-            s
-            for point in layer
-            for s in islice(arena.successors(point).points(), limits.DRAWN_VERTICES)
-        )
-        layer = [point for point in dict.fromkeys(ahead) if point not in points]
-        layer = layer[: limits.DRAWN_VERTICES - len(points)]
-        points |= dict.fromkeys(layer)
+    for _ in range(radius):
+        layer = _ahead(arena, layer, points)
+        helpers = [point for point in layer if arena.choices.is_helper(point)]
+        layer = [point for point in layer if point not in helpers] + _ahead(arena, helpers, points)
         if not layer:
             break
     return list(points)
+
+
+def _ahead(arena: Arena, layer: list[int], points: dict[int, None]) -> list[int]:
+    """The successors that are new, which join `points`."""
+    ahead = (s for p in layer for s in islice(arena.successors(p).points(), limits.DRAWN_VERTICES))
+    fresh = [point for point in dict.fromkeys(ahead) if point not in points]
+    fresh = fresh[: limits.DRAWN_VERTICES - len(points)]
+    points |= dict.fromkeys(fresh)
+    return fresh
 
 
 def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
@@ -88,7 +92,7 @@ def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
 
 
 def _label(arena: Arena, vertex: Vertex) -> list[str]:
-    lines, single = [], len(arena.notation.space.variables) == 1
+    lines, single = [], len(arena.notation.variables) == 1
     for name, value in vertex.items():
         if not name.startswith(MONITOR_PREFIX):
             lines.append(_shortened(value) if single else f"{name} = {_shortened(value)}")
@@ -100,7 +104,7 @@ def _label(arena: Arena, vertex: Vertex) -> list[str]:
 def _look(arena: Arena, point: int, label: list[str], result: Result | None) -> str:
     owner = arena.owner(point)
     assert owner is not None
-    if point & arena.notation.choice_mask:
+    if arena.choices.is_helper(point):
         return 'shape=point, width=0.08, height=0.08, label=""'
     look = (f"shape={_SHAPES[owner]}, label={_quoted(*label)}") + ', margin="0.03,0"' * (
         owner == RANDOM

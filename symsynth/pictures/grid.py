@@ -63,7 +63,7 @@ def _span(cell: Cell) -> int:
 
 
 def _squares(result: Result, across: Cell, up: Cell, where: VertexSet) -> Iterator[_Square]:
-    arena, visible = where.arena, result.problem.visible
+    arena, visible = result.problem.game.arena, result.problem.visible
     sure, won = visible(result.almost_sure), visible(result.region)
     regions = {SURE: sure, CHANCE: won - sure, LOST: arena.states - won}
     for x, column in arena.space.vector(across).cases(where.bdd):
@@ -78,8 +78,7 @@ def _squares(result: Result, across: Cell, up: Cell, where: VertexSet) -> Iterat
 def _arrows(result: Result, point: int, across: Cell, up: Cell) -> Iterator[tuple[int, int, str]]:
     arena, options = result.problem.arena, options_at(result, point)
     for successor in islice((options.every - options.disabled).points(), _ARROWS_PER_SQUARE):
-        ends = arena.successors(successor).points() if arena.notation.prism else [successor]
-        for end in islice(ends, _ARROWS_PER_SQUARE):
+        for end in islice(arena.outcomes(arena.at(successor)).points(), _ARROWS_PER_SQUARE):
             dx, dy = (arena.space.code(c, end) - arena.space.code(c, point) for c in (across, up))
             yield dx, dy, options.status(successor)
 

@@ -8,10 +8,10 @@ from typing import Any
 from symsynth import limits
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
-from symsynth.model.arena import EVEN, Arena, Owner
+from symsynth.model.arena import EVEN, Owner
 from symsynth.model.game import GameModel
 from symsynth.model.problem import Problem, Result
-from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Vertex
 
@@ -112,7 +112,7 @@ def _check_size(size: int, sets: Iterable[VertexSet | EdgeSet]) -> int:
     return size
 
 
-def _sort_key(arena: Arena, point: int) -> list[int]:
+def _sort_key(arena: Universe, point: int) -> list[int]:
     return [arena.space.code(cell, point) for cell in arena.space.cells]
 
 

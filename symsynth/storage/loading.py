@@ -14,8 +14,9 @@ from symsynth.errors import InputError, LimitError, SymsynthError
 from symsynth.expressions.source import Source
 from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import Arena, Owner
+from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel, Language
-from symsynth.model.notation import Move, Notation
+from symsynth.model.notation import GAME_SYNTAX, PRISM_SYNTAX, Move, Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.problem import Faults, Problem, Result, monitor_cell
 from symsynth.model.relations import Part
@@ -196,12 +197,19 @@ class _Reader:
             (space.variables[one].name, space.variables[other].name)
             for one, other in saved["related"]
         ]
-        prism = saved["syntax"] == "prism"
+        prism = saved["syntax"] == PRISM_SYNTAX.name
+        choices = Choices(space, [name for name in space.variables if prism and name[0] == "@"])
         arena = Arena(
             space,
             {owner: self.functions[saved["owned"][owner]] for owner in Owner},
             {owner: [self._part(part) for part in saved["parts"][owner]] for owner in Owner},
-            Notation(space, moves, related, prism=prism),
+            Notation(
+                space,
+                moves,
+                related,
+                choices=choices,
+                syntax=PRISM_SYNTAX if prism else GAME_SYNTAX,
+            ),
         )
         return GameModel(
             str(saved["name"]),

@@ -94,7 +94,7 @@ class _Writer:
         arena, space = game.arena, game.arena.space
         return {
             "name": game.name.replace("\\", "/").rpartition("/")[2],
-            "syntax": "prism" if arena.notation.prism else "game",
+            "syntax": arena.notation.syntax.name,
             "constants": dict(game.constants),
             "variables": [variable._asdict() for variable in space.variables.values()],
             "order": [self.places[bit] for bit in sorted(space.bits, key=space.manager.level)],

@@ -35,13 +35,8 @@ def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Prob
     arena, before = problem.game.arena, problem.faults
     names, lost = before.moves | moves, before.edges | edges
     if moves:
-        notation = arena.notation
-        broken = unite(arena.space, (move.part for move in notation.moves if move.name in names))
-        gone = arena.edges_of(EVEN) & EdgeSet(arena, broken.edges)
-        if not notation.prism:
-            working = (move.part for move in notation.moves if move.name not in names)
-            gone -= EdgeSet(arena, unite(arena.space, working).edges)
-        lost |= gone
+        gone = arena.notation.lost_with(names, lambda parts: unite(arena.space, parts).edges)
+        lost |= arena.edges_of(EVEN) & EdgeSet(arena, gone)
     return problem.with_faults(Faults(lost, names))
 
 

@@ -40,8 +40,8 @@ class GameLanguage:
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
         return vertices_where(self._fresh(), arena, parse_expression(Source(origin, text)))
 
-    def edges(self, among: EdgeSet, text: str, origin: str) -> EdgeSet:
-        return edges_where(self._fresh(), among, parse_expression(Source(origin, text)))
+    def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet:
+        return edges_where(self._fresh(), arena, among, parse_expression(Source(origin, text)))
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         goal, name = parse_goal(Source(origin, text)), " ".join(text.split())

@@ -18,8 +18,9 @@ from symsynth.frontends.prism.declarations import Model, resolve
 from symsynth.frontends.prism.parser import Command, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
+from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel
-from symsynth.model.notation import Move, Notation
+from symsynth.model.notation import PRISM_SYNTAX, Move, Notation
 from symsynth.model.reachability import reachable_in_stages
 from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
@@ -83,9 +84,9 @@ class _Compiler:
         hidden = [action, *(Variable(_pick(name), 0, top) for name, top in picks.items() if top)]
         cells = [cell for variable in (*model.variables, *hidden) for cell in variable.cells()]
         evaluator.space = self.space = Space(manager, cells)
-        self.notation = Notation(self.space, prism=True)
-        self.bits = self.notation.choice_bits
-        self.no_choice = manager.cube(dict.fromkeys(self.bits, False))
+        choices = Choices(self.space, [variable.name for variable in hidden])
+        self.notation = Notation(self.space, choices=choices, syntax=PRISM_SYNTAX)
+        self.bits, self.no_choice = choices.bits, choices.none
         self.to_next = manager.renaming({bit: self.space.twin[bit] for bit in self.bits})
 
     def _commands(self) -> Iterator[CompiledCommand]:
@@ -133,7 +134,8 @@ class _Compiler:
             space,
             list(self._moves(choices)),
             self.model.affinity.related(self.model.variables),
-            prism=True,
+            choices=self.notation.choices,
+            syntax=PRISM_SYNTAX,
         )
         if self.model.type == "dtmc":
             owned = {EVEN: manager.false, ODD: manager.false, RANDOM: states | helpers}

@@ -12,7 +12,7 @@ from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
 from symsynth.frontends.prism.parser import ANSWERABLE, parse_expression, parse_path
-from symsynth.model.arena import RANDOM, Arena
+from symsynth.model.arena import Arena
 from symsynth.model.game import Query
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -54,13 +54,8 @@ class PrismLanguage:
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
         return vertices_where(self.evaluator, arena, parse_expression(Source(origin, text)))
 
-    def edges(self, among: EdgeSet, text: str, origin: str) -> EdgeSet:
-        """The choices of which some outcome satisfies the predicate."""
-        node, arena = parse_expression(Source(origin, text)), among.arena
-        if not any(each.op == "next" for each in node.walk()):
-            return among.leaving(vertices_where(self.evaluator, arena, node))
-        outcomes = edges_where(self.evaluator, arena.edges_of(RANDOM), node)
-        return among.entering(outcomes.sources)
+    def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet:
+        return edges_where(self.evaluator, arena, among, parse_expression(Source(origin, text)))
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         return self.query_at(arena, Source(origin, text))
