@@ -103,7 +103,7 @@ def derived_features(arena: Universe, support: Collection[str], steps: bool) -> 
             yield Feature(other.name, space.vector(other) + -space.vector(one), None, one.name)
     for name, variable in space.variables.items():
         cells = space.cells_of[name]
-        counted = variable.boolean and len(cells) in _COUNTED_LENGTHS
+        counted = variable.boolean and len(variable.shape) == 1 and len(cells) in _COUNTED_LENGTHS
         if counted and all(_occurs(cell, False, support) for cell in cells):
             index = "i" if name != "i" else "j"
             text = f"count({index} in 0..{len(cells) - 1}: {name}[{index}])"

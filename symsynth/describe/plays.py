@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symsynth.model.arena import Arena
 from symsynth.model.notation import CHOICE_KEY
-from symsynth.model.variables import Vertex, show_vertex
+from symsynth.model.variables import Vertex, elements, show_vertex
 
 _HEAD, _TAIL = 8, 12
 
@@ -60,14 +60,13 @@ def play_of(arena: Arena, stem: Sequence[int], cycle: Sequence[int], note: str =
 
 
 def changes(before: Vertex, after: Vertex) -> Vertex:
-    changes: Vertex = {}
-    for name, value in after.items():
-        if name == CHOICE_KEY:
-            continue
-        if isinstance(value, list):
-            changes |= {
-                f"{name}[{n}]": new for n, new in enumerate(value) if new != before[name][n]
-            }
-        elif value != before[name]:
-            changes[name] = value
-    return changes
+    """The cells that differ, with their new values."""
+    return {
+        cell: new
+        for name, value in after.items()
+        if name != CHOICE_KEY
+        for (cell, new), (_, old) in zip(
+            elements(name, value), elements(name, before[name]), strict=True
+        )
+        if new != old
+    }

@@ -13,7 +13,7 @@ from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
     Arithmetic,
-    Array,
+    Compound,
     Integer,
     Number,
     Reals,
@@ -108,7 +108,7 @@ class Evaluator:
         return result
 
     def as_condition(self, value: Value, node: Node) -> Function:
-        if isinstance(value, Number | Symbols | Array):
+        if isinstance(value, Number | Symbols | Compound):
             raise node.error(f"expected a condition, but this is {describe(value)}")
         return value
 
@@ -166,9 +166,6 @@ class Evaluator:
     def _variable(self, node: Node, *, primed: bool) -> Value:
         if self.space is None:
             raise node.error(f"expected a constant, but '{node.value}' is a variable")
-        variable = self.space.variables[node.value]
-        if variable.length is not None:
-            return Array(variable, primed)
         cell = self.space.cells_of[node.value][0]
         if primed:
             self._mentions.append(Mention(cell, self.manager.true, node))
@@ -285,7 +282,7 @@ class Evaluator:
                 for name, where in other.cases.items()
                 if name in left.cases
             )
-        elif isinstance(left, Number | Array) or isinstance(right, Number | Symbols | Array):
+        elif isinstance(left, Number | Compound) or isinstance(right, Number | Symbols | Compound):
             raise node.error(f"cannot compare {describe(left)} with {describe(right)}")
         else:
             equal = self.manager.iff(left, right)

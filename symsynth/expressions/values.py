@@ -14,7 +14,6 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.bdd import Function, Manager, vectors
 from symsynth.bdd.vectors import Sum, Vector
-from symsynth.model.variables import Variable
 
 Exact = int | Fraction
 
@@ -32,14 +31,15 @@ class Symbols(NamedTuple):
     types: frozenset[frozenset[str]]
 
 
-class Array(NamedTuple):
-    variable: Variable
-    primed: bool
+class Compound:
+    """What only one language has, such as an array. Subclasses are hashable by their content."""
+
+    description: str
 
 
 Integer = int | Vector | Sum
 Number = Integer | Fraction | Reals
-Value = Function | Number | Symbols | Array
+Value = Function | Number | Symbols | Compound
 
 RELATIONS: dict[str, Callable[[Exact, Exact], bool]] = {
     "==": operator.eq,
@@ -60,8 +60,8 @@ class TooLargeError(Exception):
 def describe(value: Value) -> str:
     if isinstance(value, Symbols):
         return "a value of {" + ", ".join(sorted(min(value.types, key=sorted))) + "}"
-    if isinstance(value, Array):
-        return "an array"
+    if isinstance(value, Compound):
+        return value.description
     if isinstance(value, Fraction | Reals):
         return "a real number"
     return "a number" if isinstance(value, Integer) else "a condition"

@@ -2,22 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN, ODD, Arena
+from symsynth.model.chance import Chance
 from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
 
 
+class Question(NamedTuple):
+    """The number or truth value that a PRISM property asks for, of a path formula f.
+
+    The objectives that go with it stand for f, or if `negated` for its negation. `sign` and
+    `bound` are None for `=?`. Where PRISM's answer is about *every* strategy, `opposite` builds
+    the objectives for the other of the two.
+    """
+
+    text: str
+    name: str | None
+    negated: bool
+    sign: str | None = None
+    bound: Fraction | None = None
+    opposite: Callable[[], tuple[Objective, ...]] | None = None
+
+
 class Query(NamedTuple):
-    """What one text asks for. A PRISM property also says how surely, and for which players."""
+    """What one text asks for. A PRISM property also says how surely, and for which players.
+
+    `positive` is None where the regions alone do not answer the `question`, or there is none.
+    """
 
     objectives: tuple[Objective, ...]
     positive: bool | None = None
     coalition: tuple[str, ...] | None = None
+    question: Question | None = None
 
 
 class Language(Protocol):
@@ -42,6 +64,7 @@ class GameModel:
     warnings: Sequence[str] = ()
     players: Mapping[str, VertexSet] = field(default_factory=dict)
     coalition: tuple[str, ...] | None = None
+    chance: Chance = field(default_factory=Chance)
 
     def with_coalition(self, names: Sequence[str]) -> GameModel:
         """Players go by name or by number from 1, and `*` is all of them."""

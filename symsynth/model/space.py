@@ -151,7 +151,7 @@ class Space:
         vertex: Vertex = {}
         for name, variable in self.variables.items():
             values = [variable.value(self.code(cell, point)) for cell in self.cells_of[name]]
-            vertex[name] = values[0] if variable.length is None else values
+            vertex[name] = variable.nested(values)
         return vertex
 
     def encode(self, vertex: VertexLike) -> int:
@@ -165,19 +165,9 @@ class Space:
         point = 0
         for name, variable in self.variables.items():
             if name in vertex:
-                values = _elements(variable, vertex[name])
+                values = variable.flattened(vertex[name])
                 for cell, value in zip(self.cells_of[name], values, strict=True):
                     point |= variable.code(value) << self.shift[cell.name]
             elif not name.startswith("@"):
                 raise InputError(f"the vertex has no value for '{name}'")
         return point
-
-
-def _elements(variable: Variable, value: object) -> list[object]:
-    if variable.length is None:
-        return [value]
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-        elements = list(value)
-        if len(elements) == variable.length:
-            return elements
-    raise InputError(f"'{variable.name}' must be a list of {variable.length} values")

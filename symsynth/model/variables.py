@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -20,7 +22,7 @@ class OutOfRangeError(InputError):
 
 
 class Variable(NamedTuple):
-    """An integer, boolean or enumeration, or with `length` an array of them.
+    """An integer, boolean or enumeration, or with a `shape` an array of them.
 
     A value is stored as its distance from `low`. Names of our own variables start with `@`.
     """
@@ -30,7 +32,12 @@ class Variable(NamedTuple):
     high: int = 1
     boolean: bool = False
     symbols: tuple[str, ...] = ()
-    length: int | None = None
+    shape: tuple[int, ...] = ()
+
+    @property
+    def length(self) -> int | None:
+        """How many cells an array has, in all its dimensions."""
+        return math.prod(self.shape) if self.shape else None
 
     @property
     def width(self) -> int:
@@ -41,8 +48,24 @@ class Variable(NamedTuple):
         return not self.boolean and not self.symbols
 
     def cells(self) -> list[Cell]:
-        indices = [None] if self.length is None else range(self.length)
-        return [Cell.of(self, index) for index in indices]
+        """Row by row: the last index runs fastest."""
+        return [Cell.of(self, indices) for indices in product(*map(range, self.shape))]
+
+    def nested(self, values: list[Any]) -> Any:
+        """The values of its cells, as they stand in a vertex."""
+        for size in reversed(self.shape):
+            values = [values[at : at + size] for at in range(0, len(values), size)]
+        return values[0]
+
+    def flattened(self, value: object) -> list[Any]:
+        values: list[Any] = [value]
+        for size in self.shape:
+            rows = [list(row) if _is_list(row) else [] for row in values]
+            if any(len(row) != size for row in rows):
+                lists = " lists of ".join(map(str, self.shape))
+                raise InputError(f"'{self.name}' must be a list of {lists} values")
+            values = [element for row in rows for element in row]
+        return values
 
     def value(self, code: int) -> Scalar:
         if self.boolean:
@@ -69,6 +92,10 @@ class Variable(NamedTuple):
         raise InputError(f"'{self.name}' must be {expected}, not {value!r:.60}")
 
 
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
 class Cell(NamedTuple):
     """A scalar variable or one element of an array. Bits come least significant first."""
 
@@ -78,8 +105,8 @@ class Cell(NamedTuple):
     next_bits: tuple[str, ...]
 
     @classmethod
-    def of(cls, variable: Variable, index: int | None = None) -> Cell:
-        name = variable.name if index is None else f"{variable.name}[{index}]"
+    def of(cls, variable: Variable, indices: Iterable[int] = ()) -> Cell:
+        name = variable.name + "".join(f"[{index}]" for index in indices)
         bits = tuple(f"{name}.{place}" for place in range(variable.width))
         return cls(variable, name, bits, tuple(f"{bit}'" for bit in bits))
 
@@ -93,6 +120,15 @@ def interleave(cells: Iterable[Cell]) -> list[tuple[str, str]]:
         for cell in cells
         if place < len(cell.bits)
     ]
+
+
+def elements(name: str, value: object) -> Iterator[tuple[str, Any]]:
+    """Each scalar in a variable's value, under the name of its cell."""
+    if isinstance(value, list):
+        for index, element in enumerate(value):
+            yield from elements(f"{name}[{index}]", element)
+    else:
+        yield name, value
 
 
 def show_value(value: object) -> str:

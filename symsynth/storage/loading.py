@@ -254,7 +254,7 @@ def _variable(saved: Mapping[str, Any]) -> Variable:
         int(saved["high"]),
         bool(saved["boolean"]),
         symbols,
-        None if length is None else int(length),
+        () if length is None else (int(length),),
     )
     span = len(symbols) - 1 if symbols else 1 if variable.boolean else variable.high - variable.low
     if not 0 <= span == variable.high - variable.low or (variable.length or 1) < 1 or length == 0:

@@ -96,7 +96,11 @@ class _Writer:
             "name": game.name.replace("\\", "/").rpartition("/")[2],
             "syntax": arena.notation.syntax.name,
             "constants": dict(game.constants),
-            "variables": [variable._asdict() for variable in space.variables.values()],
+            "variables": [
+                {k: v for k, v in variable._asdict().items() if k != "shape"}
+                | {"length": variable.length}
+                for variable in space.variables.values()
+            ],
             "order": [self.places[bit] for bit in sorted(space.bits, key=space.manager.level)],
             "related": arena.notation.related,
             "owned": [self.root(arena.owned[owner]) for owner in Owner],

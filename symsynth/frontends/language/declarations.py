@@ -126,16 +126,17 @@ def _variable(
         raise length.error(f"an array needs at least one element, but this is {size}")
     if length and size is not None and size > limits.ARRAY_LENGTH:
         raise length.too_large(f"an array has at most {limits.ARRAY_LENGTH:,} elements")
+    shape = () if size is None else (size,)
     if not declaration.type:
-        return Variable(name.value, boolean=True, length=size)
+        return Variable(name.value, boolean=True, shape=shape)
     if len(declaration.type) == 1:
         symbols: dict[str, None] = {}
         for symbol in declaration.type[0]:
             if symbol.value in symbols:
                 raise symbol.error(f"'{symbol.value}' stands twice in this enumeration")
             symbols[symbol.value] = None
-        return Variable(name.value, 0, len(symbols) - 1, symbols=tuple(symbols), length=size)
+        return Variable(name.value, 0, len(symbols) - 1, symbols=tuple(symbols), shape=shape)
     low, high = map(evaluator.constant_integer, declaration.type)
     if low > high:
         raise declaration.type[0].error(f"the range {low}..{high} is empty")
-    return Variable(name.value, low, high, length=size)
+    return Variable(name.value, low, high, shape=shape)

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from symsynth import limits
 from symsynth.bdd import Function, Manager
 from symsynth.expressions.evaluator import Compiled, Evaluator, Locals, Mention
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
-from symsynth.expressions.values import Array, Value, describe
+from symsynth.expressions.values import Compound, Value, describe
+from symsynth.model.variables import Variable
 
 FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1)}
+
+
+@dataclass(frozen=True)
+class Array(Compound):
+    variable: Variable
+    primed: bool
+    description = "an array"
 
 
 class GameEvaluator(Evaluator):
@@ -90,13 +100,18 @@ class GameEvaluator(Evaluator):
             return self.arithmetic.add([select(self.condition(body, s), 1, 0) for s in scopes])
         return self.arithmetic.add([self.integer(body, inner) for inner in scopes])
 
+    def _variable(self, node: Node, *, primed: bool) -> Value:
+        if self.space and self.space.variables[node.value].shape:
+            return Array(self.space.variables[node.value], primed)
+        return super()._variable(node, primed=primed)
+
     def _next(self, node: Node, local: Locals) -> Value:
         target = node.args[0]
         if target.op == "index":
             return self._index(target, local, primed=True)
         if target.op == "name" and target.value in local:
             if isinstance(array := local[target.value].value, Array):
-                return array._replace(primed=True)
+                return Array(array.variable, primed=True)
         elif target.op == "name" and target.value in self.scope.variables:
             return self._variable(target, primed=True)
         raise node.error("only a variable or an element of an array has a next value")
