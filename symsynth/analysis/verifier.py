@@ -8,7 +8,7 @@ from typing import NamedTuple
 from symsynth import progress
 from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of, stuck_vertices
 from symsynth.model.arena import EVEN
-from symsynth.model.objectives import Kind, Objective
+from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
@@ -83,9 +83,7 @@ def _soundness(
     path = graph.path(template.covered & losing, bad, losing)
     how = "with probability one" if positive else "with positive probability"
     start = f"from {problem.arena.show(path[0])}, a play that obeys the template can lose {how}"
-    if problem.unsafe.holds(path[-1]):
-        safety = (each for each in problem.objectives if each.kind == Kind.SAFETY)
-        broken = next(each for each in safety if not each.target.holds(path[-1]))
+    if broken := problem.broken_at(path[-1]):
         return Finding(True, False, f"{start}: it breaks '{broken.name}'", Lasso(path, []))
     failure = next(each for each in failures if each.core.holds(path[-1]))
     stem, cycle = recurring.fair_cycle(failure.core, path[-1], conditions, failure.least)
@@ -96,8 +94,7 @@ def _soundness(
 def _bad_components(
     problem: Problem, graph: Graph, within: VertexSet, conditions: list[Fairness]
 ) -> Iterator[_Bad]:
-    liveness = [each for each in problem.objectives if each.kind != Kind.SAFETY]
-    for objective, priorities in zip(liveness, problem.priorities, strict=True):
+    for objective, priorities in problem.ranked:
         remaining = within
         for priority, vertices in priorities:
             if priority % 2 and vertices & remaining:

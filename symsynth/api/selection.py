@@ -43,9 +43,7 @@ def vertex_set(game: GameModel, given: SetLike, origin: str = "<expression>") ->
 
 def _without_monitors(members: Members) -> Members:
     if members.arena.space is not members.arena.space.root:
-        raise InputError(
-            "this set depends on which F targets have been reached, and so cannot stand here"
-        )
+        raise InputError("this set depends on the play so far, and so cannot stand here")
     return members
 
 

@@ -261,7 +261,9 @@ def diff(a: Template, b: Template) -> Difference:
         raise InputError(
             "both templates must be of one Game object; load the second into the first's game"
         )
-    monitored = [o for each in (a, b) if each._problem.monitors for o in each._problem.objectives]
+    monitored = [
+        o for each in (a, b) if each._problem.arena.monitors for o in each._problem.objectives
+    ]
     common = Problem(a._problem.game, distinct(monitored))
     only_a, only_b = (
         witness and play_of(common.arena, *witness.path, note=witness.reason)

@@ -48,6 +48,10 @@ class Manager(ABC):
     def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Adds bits, each with its next-state twin, below all others."""
 
+    def insert(self, pairs: Sequence[tuple[str, str]], level: int) -> None:
+        """Adds bits just above the one that has this level, where the back end can."""
+        self.declare(pairs)
+
     @abstractmethod
     def owns(self, function: object) -> bool:
         """Whether something is a function of this manager."""

@@ -137,6 +137,13 @@ class CuddManager(DdManager):
             if self._keep_twins_together:
                 self.raw.group({bit: 2})
 
+    def insert(self, pairs: Sequence[tuple[str, str]], level: int) -> None:
+        for bit, twin in reversed(pairs):
+            self.raw.insert_var(twin, level)
+            self.raw.insert_var(bit, level)
+            if self._keep_twins_together:
+                self.raw.group({bit: 2})
+
     def product(self, bits: Sequence[str]) -> Binary:
         and_exists, names = self._cudd.and_exists, set(bits)
         return lambda left, right: and_exists(left, right, names) if names else left & right

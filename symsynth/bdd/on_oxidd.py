@@ -44,28 +44,35 @@ class OxiddManager(Manager):
         raw: Any = BCDDManager(capacity, cache, os.cpu_count() or 1)
         self._raw = raw
         self._names: list[str] = []
-        self._levels: dict[str, int] = {}
+        self._numbers: dict[str, int] = {}
         self._collect_at = _FIRST_COLLECTION
         self.true = self._raw.true()
         self.false = self._raw.false()
 
     def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
         names = [bit for pair in pairs for bit in pair]
-        self._levels.update(zip(names, self._raw.add_vars(len(names)), strict=True))
+        self._numbers.update(zip(names, self._raw.add_vars(len(names)), strict=True))
         self._names += names
+
+    def insert(self, pairs: Sequence[tuple[str, str]], level: int) -> None:
+        order = [self._raw.level_to_var(at) for at in range(len(self._names))]
+        self.declare(pairs)
+        order[level:level] = range(len(order), len(self._names))
+        self._raw.set_var_order(order)
 
     def owns(self, function: object) -> bool:
         return isinstance(function, BCDDFunction) and function.manager == self._raw
 
     def has(self, bit: str) -> bool:
-        return bit in self._levels
+        return bit in self._numbers
 
     def var(self, bit: str) -> Function:
-        result: Function = self._raw.var(self._levels[bit])
+        result: Function = self._raw.var(self._numbers[bit])
         return result
 
     def level(self, bit: str) -> int:
-        return self._levels[bit]
+        result: int = self._raw.var_to_level(self._numbers[bit])
+        return result
 
     def ite(self, condition: Any, then: Function, otherwise: Function) -> Function:
         result: Function = condition.ite(then, otherwise)
@@ -92,7 +99,8 @@ class OxiddManager(Manager):
         if not new_names:
             return lambda function: function
         substitution = BCDDFunction.make_substitution(
-            (self._levels[old], self._raw.var(self._levels[new])) for old, new in new_names.items()
+            (self._numbers[old], self._raw.var(self._numbers[new]))
+            for old, new in new_names.items()
         )
 
         def rename(function: Any) -> Any:

@@ -43,4 +43,4 @@ class Controller(Pilot):
         options = self._options(self._point(vertex), unavailable)
         successor = self._strategy.pick(options)
         warning = self._take(options, successor)
-        return self._step(options, successor, unavailable)._replace(warning=warning)
+        return self._step(options, successor, unavailable, warning)

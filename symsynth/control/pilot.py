@@ -52,7 +52,7 @@ class Pilot:
         """Forgets all that depends on the template."""
 
     def swap(self, solution: HasResult) -> None:
-        """Goes on under another solution of the same game. Targets reached stay reached."""
+        """Goes on under another solution of the same game. What both ask for stays owed, or met."""
         result = solution._result
         if result.problem.game.arena.space.cells != self._result.problem.game.arena.space.cells:
             raise InputError("that solution belongs to a game with other variables")
@@ -61,13 +61,16 @@ class Pilot:
         self._restart()
 
     def observe(self, vertex: VertexLike) -> None:
-        """Tells of a vertex at which Odd or Random moves. Only `F` objectives have use for it."""
-        self._tracker.visit(self._point(vertex))
+        """Tells of a vertex at which Odd or Random moves. Only monitors have use for it."""
+        self._tracker.observe(self._point(vertex))
 
     def covers(self, vertex: VertexLike) -> bool:
         """Whether the objectives can still be promised from a vertex, given the play so far."""
-        point = self._tracker.with_monitors(self._point(vertex))
-        return self._tracker.finished or self._result.template.covered.holds(point)
+        return self._covers(self._tracker.locate(self._point(vertex)))
+
+    def _covers(self, point: int) -> bool:
+        result = self._result
+        return result.template.covered.holds(point) or result.problem.finished.holds(point)
 
     def moves(self, vertex: VertexLike, unavailable: Iterable[MoveLike] = ()) -> Iterator[Step]:
         """The moves that the template allows here, lazily and with their status."""
@@ -85,14 +88,17 @@ class Pilot:
             raise InputError(
                 f"at {arena.show(point)} it is {arena.owner(point)} who moves, not Even"
             )
-        self._tracker.arrive(point)
-        monitored = self._tracker.with_monitors(point)
-        if not result.template.covered.holds(monitored) and not self._tracker.finished:
+        monitored = self._tracker.arrive(point)
+        if not self._covers(monitored):
+            watched = result.problem.watched
+            pending = any(
+                m.is_flag and not watched.space.code(m.cell, monitored) for m in watched.monitors
+            )
             hint = "; if a target was passed unseen, report such vertices with observe()"
             raise NotCoveredError(
-                f"the template does not cover {arena.show(point)}" + hint * self._tracker.pending
+                f"the template does not cover {arena.show(point)}" + hint * pending
             )
-        options = options_at(result, monitored)
+        options = options_at(result, result.problem.arena.space.own(monitored))
         if lost := listed(unavailable):
             options = options.without(self._only_by(options, lost))
         if not options.free and not options.colive:
@@ -137,20 +143,29 @@ class Pilot:
         """The point without its monitor bits."""
         return self._result.problem.game.arena.space.own(point)
 
-    def _step(self, options: Options, successor: int, skip: Iterable[MoveLike] = ()) -> Step:
+    def _step(
+        self,
+        options: Options,
+        successor: int,
+        skip: Iterable[MoveLike] = (),
+        warning: str | None = None,
+    ) -> Step:
         problem = self._result.problem
         notation = problem.game.arena.notation
         names = [move for move in skip if isinstance(move, str)]
         gone = problem.faults.moves | {move.name for name in names for move in notation.named(name)}
         name = notation.label(options.point, successor, gone)
         return Step(
-            name, problem.game.arena.vertex(self._own(successor)), options.status(successor)
+            name,
+            problem.game.arena.vertex(self._own(successor)),
+            options.status(successor),
+            warning,
         )
 
     def _take(self, options: Options, successor: int) -> str | None:
         """Records a move, and returns a warning if it was made for want of a better one."""
         assert options.status(successor) not in (PROHIBITED, DISABLED)
-        self._tracker.move(self._own(options.point), self._own(successor))
+        self._tracker.move(self._own(successor))
         if not options.free:
             return "only co-live moves are available, and those must not be taken for ever"
         if not all(demand.successors for demand in options.demands):

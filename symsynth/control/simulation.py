@@ -92,11 +92,10 @@ class _Simulation:
         sure = False
         with progress.phase("simulating"):
             for step in range(steps + 1):
-                tracker.visit(point)
-                monitored = tracker.with_monitors(point)
+                monitored = tracker.arrive(point)
                 self._note(point, waits)
                 sure = sure or result.almost_sure.holds(monitored)
-                if not tracker.finished and not result.template.covered.holds(monitored):
+                if not controller._covers(monitored):
                     report.left_covered_region += 1
                     break
                 if step == steps or result.problem.stuck.holds(monitored):
@@ -128,11 +127,11 @@ class _Simulation:
             controller._take(options, successor)
             self.report.colive_uses += options.status(successor) == COLIVE
             return controller._own(successor)
-        successors = self.result.problem.arena.successors(tracker.with_monitors(point))
+        successors = self.result.problem.arena.successors(tracker.arrive(point))
         if owner == ODD and self.hostile:
             successors = self._worst(controller, successors)
         successor = controller._own(successors.sample(self.random))
-        tracker.move(point, successor)
+        tracker.move(successor)
         return successor
 
     def _worst(self, controller: Controller, successors: VertexSet) -> VertexSet:

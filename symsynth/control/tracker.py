@@ -1,74 +1,128 @@
-"""Follows a play, to know which targets of `F` objectives it has reached."""
+"""Follows a play, to know the state of each monitor."""
 
 from __future__ import annotations
 
-from symsynth.model.arena import ODD, RANDOM
-from symsynth.model.objectives import Kind, Objective
+from symsynth.errors import ControlError
+from symsynth.model.arena import EVEN
+from symsynth.model.monitors import Monitor
 from symsynth.model.problem import Problem
-from symsynth.model.reachability import reachable
 from symsynth.model.sets import VertexSet
+
+_ADVICE = "call observe() with every vertex at which Odd or Random moves"
 
 
 class Tracker:
-    """Points here are those of the game's own arena, without monitor bits."""
+    """It is given points of the game's own arena, and answers with points of the problem's.
+
+    Between two vertices that it is told of, it works out what the other players can have done.
+    Where that leaves a monitor's state open, it says so.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self._reached: list[Objective] = []
-        self._last: int | None = None
-        self.follow(problem)
+        self._problem, self._arena = problem, problem.watched
+        # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
+        self.last: int | None = None
+        self.confirmed = False
+        self.observing = False
 
     def follow(self, problem: Problem) -> None:
-        """What was reached stays reached, if the new problem asks for it too."""
-        self._problem = problem
-        goals = [each for each in problem.objectives if each.kind == Kind.REACHABILITY]
-        self._reached = [goal for goal in goals if any(map(goal.same_as, self._reached))]
-        self._open = [goal for goal in goals if not any(map(goal.same_as, self._reached))]
+        """A monitor that the new problem has too keeps its state. Any other starts here."""
+        old, new = self._arena, problem.watched
+        if self.last is not None:
+            last = self._problem.game.arena.space.own(self.last)
+            for monitor in new.monitors:
+                for twin in old.monitors:
+                    if twin.copied_in(monitor, old.space, new.space):
+                        last |= (
+                            old.space.code(twin.cell, self.last)
+                            << new.space.shift[monitor.cell.name]
+                        )
+                        break
+            self.last = last
+        self._problem, self._arena = problem, new
 
-    @property
-    def pending(self) -> bool:
-        return bool(self._open)
+    def observe(self, point: int) -> None:
+        self.observing = True
+        self.arrive(point)
 
-    def visit(self, point: int) -> None:
-        """Being told of one vertex twice in a row is harmless."""
-        if point != self._last:
-            self.move(self._last, point)
+    def arrive(self, point: int) -> int:
+        self.last, self.confirmed = self.locate(point), True
+        return self.last
 
-    def move(self, source: int | None, target: int) -> None:
-        if source is not None:
-            self._mark([goal for goal in self._open if goal.target.holds(source)])
-        self._last = target
+    def move(self, successor: int) -> None:
+        """The play goes on from where it is to a successor, which is a point of the game."""
+        self.last, self.confirmed = self._stepped(successor), False
 
-    def arrive(self, point: int) -> None:
-        """At a vertex of Even's. A target counts if the others cannot have got here without it."""
-        if self._open and self._last is not None and self._last != point:
-            nothing = self._problem.game.arena.nothing
-            missed = [g for g in self._open if not self._leads(self._last, point, g.target)]
-            if missed and self._leads(self._last, point, nothing):
-                self._mark(missed)
-        self.visit(point)
+    def locate(self, point: int) -> int:
+        """Where the play would be if it came to this vertex next."""
+        arena, game, last = self._arena, self._problem.game.arena, self.last
+        if last is None or not arena.monitors:
+            return point
+        ours = arena.of(EVEN).holds(last)
+        again = game.space.own(last) == point
+        if again and (ours or not self.confirmed):
+            return last
+        if self._all_final(last):
+            return self._stepped(point)
+        here = game.at(point).lifted(arena)
+        ahead = arena.after(arena.at(last)) if self.confirmed or not ours else arena.nothing
+        if self.observing and arena.outcomes(ahead) & here:
+            return self._stepped(point)
+        if again and self.observing:
+            return last
+        return self._settled(point, self._unseen(ahead) & here)
 
-    def _leads(self, source: int, target: int, avoiding: VertexSet) -> bool:
-        arena = self._problem.game.arena
-        parts = [
-            part.where((arena.of(owner) - avoiding).bdd)
-            for owner in (ODD, RANDOM)
-            for part in arena.parts[owner]
+    def _all_final(self, last: int) -> bool:
+        code = self._arena.space.code
+        return all(m.is_flag and code(m.cell, last) for m in self._arena.monitors)
+
+    def _stepped(self, point: int) -> int:
+        arena, last = self._arena, self.last
+        assert last is not None
+        space, reads = arena.space, arena.monitors and arena.set(arena.read).holds(last)
+        for monitor in arena.monitors:
+            state = space.code(monitor.cell, last)
+            if reads:
+                state = next(
+                    to for to, on in monitor.steps[state].items() if arena.set(on).holds(last)
+                )
+            point |= state << space.shift[monitor.cell.name]
+        return point
+
+    def _unseen(self, ahead: VertexSet) -> VertexSet:
+        """All that the play can come to before Even moves again."""
+        reached = fresh = ahead
+        while fresh := self._arena.after(fresh - self._arena.of(EVEN)) - reached:
+            reached |= fresh
+        return reached
+
+    def _settled(self, point: int, possible: VertexSet) -> int:
+        """The one possible state of each monitor; or where any will do, the first."""
+        space, game = self._arena.space, self._problem.game.arena
+        exact = [
+            m for m in self._arena.monitors if game.set(self._problem.exact_in(m)).holds(point)
         ]
-        return arena.set(reachable(arena.space, arena.at(source).bdd, parts)).holds(target)
+        if not possible:
+            if exact:
+                assert self.last is not None
+                raise ControlError(
+                    f"the play cannot have come from {game.show(game.space.own(self.last))} to "
+                    f"{game.show(point)}, so the state of {exact[0].name} is unknown; a new play "
+                    "needs a new controller"
+                )
+            return self._stepped(point)
+        located = point
+        for monitor in self._arena.monitors:
+            cases = space.vector(monitor.cell).cases(possible.bdd)
+            state, _ = next(cases)
+            if monitor in exact and next(cases, None):
+                raise _unknown(monitor, game.show(point))
+            located |= state << space.shift[monitor.cell.name]
+        return located
 
-    def _mark(self, goals: list[Objective]) -> None:
-        self._reached += goals
-        self._open = [goal for goal in self._open if not any(goal is each for each in goals)]
 
-    def with_monitors(self, point: int) -> int:
-        masks = self._problem.arena.space.masks
-        return point + sum(
-            masks[monitor.cell.bits[0]]
-            for monitor in self._problem.monitors
-            if any(monitor.objective is goal for goal in self._reached)
-        )
-
-    @property
-    def finished(self) -> bool:
-        """Whether a lone `F` has been met, after which anything goes."""
-        return self._problem.lone_reach and bool(self._reached)
+def _unknown(monitor: Monitor, vertex: str) -> ControlError:
+    return ControlError(
+        f"at {vertex} the state of {monitor.name} depends on vertices that were passed unseen; "
+        + _ADVICE
+    )

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.describe.predicates import describe
+from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Move, join_label
 from symsynth.model.sets import EdgeSet, Universe, VertexSet
-from symsynth.model.variables import MONITOR_PREFIX
 
 _FEW_MOVES = 8
 
 
 class Clause(NamedTuple):
-    """The edges of `move` on which `holds` is true, with monitor bits as `reached` says.
+    """The edges of `move` on which `holds` is true, while monitors are in the states of `phases`.
 
     `move` is None in a game without named moves. `holds` is exact within `care`.
     """
@@ -26,7 +25,7 @@ class Clause(NamedTuple):
     holds: Function
     care: Function
     of_edges: bool
-    reached: dict[str, bool]
+    phases: dict[Monitor, list[int]]
 
     def condition(self, width: int | None = None) -> str:
         return describe(self.arena, self.holds, self.care, width, edges=self.of_edges)
@@ -50,12 +49,7 @@ def clauses(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
     arena, manager = edges.arena, edges.arena.manager
     if not edges:
         return
-    monitors = {
-        name.removeprefix(MONITOR_PREFIX): cells[0]
-        for name, cells in arena.space.cells_of.items()
-        if name.startswith(MONITOR_PREFIX)
-    }
-    next_monitor_bits = [cell.next_bits[0] for cell in monitors.values()]
+    next_monitor_bits = [arena.space.twin[bit] for bit in arena.monitor_bits]
     for move, meant, own in _by_move(edges.leaving(region), region):
         sources = meant.sources
         of_edges = bool((own - meant).leaving(sources))
@@ -63,18 +57,37 @@ def clauses(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
             chosen, care = (manager.exists(next_monitor_bits, each.bdd) for each in (meant, own))
         else:
             chosen, care = sources.bdd, own.sources.bdd
-        relevant = {}
-        for name, cell in monitors.items():
-            merged = manager.exists(cell.bits, chosen)
-            if merged & care == chosen:
-                chosen, care = merged, manager.exists(cell.bits, care)
-            else:
-                relevant[name] = cell.bits[0]
-        for values in product((False, True), repeat=len(relevant)):
-            fix = manager.fixing(dict(zip(relevant.values(), values, strict=True)))
-            if fix(chosen) != manager.false:
-                reached = dict(zip(relevant, values, strict=True))
-                yield Clause(arena, move, fix(chosen), fix(care), of_edges, reached)
+        yield from _by_phase(Clause(arena, move, chosen, care, of_edges, {}), arena.monitors)
+
+
+def _by_phase(clause: Clause, monitors: Sequence[Monitor]) -> Iterator[Clause]:
+    """Splits a clause by the states of the monitors that make a difference to it."""
+    manager, holds, care, relevant = clause.arena.manager, clause.holds, clause.care, []
+    for monitor in monitors:
+        merged = manager.exists(monitor.cell.bits, holds)
+        if merged & care == holds:
+            holds, care = merged, manager.exists(monitor.cell.bits, care)
+        else:
+            relevant.append(monitor)
+    if not relevant:
+        yield clause._replace(holds=holds, care=care)
+        return
+    monitor, *others = relevant
+    alike: list[tuple[list[int], Function, Function]] = []
+    for state, here in clause.arena.space.vector(monitor.cell).cases(care):
+        cared, chosen = (manager.exists(monitor.cell.bits, each) for each in (here, here & holds))
+        # States are told together if they agree wherever both matter.
+        for place, (states, so_far, cared_so_far) in enumerate(alike):
+            if so_far & cared == chosen & cared_so_far:
+                states.append(state)
+                alike[place] = states, so_far | chosen, cared_so_far | cared
+                break
+        else:
+            alike.append(([state], chosen, cared))
+    for states, chosen, cared in alike:
+        if chosen != manager.false:
+            phases = clause.phases | {monitor: states}
+            yield from _by_phase(clause._replace(holds=chosen, care=cared, phases=phases), others)
 
 
 def _by_move(edges: EdgeSet, region: VertexSet) -> Iterator[tuple[str | None, EdgeSet, EdgeSet]]:

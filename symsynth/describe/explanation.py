@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
 from symsynth.describe.plays import Play, changes, play_of
 from symsynth.model.arena import EVEN
-from symsynth.model.objectives import Kind
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
@@ -134,10 +133,10 @@ class _Explainer:
 
     def _goal(self, chain: Chain, number: int, place: int) -> str:
         before = sum(map(len, self.result.template.chains[:number]))
-        liveness = (each for each in self.problem.objectives if each.kind != Kind.SAFETY)
+
         names = [
             f"'{objective.name}'"
-            for objective, priorities in zip(liveness, self.problem.priorities, strict=True)
+            for objective, priorities in self.problem.ranked
             if self._leads_to(chain, priorities[0][1]) and priorities[0][0] % 2 == 0
         ]
         return (

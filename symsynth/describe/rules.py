@@ -18,14 +18,16 @@ class Rule:
 
     Among the edges of `move` (or all of Even's, if that is None) that start in the covered
     region, `condition` holds on exactly those that have the `status`: prohibited, co-live, or live
-    in the numbered `group`. `reached` says which `F` targets must have been reached, or not.
+    in the numbered `group`. `reached` says which `F` targets must have been reached, or not, and
+    `phases` says that and what else the play must owe, in words.
     """
 
     def __init__(self, status: str, clause: Clause, group: int | None = None) -> None:
         self.status = status
         self.move = clause.move
         self.group = group
-        self.reached = clause.reached
+        self.reached = {m.name: bool(states[0]) for m, states in clause.phases.items() if m.is_flag}
+        self.phases = [monitor.phrase(states) for monitor, states in clause.phases.items()]
         self._clause = clause
 
     @property
@@ -36,12 +38,8 @@ class Rule:
         condition = self._clause.condition(width)
         status = self.status if self.group is None else f"live in group {self.group}"
         when = "wherever it is enabled" if condition == "true" else f"when {condition}"
-        phases = (
-            f", {'once' if seen else 'until'} {name} is reached"
-            for name, seen in self.reached.items()
-        )
-        subject = self.move or "an edge"
-        return f"{subject} is {status}{''.join(phases)}{',' * bool(self.reached)} {when}"
+        phases = "".join(f", {phase}" for phase in self.phases) + "," * bool(self.phases)
+        return f"{self.move or 'an edge'} is {status}{phases} {when}"
 
     def __str__(self) -> str:
         return self.text()

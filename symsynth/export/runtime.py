@@ -3,10 +3,11 @@
     controller = Controller()
     successor = controller.choose(vertex)    # at each vertex where the controller moves
     controller.move                          # the name of the move just chosen, if it has one
-    controller.observe(vertex)               # at the others' vertices, for F objectives only
+    controller.observe(vertex)               # at the others' vertices, if objectives need it
 
 A vertex is a dict from variable names to values. `choose` raises ValueError for a vertex that is
 malformed or not the controller's, and NotCoveredError for one from which nothing can be promised.
+Both methods raise UnobservedError if a formula needs to know of vertices that were not reported.
 TABLES["description"] says which objectives it meets.
 """
 
@@ -28,6 +29,10 @@ _FALSE, _TRUE = 0, 1
 
 class NotCoveredError(Exception):
     """The play is at a vertex about which the controller promises nothing."""
+
+
+class UnobservedError(Exception):
+    """The play has passed vertices that the controller was not told of, and needs to be."""
 
 
 @cache
@@ -104,6 +109,14 @@ def _decode(bits: list[int]) -> dict[str, Any]:
     return vertex
 
 
+def _monitored(bits: list[int], last: list[int], stepping: bool) -> list[int]:
+    """A vertex with the monitors of the last one, before or after they have read that."""
+    bits = list(bits)
+    for bit, following in TABLES["monitors"]:
+        bits[bit] = int(_holds(following, last)) if stepping else last[bit]
+    return bits
+
+
 def _move_name(now: list[int], following: list[int]) -> str | None:
     changed = {bit for bit, value in enumerate(now) if value != following[bit]}
     moves = [
@@ -127,46 +140,46 @@ class Controller:
         self._queue = list(range(len(TABLES["stints"])))
         self._stints = [0] * len(self._queue)
         self._waits = [0] * len(TABLES["groups"])
-        self._reached = [False] * len(TABLES["goals"])
+        # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
         self._last: list[int] | None = None
+        self._confirmed = self._observing = False
 
     def observe(self, vertex: Mapping[str, Any]) -> None:
-        self._visit(_encode(vertex))
+        self._observing = True
+        self._arrive(_encode(vertex))
 
     def choose(self, vertex: Mapping[str, Any]) -> dict[str, Any]:
         plain = _encode(vertex)
         if not _holds(TABLES["even"], plain):
             raise ValueError(f"the controller does not move at {vertex}")
-        self._visit(plain)
-        now, finished = list(plain), False
-        for (_, bit), reached in zip(TABLES["goals"], self._reached):  # noqa: B905
-            if bit < 0:
-                finished = reached
-            else:
-                now[bit] = reached
+        now = self._arrive(plain)
         demands = self._demands(now)
         served = self._served(demands)
         _, targets, among = TABLES["groups"][demands[served]] if demands else (_TRUE,) * 3
         following = _first_successor(now, among, targets)
-        if following is None or not (finished or _holds(TABLES["covered"], now)):
+        if following is None or not _holds(TABLES["covered"], now):
             raise NotCoveredError(f"the controller promises nothing at {vertex}")
         self._record(demands, served, now, following)
         self.move = _move_name(now, following)
         successor = _decode(following)
-        self._leave(plain)
-        self._last = _encode(successor)
+        self._last, self._confirmed = _monitored(following, now, True), False
         if any(following[bit] for bit in TABLES["choice_bits"]):
             successor["@choice"] = self.move
         return successor
 
-    def _visit(self, bits: list[int]) -> None:
-        if self._last is not None and bits != self._last:
-            self._leave(self._last)
-        self._last = bits
-
-    def _leave(self, bits: list[int]) -> None:
-        for number, (target, _) in enumerate(TABLES["goals"]):
-            self._reached[number] |= _holds(target, bits)
+    def _arrive(self, bits: list[int]) -> list[int]:
+        if (last := self._last) is not None:
+            follows = _holds(TABLES["follows"], last, bits)
+            again = _monitored(bits, last, False) == last and not (self._confirmed and follows)
+            direct = follows and (self._observing or not _holds(TABLES["passing"], last))
+            if not again and not direct and _holds(TABLES["exact"], bits):
+                raise UnobservedError(
+                    f"the way to {_decode(bits)} is unknown; call observe() with every vertex at "
+                    "which another player moves"
+                )
+            bits = _monitored(bits, last, not again)
+        self._last, self._confirmed = bits, True
+        return bits
 
     def _demands(self, now: list[int]) -> dict[int, int]:
         """For each chain that has a group with a source here, that group."""

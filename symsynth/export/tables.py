@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.bdd.tables import Table, to_table, transfer
 from symsynth.control.schedule import default_patience, longest_stint
-from symsynth.model.arena import EVEN
-from symsynth.model.objectives import Kind
-from symsynth.model.problem import Result
+from symsynth.model.arena import EVEN, Arena
+from symsynth.model.problem import Problem, Result
+from symsynth.model.sets import EdgeSet
 from symsynth.model.variables import Variable
 
 
@@ -24,7 +26,9 @@ class Tables(NamedTuple):
     """Bits are numbered from the top of the order. A node tests 2n for bit n, 2n + 1 for its next
     value. Every BDD is a reference into `nodes`, as in `bdd.tables`.
 
-    goals: the target of each `F` objective and its monitor bit, or -1 if it is the only objective.
+    monitors: each bit of a monitor, and where it is set in the next step.
+    exact: where the monitors' states must be known. There `follows` holds the other players'
+    steps from one vertex to the next, and `passing` those after which they may move again.
     groups: sources, targets and an edge predicate; `chains` holds the first group of each chain,
     and then their total.
     moves: name, relation, the bits that it may change, and whether it is a PRISM detail.
@@ -39,7 +43,10 @@ class Tables(NamedTuple):
     even: int
     covered: int
     free: int
-    goals: list[tuple[int, int]]
+    exact: int
+    follows: int
+    passing: int
+    monitors: list[tuple[int, int]]
     groups: list[tuple[int, int, int]]
     chains: list[int]
     stints: list[int]
@@ -49,22 +56,23 @@ class Tables(NamedTuple):
 
 def controller_tables(result: Result) -> Tables:
     problem, template = result.problem, result.template
-    arena, space, manager = problem.arena, problem.arena.space, problem.arena.manager
+    arena, space, manager = problem.arena, problem.watched.space, problem.arena.manager
     order = sorted(space.bits, key=manager.level)
     number = {bit: place for place, bit in enumerate(order)}
-    even = arena.owned[EVEN]
+    even, monitor_bits = arena.owned[EVEN], problem.watched.monitor_bits
     blocked = template.prohibited | template.colive | problem.disabled
-    free = manager.simplify(arena.relation(EVEN) & ~blocked.bdd, even)
-    goals = [each for each in problem.objectives if each.kind == Kind.REACHABILITY]
-    monitors = [number[monitor.cell.bits[0]] for monitor in problem.monitors] or [-1] * len(goals)
     moves = [
         move
         for move in arena.notation.moves
         if move.name not in problem.faults.moves and move.part.sources & even != manager.false
     ]
-
-    roots = [arena.vertex_bdd, even, template.covered.bdd, free]
-    roots += [goal.target.bdd for goal in goals] + [move.part.relation for move in moves]
+    named = {
+        "vertices": problem.game.arena.vertex_bdd,
+        "even": problem.game.arena.owned[EVEN],
+        "covered": template.covered.bdd | problem.finished.bdd,
+        "free": manager.simplify(arena.relation(EVEN) & ~blocked.bdd, even),
+    } | _watching(problem)
+    roots = [*named.values(), *_next_bits(problem.watched), *(m.part.relation for m in moves)]
     for chain in template.chains:
         for group, following in zip(chain, (*chain[1:], None), strict=True):
             # The sources are asked only about vertices that the search has placed in this layer.
@@ -74,45 +82,59 @@ def controller_tables(result: Result) -> Tables:
             roots += (manager.simplify(group.sources.bdd, layer), group.targets.bdd, among)
     table = _interleaved_table(manager, roots, [(bit, space.twin[bit]) for bit in order])
     references = iter(table.roots)
-
-    fixed = [next(references) for _ in range(4)]
-    goal_rows = [(next(references), bit) for bit in monitors]
-    own_bits = [monitor.cell.bits[0] for monitor in problem.monitors]
-    move_rows = [
-        (
-            move.name,
-            next(references),
-            sorted(number[b] for b in (*move.part.changed, *own_bits)),
-            move.detail,
-        )
-        for move in moves
-    ]
-    patience, starts = default_patience(template.chains), [0]
-    for chain in template.chains:
-        starts.append(starts[-1] + len(chain))
+    patience = default_patience(template.chains)
     criterion = "almost surely" if result.positive is None else "with positive probability"
     return Tables(
-        [f"A controller that wins {criterion}, made by symsynth. Its objectives:"]
+        description=[f"A controller that wins {criterion}, made by symsynth. Its objectives:"]
         + [f"    {objective}" for objective in problem.objectives],
-        len(order),
-        [
-            Field(variable, [[number[bit] for bit in cell.bits] for cell in space.cells_of[name]])
-            for name, variable in space.variables.items()
-            if name in arena.notation.variables
+        bits=len(order),
+        fields=[
+            Field(
+                space.variables[name], [[number[b] for b in c.bits] for c in space.cells_of[name]]
+            )
+            for name in arena.notation.variables
         ],
-        [number[bit] for bit in arena.choices.bits],
-        table.nodes,
-        fixed[0],
-        fixed[1],
-        fixed[2],
-        fixed[3],
-        goal_rows,
-        list(zip(references, references, references, strict=True)),
-        starts,
-        [longest_stint(chain, patience) for chain in template.chains],
-        patience,
-        move_rows,
+        choice_bits=[number[bit] for bit in arena.choices.bits],
+        nodes=table.nodes,
+        **{name: next(references) for name in named},
+        monitors=[(number[bit], next(references)) for bit in monitor_bits],
+        moves=[
+            (
+                m.name,
+                next(references),
+                sorted(number[b] for b in (*m.part.changed, *monitor_bits)),
+                m.detail,
+            )
+            for m in moves
+        ],
+        groups=list(zip(references, references, references, strict=True)),
+        chains=list(accumulate(map(len, template.chains), initial=0)),
+        stints=[longest_stint(chain, patience) for chain in template.chains],
+        patience=patience,
     )
+
+
+def _next_bits(arena: Arena) -> Iterator[Function]:
+    manager = arena.manager
+    for monitor in arena.monitors:
+        for bit, twin in zip(monitor.cell.bits, monitor.cell.next_bits, strict=True):
+            stepped = manager.exists(monitor.cell.next_bits, monitor.relation & manager.var(twin))
+            yield manager.ite(arena.read, stepped, manager.var(bit))
+
+
+def _watching(problem: Problem) -> dict[str, Function]:
+    game, manager = problem.game.arena, problem.arena.manager
+    exact = manager.any(map(problem.exact_in, problem.watched.monitors))
+    steps = game.no_edges
+    if exact != manager.false:
+        others = game.vertices - game.of(EVEN)
+        steps = game.edges_from(others).entering(game.states)
+        # A helper has its state's values, so an outcome is a step from that state.
+        outcomes = manager.exists(game.choices.bits, steps.leaving(game.vertices - game.states).bdd)
+        steps |= EdgeSet(game, outcomes).leaving(others & game.states)
+    passing = steps.pre(game.states - game.of(EVEN)).bdd
+    follows = manager.simplify(steps.bdd, game.vertex_bdd)
+    return {"exact": exact, "follows": follows, "passing": passing}
 
 
 def _interleaved_table(

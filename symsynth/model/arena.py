@@ -8,9 +8,10 @@ from functools import cached_property
 
 from symsynth import progress
 from symsynth.bdd import Function
+from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Notation
 from symsynth.model.relations import Part, unite
-from symsynth.model.sets import EdgeSet, Universe, VertexSet
+from symsynth.model.sets import Clock, EdgeSet, Universe, VertexSet
 from symsynth.model.space import Space
 
 
@@ -38,12 +39,12 @@ class Arena(Universe):
         owned: Mapping[Owner, Function],
         parts: Mapping[Owner, Sequence[Part]],
         notation: Notation,
-        monitor_steps: Function | None = None,
+        clock: Clock | None = None,
+        monitors: Sequence[Monitor] = (),
     ) -> None:
-        super().__init__(space, space.manager.any(owned.values()), notation)
+        super().__init__(space, space.manager.any(owned.values()), notation, clock, monitors)
         self.owned = dict(owned)
         self.parts = {owner: tuple(parts.get(owner, ())) for owner in Owner}
-        self.monitor_steps = self.manager.true if monitor_steps is None else monitor_steps
         self._relations: dict[Owner, Function] = {}
 
     @cached_property
@@ -152,8 +153,40 @@ class Arena(Universe):
         if not edges:
             return self
         remaining = [part.without(edges.bdd) for part in self.parts[EVEN]]
-        parts = self.parts | {EVEN: remaining}
-        return Arena(self.space, self.owned, parts, self.notation, self.monitor_steps)
+        return self.altered(parts=self.parts | {EVEN: remaining})
+
+    def altered(
+        self,
+        *,
+        owned: Mapping[Owner, Function] | None = None,
+        parts: Mapping[Owner, Sequence[Part]] | None = None,
+        clock: Clock | None = None,
+    ) -> Arena:
+        owned, parts, clock = owned or self.owned, parts or self.parts, clock or self.clock
+        return Arena(self.space, owned, parts, self.notation, clock, self.monitors)
+
+    def times(self, monitors: Sequence[Monitor]) -> Arena:
+        """The product of a game's own arena with some monitors."""
+        if not monitors:
+            return self
+        space = self.space.extended([monitor.cell for monitor in monitors])
+        in_range = self.manager.all(monitor.in_range for monitor in monitors)
+        owned = {owner: own & in_range for owner, own in self.owned.items()}
+        product = Arena(space, owned, {}, self.notation, self.clock, monitors)
+        product.parts = {
+            owner: tuple(product._monitored(part, self.owned[owner]) for part in parts)
+            for owner, parts in self.parts.items()
+        }
+        return product
+
+    def _monitored(self, part: Part, owned: Function) -> Part:
+        sources, false = part.sources & owned, self.manager.false
+        if sources & self.read == false and owned != false:
+            return Part(self.space, part.relation, part.changed)
+        steps = self.monitor_steps
+        if sources & ~self.read == false:
+            steps = self.manager.simplify(steps, self.read)
+        return Part(self.space, part.relation & steps, [*part.changed, *self.monitor_bits])
 
 
 def end_round(space: Space, current: Function) -> None:

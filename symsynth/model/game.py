@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
+from symsynth.bdd import Function
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN, ODD, Arena
 from symsynth.model.chance import Chance
@@ -50,10 +51,19 @@ class Language(Protocol):
     def query(self, arena: Arena, text: str, origin: str) -> Query: ...
 
 
+class Map(NamedTuple):
+    """Rows of characters, which the game looks up by these two variables."""
+
+    rows: tuple[str, ...]
+    row_variable: str
+    column_variable: str
+
+
 @dataclass(frozen=True, eq=False)
 class GameModel:
     """`players` holds the states of each player of a PRISM game, and `coalition` names those who
-    are Even: None until the user has said."""
+    are Even: None until the user has said. `terms` gives the conditions that the user has named.
+    """
 
     name: str
     arena: Arena
@@ -65,6 +75,8 @@ class GameModel:
     players: Mapping[str, VertexSet] = field(default_factory=dict)
     coalition: tuple[str, ...] | None = None
     chance: Chance = field(default_factory=Chance)
+    maps: Sequence[Map] = ()
+    terms: Callable[[], Mapping[str, Function]] = dict
 
     def with_coalition(self, names: Sequence[str]) -> GameModel:
         """Players go by name or by number from 1, and `*` is all of them."""
@@ -83,9 +95,7 @@ class GameModel:
         old = self.arena
         even = old.manager.any(self.players[name].bdd for name in coalition)
         owned = old.owned | {EVEN: even, ODD: old.states.bdd & ~even}
-        return replace(
-            self, arena=Arena(old.space, owned, old.parts, old.notation), coalition=coalition
-        )
+        return replace(self, arena=old.altered(owned=owned), coalition=coalition)
 
     def require_coalition(self) -> None:
         if self.players and self.coalition is None:

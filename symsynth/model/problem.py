@@ -11,17 +11,17 @@ from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.game import GameModel
-from symsynth.model.objectives import Kind, Objective, Priorities
+from symsynth.model.monitors import Monitor, with_dependencies
+from symsynth.model.objectives import Condition, Objective, Priorities
 from symsynth.model.operators import Subgame
-from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.model.space import Space
 from symsynth.model.template import Template
-from symsynth.model.variables import MONITOR_PREFIX, Cell, Variable
 
 # How a template came about.
 UNITED, SOLVED, REPAIRED, SURVIVED = "united", "solved", "repaired", "survived"
 PUBLISHED, GIVEN = "published", "given"
+
+_MEMORY_NAME = "the template"
 
 
 class Faults(NamedTuple):
@@ -31,44 +31,74 @@ class Faults(NamedTuple):
     moves: frozenset[str] = frozenset()
 
 
-class Monitor(NamedTuple):
-    """A bit that is set in the step after the target of an `F` objective is visited."""
+class Aim(NamedTuple):
+    """An objective's condition, on the arena of a problem."""
 
     objective: Objective
-    cell: Cell
+    unsafe: VertexSet
+    priorities: list[Priorities]
+    settled: VertexSet
+    waiting: VertexSet
 
 
 class Problem:
-    """`arena` is the game times the monitor bits, with all its edges, disabled or not."""
+    """`arena` is the game times the monitors, with all its edges, disabled or not.
+
+    `memory` holds monitors that no objective needs, but a template does.
+    """
 
     def __init__(
-        self, game: GameModel, objectives: Sequence[Objective], faults: Faults | None = None
+        self,
+        game: GameModel,
+        objectives: Sequence[Objective],
+        faults: Faults | None = None,
+        memory: Sequence[Monitor] = (),
     ) -> None:
         self.game = game
         self.objectives = tuple(objectives)
         self.faults = faults or Faults(game.arena.no_edges)
-        reach = [each for each in objectives if each.kind == Kind.REACHABILITY]
-        self.lone_reach = bool(reach) and len(objectives) == 1
-        self.monitors = tuple(
-            Monitor(each, monitor_cell(game.arena.space, each.name, each.target.bdd))
-            for each in reach
-            if not self.lone_reach
-        )
-        self.arena = arena = _product(game.arena, self.monitors)
-        self.achieved = reach[0].target.lifted(arena) if self.lone_reach else arena.nothing
-        self._aim_at(objectives)
+        self._alone = len(objectives) == 1 and not memory
+        conditions = [objective.condition(alone=self._alone) for objective in objectives]
+        needed = [(o.name, c.monitors) for o, c in zip(objectives, conditions, strict=True)]
+        self.arena = game.arena.times(_named([*needed, (_MEMORY_NAME, memory)]))
+        self.memory = tuple(monitor for monitor in self.arena.monitors if monitor in memory)
+        self._aim_at(list(map(self._aim, objectives, conditions)))
+        # The sinks that win. Only a lone objective has any: in a conjunction the play goes on.
+        self.achieved = self.aims[0].settled if self._alone else self.arena.nothing
 
-    def _aim_at(self, objectives: Sequence[Objective]) -> None:
-        self.unsafe = self.arena.nothing
-        for objective in objectives:
-            if objective.kind == Kind.SAFETY:
-                self.unsafe |= self.arena.vertices - objective.target
-        self.priorities = [self._lifted(each) for each in objectives if each.kind != Kind.SAFETY]
+    def _aim(self, objective: Objective, condition: Condition) -> Aim:
+        def lifted(where: Function) -> VertexSet:
+            return self.arena.vertices & self.arena.set(where)
+
+        priorities = [
+            tuple((level, own) for level, where in levels if (own := lifted(where)))
+            for levels in condition.parities
+        ]
+        sets = map(lifted, (condition.settled, condition.waiting))
+        return Aim(objective, lifted(condition.unsafe), priorities, *sets)
+
+    def _aim_at(self, aims: list[Aim]) -> None:
+        self.aims = aims
+        self.unsafe = self.arena.set(self.arena.manager.any(aim.unsafe.bdd for aim in aims))
+        self.priorities = [priorities for aim in aims for priorities in aim.priorities]
+
+    def aim(self, objective: Objective) -> Aim:
+        known = (aim for aim in self.aims if aim.objective.same_as(objective))
+        return next(known, None) or self._aim(objective, objective.condition(alone=self._alone))
+
+    def broken_at(self, point: int) -> Objective | None:
+        """An objective that is lost for good at this vertex."""
+        return next((aim.objective for aim in self.aims if aim.unsafe.holds(point)), None)
+
+    @property
+    def ranked(self) -> list[tuple[Objective, Priorities]]:
+        """Each of the `priorities`, with the objective that it comes from."""
+        return [(aim.objective, priorities) for aim in self.aims for priorities in aim.priorities]
 
     def focused_on(self, *objectives: Objective) -> Problem:
         """Some of the objectives alone, on the same arena."""
         focused = copy(self)
-        focused._aim_at(objectives)
+        focused._aim_at(list(map(self.aim, objectives)))
         return focused
 
     def with_faults(self, faults: Faults) -> Problem:
@@ -78,15 +108,26 @@ class Problem:
             vars(faulty).pop(derived, None)
         return faulty
 
-    def _lifted(self, objective: Objective) -> Priorities:
-        if objective.kind == Kind.REACHABILITY and not self.lone_reach:
-            objective = Objective.on_set(objective.name, Kind.BUCHI, self.reached(objective))
-        return tuple((level, where.lifted(self.arena)) for level, where in objective.priorities)
+    @cached_property
+    def watched(self) -> Arena:
+        """The arena with all that a controller keeps track of: the target of a lone `F` too."""
+        if not self._alone or self.arena.monitors:
+            return self.arena
+        (objective,) = self.objectives
+        return self.game.arena.times(
+            _named([(objective.name, objective.condition(alone=False).monitors)])
+        )
 
-    def reached(self, objective: Objective) -> VertexSet:
-        """Where the monitor bit of an `F` objective is set."""
-        bit = next(m.cell.bits[0] for m in self.monitors if m.objective.same_as(objective))
-        return self.arena.vertices & self.arena.set(self.arena.manager.var(bit))
+    @cached_property
+    def finished(self) -> VertexSet:
+        """Where on `watched` a lone objective has been met, after which anything goes."""
+        if self.watched is self.arena:
+            return self.achieved
+        return self.watched.set(self.objectives[0].condition(alone=False).settled)
+
+    def exact_in(self, monitor: Monitor) -> Function:
+        """Where a controller must know a monitor's state. A target can always be visited again."""
+        return self.arena.manager.constant(not monitor.is_flag)
 
     @cached_property
     def disabled(self) -> EdgeSet:
@@ -123,30 +164,37 @@ class Problem:
 
     def carried_over(self, template: Template, other: Problem) -> Template:
         """A template of this problem, on the arena of another for the same game."""
-        for monitor in self.monitors:
-            if monitor.cell.bits[0] not in other.arena.space.twin:
-                name = monitor.objective.name
+        for monitor in self.arena.monitors:
+            if monitor not in other.arena.monitors:
                 raise InputError(
-                    f"the template depends on the objective '{name}', "
+                    f"the template depends on the objective '{monitor.name}', "
                     "which is not among those given"
                 )
-        added = [
-            m.cell.bits[0] for m in other.monitors if m.cell.bits[0] not in self.arena.space.twin
-        ]
+        added = [bit for bit in other.arena.monitor_bits if bit not in self.arena.space.twin]
         lifted = template.lifted(other.arena)
         unset = other.arena.set(other.arena.manager.cube(dict.fromkeys(added, False)))
         return lifted._replace(covered=lifted.covered & unset)
 
     def at_start(self, vertices: VertexSet) -> VertexSet:
-        """The user's vertices on the arena: with all monitor bits false."""
-        unset = self.arena.manager.cube({monitor.cell.bits[0]: False for monitor in self.monitors})
-        return self.arena.set(unset) & vertices
+        """The user's vertices on the arena: with all monitors at their start."""
+        start = self.arena.manager.cube(dict.fromkeys(self.arena.monitor_bits, False))
+        return self.arena.set(start) & vertices
 
     def visible(self, vertices: VertexSet) -> VertexSet:
-        """The user's vertices in a set: the states, with all monitor bits false."""
+        """The user's vertices in a set: the states, with all monitors at their start."""
         base = self.game.arena
-        unset = base.manager.fixing({monitor.cell.bits[0]: False for monitor in self.monitors})
-        return base.states & base.set(unset(vertices.bdd))
+        start = base.manager.fixing(dict.fromkeys(self.arena.monitor_bits, False))
+        return base.states & base.set(start(vertices.bdd))
+
+
+def _named(needs: Sequence[tuple[str, Sequence[Monitor]]]) -> list[Monitor]:
+    """A monitor is called after the first objective that needs it."""
+    named: dict[Monitor, Monitor] = {}
+    for name, monitors in needs:
+        own = [monitor for monitor in with_dependencies(monitors) if monitor not in named]
+        for number, monitor in enumerate(own, 1):
+            named[monitor] = monitor.called(name, name if number == 1 else f"{name} #{number}")
+    return list(named.values())
 
 
 class Result(NamedTuple):
@@ -172,28 +220,3 @@ class Result(NamedTuple):
     @property
     def region(self) -> VertexSet:
         return self.almost_sure if self.positive is None else self.positive
-
-
-def monitor_cell(space: Space, name: str, target: Function) -> Cell:
-    """One target always gets the same bit, so that the results for a game can be combined."""
-    return space.extra_cell(Variable(MONITOR_PREFIX + name, boolean=True), target)
-
-
-def _product(arena: Arena, monitors: Sequence[Monitor]) -> Arena:
-    if not monitors:
-        return arena
-    manager = arena.manager
-    space = arena.space.extended([monitor.cell for monitor in monitors])
-    bits = [monitor.cell.bits[0] for monitor in monitors]
-    steps = manager.all(
-        manager.iff(
-            manager.var(space.twin[bit]),
-            manager.var(bit) | manager.simplify(monitor.objective.target.bdd, arena.vertex_bdd),
-        )
-        for monitor, bit in zip(monitors, bits, strict=True)
-    )
-    parts = {
-        owner: [Part(space, part.relation & steps, [*part.changed, *bits]) for part in own]
-        for owner, own in arena.parts.items()
-    }
-    return Arena(space, arena.owned, parts, arena.notation, steps)

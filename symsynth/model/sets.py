@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from symsynth.bdd import Function, adopt
 from symsynth.bdd.tables import transfer
 from symsynth.errors import InputError
+from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Move, Notation
 from symsynth.model.relations import unite
 from symsynth.model.space import Space
@@ -21,22 +22,54 @@ if TYPE_CHECKING:
 _PRINTED_WIDTH = 200_000
 
 
-class Universe(ABC):
-    """What sets range over: the vertices and edges of a game, whoever owns them.
+class Clock(NamedTuple):
+    """A move from a vertex in `tick` takes one tick. No objective reads those in `unread`."""
 
-    `monitor_steps` is the factor of all edges that updates monitor bits.
-    """
+    tick: Function
+    unread: Function
+
+
+class Universe(ABC):
+    """What sets range over: the vertices and edges of a game times some monitors."""
 
     # Words are not the model's business. The API, which hands sets to users, plugs them in.
     printer: ClassVar[Callable[[VertexSet | EdgeSet, int | None], str]]
 
-    def __init__(self, space: Space, vertices: Function, notation: Notation) -> None:
+    def __init__(
+        self,
+        space: Space,
+        vertices: Function,
+        notation: Notation,
+        clock: Clock | None,
+        monitors: Sequence[Monitor],
+    ) -> None:
         self.space = space
         self.manager = space.manager
         self.vertex_bdd = vertices
         self.notation = notation
         self.choices = notation.choices
-        self.monitor_steps = self.manager.true
+        self.clock = clock or Clock(self.manager.true, self.manager.false)
+        self.monitors = tuple(monitors)
+
+    @cached_property
+    def read(self) -> Function:
+        """The vertices at which monitors step. A move with its outcome is one step."""
+        return self.choices.none & ~self.clock.unread
+
+    @cached_property
+    def monitor_range(self) -> Function:
+        return self.manager.all(monitor.in_range for monitor in self.monitors)
+
+    @cached_property
+    def monitor_bits(self) -> list[str]:
+        return [bit for monitor in self.monitors for bit in monitor.cell.bits]
+
+    @cached_property
+    def monitor_steps(self) -> Function:
+        """The factor of all edges that updates the monitors."""
+        stepping = self.manager.all(monitor.relation for monitor in self.monitors)
+        resting = self.space.frame(self.monitor_bits) & self.monitor_range
+        return self.manager.ite(self.read, stepping, resting)
 
     def set(self, bdd: Function) -> VertexSet:
         return VertexSet(self, bdd)
@@ -118,7 +151,7 @@ class _Set(ABC):
                 return self.arena, self.bdd, other.lifted(self.arena).bdd
             if mine.twin.keys() <= theirs.twin.keys():
                 return other.arena, self.lifted(other.arena).bdd, other.bdd
-            raise InputError("these sets belong to conjunctions with different F objectives")
+            raise InputError("these sets belong to conjunctions with different monitors")
         return self.arena, self.bdd, other.moved_to(self.arena).bdd
 
     def moved_to(self, arena: Universe) -> Self:
@@ -223,7 +256,7 @@ class VertexSet(_Set):
         return self.arena.states
 
     def lifted(self, arena: Universe) -> VertexSet:
-        return VertexSet(arena, self.bdd)
+        return VertexSet(arena, self.bdd & arena.monitor_range)
 
     def __contains__(self, vertex: object) -> bool:
         try:

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import count, islice
 
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.manager import Binary, Unary
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import InputError, did_you_mean
-from symsynth.model.variables import Cell, Variable, Vertex, VertexLike
-
-# Monitor bits are cheapest on top of the order, where no back end can add them later.
-_RESERVED_BITS = 4
-
-
-def extra_bit(number: int) -> tuple[str, str]:
-    return f"@extra{number}", f"@extra{number}'"
+from symsynth.model.variables import Cell, Variable, Vertex, VertexLike, interleave
 
 
 class Space:
@@ -26,7 +20,7 @@ class Space:
         self.manager = manager
         self.cells = tuple(cells)
         self._root = root
-        self._extra_bits: dict[object, tuple[str, str]] = {}
+        self._extra: dict[object, Cell] = {}
         self.cells_of: dict[str, list[Cell]] = {}
         for cell in cells:
             self.cells_of.setdefault(cell.variable.name, []).append(cell)
@@ -46,7 +40,7 @@ class Space:
     def declare(
         cls, manager: Manager, variables: Iterable[Variable], order: Iterable[tuple[str, str]]
     ) -> Space:
-        manager.declare([*map(extra_bit, range(_RESERVED_BITS)), *order])
+        manager.declare(order)
         return cls(manager, [cell for variable in variables for cell in variable.cells()])
 
     @property
@@ -57,16 +51,48 @@ class Space:
     def extended(self, cells: Sequence[Cell]) -> Space:
         return Space(self.manager, [*self.cells, *cells], self.root)
 
-    def extra_cell(self, variable: Variable, key: object) -> Cell:
-        """A cell on bits of its own, which are the same whenever the key is."""
-        taken = self.root._extra_bits
-        for place in range(variable.width):
-            if (key, place) not in taken:
-                pair = taken[key, place] = extra_bit(len(taken))
-                if not self.manager.has(pair[0]):
-                    self.manager.declare([pair])
-        pairs = [taken[key, place] for place in range(variable.width)]
-        return Cell(variable, variable.name, *(tuple(p[side] for p in pairs) for side in (0, 1)))
+    def extra_cell(self, variable: Variable, key: object, beside: Collection[str] = ()) -> Cell:
+        """A cell on bits of its own, which are the same whenever the key is.
+
+        New bits go just above the lowest variable with a bit in `beside`, or else on top.
+        """
+        root, manager = self.root, self.manager
+        if key not in root._extra:
+            names = (f"@extra{number}" for number in count())
+            bits = tuple(islice((name for name in names if not manager.has(name)), variable.width))
+            cell = Cell(variable, variable.name, bits, tuple(f"{bit}'" for bit in bits))
+            manager.insert(interleave([cell]), root._gap_above(beside))
+            root._extra[key] = cell
+        return root._extra[key]._replace(variable=variable, name=variable.name)
+
+    def _gap_above(self, bits: Collection[str]) -> int:
+        """A level that parts no variable's bits, and so no variables that are interleaved."""
+        level, cells = self.manager.level, (*self.cells, *self._extra.values())
+        gap = max(map(level, bits), default=0)
+        spans = ([*map(level, cell.bits + cell.next_bits)] for cell in cells if cell.bits)
+        for top, bottom in sorted(((min(span), max(span)) for span in spans), reverse=True):
+            gap = top if top < gap <= bottom else gap
+        return gap
+
+    def narrowed(self, function: Function, care: Function) -> Function:
+        """A function that agrees with it on `care`, and reads no variable that it can do without.
+
+        A set holds all the detail of the game's vertices, and so seems to read every variable.
+        """
+        manager, inside, outside = self.manager, function & care, ~function & care
+        support = manager.support(function)
+        read = [cell for cell in self.cells if support.intersection(cell.bits)]
+        unread = [bit for bit in self.bits if bit not in support]
+        inside, outside = manager.exists(unread, inside), manager.exists(unread, outside)
+        waiting = [read]
+        while waiting:
+            cells = waiting.pop()
+            bits = [bit for cell in cells for bit in cell.bits]
+            if (wider := manager.exists(bits, inside)) & outside == manager.false:
+                inside, outside = wider, manager.exists(bits, outside)
+            elif len(cells) > 1:
+                waiting += cells[: len(cells) // 2], cells[len(cells) // 2 :]
+        return min(manager.simplify(inside, inside | outside), ~outside, key=manager.size)
 
     @cached_property
     def next_masks(self) -> dict[str, int]:

@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 
 from symsynth.errors import InputError
 
-MONITOR_PREFIX = "@reached:"
-
 Scalar = int | bool | str
 Vertex = dict[str, Any]
 VertexLike = Mapping[str, Any]

@@ -14,7 +14,7 @@ from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
-from symsynth.model.variables import MONITOR_PREFIX, Vertex, show_value
+from symsynth.model.variables import Vertex, show_value
 from symsynth.pictures.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names
 
 _SHAPES = {EVEN: "box", ODD: "ellipse", RANDOM: "triangle"}
@@ -92,12 +92,17 @@ def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
 
 
 def _label(arena: Arena, vertex: Vertex) -> list[str]:
-    lines, single = [], len(arena.notation.variables) == 1
-    for name, value in vertex.items():
-        if not name.startswith(MONITOR_PREFIX):
-            lines.append(_shortened(value) if single else f"{name} = {_shortened(value)}")
-        elif value:
-            lines.append(f"{name.removeprefix(MONITOR_PREFIX)} reached")
+    own, single = arena.notation.variables, len(arena.notation.variables) == 1
+    lines = [
+        _shortened(value) if single else f"{name} = {_shortened(value)}"
+        for name, value in vertex.items()
+        if name in own
+    ]
+    for monitor in arena.monitors:
+        if state := monitor.cell.name in vertex and monitor.cell.variable.code(
+            vertex[monitor.cell.name]
+        ):
+            lines.append(_shortened(f"{monitor.name} {monitor.labels[state]}"))
     return lines
 
 

@@ -189,9 +189,9 @@ class _Reader:
         return self.arena.set(from_points(self.arena.manager, self.arena.space.masks, points))
 
     def edges(self, value: Any, path: str) -> EdgeSet:
-        """An edge that names no monitor bit is meant for all their values."""
+        """An edge that names no monitor is meant for all their states."""
         arena, base = self.arena, self.problem.game.arena
-        monitors = [monitor.cell.name for monitor in self.problem.monitors]
+        monitors = [monitor.cell.name for monitor in arena.monitors]
         plain, monitored = [], []
         for number, edge in enumerate(self.listed(value, path)):
             where = f"{path}[{number}]"

@@ -16,9 +16,10 @@ from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import Arena, Owner
 from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel, Language
+from symsynth.model.monitors import Monitor
 from symsynth.model.notation import GAME_SYNTAX, PRISM_SYNTAX, Move, Notation
 from symsynth.model.objectives import Kind, Objective
-from symsynth.model.problem import Faults, Problem, Result, monitor_cell
+from symsynth.model.problem import Faults, Problem, Result
 from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
@@ -124,10 +125,18 @@ class _Reader:
         bits, objectives = numbered_bits(self.space), self.document["objectives"]
         for objective in objectives if len(objectives) > 1 else ():
             if objective["kind"] == Kind.REACHABILITY:
-                root = roots[objective["target"]]
+                own = [roots[root] for root in (objective["target"], *self.saved["owned"])]
                 # The game's own BDDs come first in the table, and have no monitor bit.
-                target = from_nodes(manager, nodes[: 3 * max(root - 1, 0)], bits)[root]
-                cell = monitor_cell(self.space, objective["name"], target)
+                early = from_nodes(manager, nodes[: 3 * max(max(own) - 1, 0)], bits)
+                target, *owned = (early[root] for root in own)
+                hidden = [
+                    n
+                    for n in self.space.variables
+                    if self.saved["syntax"] == "prism" and n[0] == "@"
+                ]
+                cell = Monitor.flag(
+                    self.space, manager.any(owned) & Choices(self.space, hidden).none, target
+                ).cell
                 bits += (cell.bits[0], cell.next_bits[0])
         functions = from_nodes(manager, nodes, bits)
         return [functions[root] for root in roots]

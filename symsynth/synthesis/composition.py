@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from symsynth import progress
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
-from symsynth.model.objectives import Kind, Objective, distinct
+from symsynth.model.objectives import Objective, distinct
 from symsynth.model.problem import UNITED, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
@@ -28,7 +28,7 @@ def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
         return old._replace(step=UNITED, reused=True)
     parts = [_lifted(old, problem)]
     with progress.phase("solving the added objectives"):
-        for objective in sorted(added, key=lambda each: each.kind != Kind.SAFETY):
+        for objective in sorted(added, key=lambda each: bool(problem.aim(each).priorities)):
             alone = problem.focused_on(objective)
             within = closed(problem, parts[-1].region)
             parts.append(cover(alone, alone.subgame.on(within), problem.arena.vertices))
@@ -57,11 +57,12 @@ def _lifted(result: Result, problem: Problem) -> Covering:
         template = template.restricted(result.sure)
     region = result.almost_sure.lifted(arena)
     template = template.lifted(arena)
-    if result.problem.lone_reach and not problem.lone_reach:
-        reached = problem.reached(result.problem.objectives[0])
-        template = template.restricted(arena.vertices - reached)
-        template = template._replace(covered=template.covered | reached)
-        region |= reached
+    if result.problem.achieved and not problem.achieved:
+        # What was a sink is now a part of the game in which anything goes.
+        settled = problem.aim(result.problem.objectives[0]).settled
+        template = template.restricted(arena.vertices - settled)
+        template = template._replace(covered=template.covered | settled)
+        region |= settled
     return Covering(region, template)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.model.arena import EVEN, ODD, RANDOM
-from symsynth.model.objectives import Kind, Objective
+from symsynth.model.objectives import Objective
 from symsynth.model.operators import Subgame
 from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
@@ -48,14 +48,10 @@ class Spoiler:
                 points = list(order)
                 return Spoiled(points, order[point], self._missed(points[order[point] :]))
             order[point] = len(order)
-        safety = (each for each in problem.objectives if each.kind == Kind.SAFETY)
-        return Spoiled(
-            list(order), None, next((o for o in safety if not o.target.holds(point)), None)
-        )
+        return Spoiled(list(order), None, problem.broken_at(point))
 
     def _missed(self, cycle: list[int]) -> Objective | None:
-        liveness = [each for each in self.problem.objectives if each.kind != Kind.SAFETY]
-        for objective, priorities in zip(liveness, self.problem.priorities, strict=True):
+        for objective, priorities in self.problem.ranked:
             if next(level for level, where in priorities if any(map(where.holds, cycle))) % 2:
                 return objective
         return None

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from symsynth import progress
+from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.paper_operators import Operators
@@ -30,6 +31,9 @@ _ALGORITHMS = {
 
 def synthesize_as_published(problem: Problem, positive: bool) -> Result:
     """What the paper claims, true or not."""
+    for objective in problem.objectives:
+        if objective.kind == Kind.TEMPORAL:
+            raise InputError(f"the published construction has no algorithm for '{objective.name}'")
     with progress.phase("solving as published"):
         first, *others = problem.objectives
         joined = [first]
@@ -77,8 +81,8 @@ def _template(problem: Problem, objective: Objective) -> Template:
     arena = problem.arena
     if objective.kind == Kind.PARITY:
         return parity_template(arena, problem.focused_on(objective).priorities[0])
-    if objective.kind == Kind.REACHABILITY and not problem.lone_reach:
-        return templates.buchi_template(arena, problem.reached(objective))
+    if objective.kind == Kind.REACHABILITY and len(problem.objectives) > 1:
+        return templates.buchi_template(arena, problem.aim(objective).settled)
     return _ALGORITHMS[objective.kind](arena, objective.target.lifted(arena))
 
 

@@ -25,7 +25,10 @@ class Reduction:
         if top > limits.DISTINCT_VALUES:
             raise LimitError(f"the gadget takes priorities up to {limits.DISTINCT_VALUES:,}")
         variables = Variable("@layer", 0, 2), Variable("@index", 0, top)
-        cells = [original.space.extra_cell(variable, variable.name) for variable in variables]
+        cells = [
+            original.space.extra_cell(variable, (variable.name, variable.width))
+            for variable in variables
+        ]
         space = original.space.extended(cells)
         self._bits = bits = [bit for cell in cells for bit in cell.bits]
         layer, index = (space.vector(cell) for cell in cells)

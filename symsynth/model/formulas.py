@@ -1,0 +1,24 @@
+"""Temporal formulas over sets of vertices."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from symsynth.bdd import Function
+
+
+class Window(NamedTuple):
+    """In ticks, both ends included. `high` is None where there is no deadline."""
+
+    low: int = 0
+    high: int | None = None
+
+
+class Formula(NamedTuple):
+    """`op` is one of atom, not, and, or, X, F, G, U, W and R. An atom has `holds`."""
+
+    op: str
+    args: tuple[Formula, ...] = ()
+    window: Window = Window()
+    holds: Function | None = None
+    text: str = ""

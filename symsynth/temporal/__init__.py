@@ -1,0 +1,1 @@
+"""From formulas and automata to monitors."""
