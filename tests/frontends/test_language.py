@@ -154,6 +154,30 @@ def test_only_the_elements_pointed_to_change():
     assert len(successors(head + "even { m: exists(k in 0..2: a[k]'); }", start)) == 7
 
 
+@pytest.mark.parametrize(
+    "effect",
+    [
+        "n > 0 => a[queue[n-1]]'",
+        "n > 0 => a[2 / n]'",
+        "n > 0 => a'[1 % n]",
+        "n > 0 ? a[queue[n-1]]' : true",
+        "n == 0 | a[queue[2]]'",
+        "n == 0 | a[1 / 0]'",
+        "n == 0 | set(queue[n-1])",
+        "n == 0 | a[last]'",
+        "ignore(a[last]')",
+    ],
+)
+def test_an_undefined_index_points_to_no_element(effect):
+    game = symsynth.parse(
+        f"""var n: 0..2; var queue[2]: 0..1; var a[3]: bool;
+        define set(k) = a[k]'; define last = queue[n-1]; define ignore(b) = true;
+        init n == 0 & queue[0] == 0 & queue[1] == 0 & forall(i in 0..2: !a[i]);
+        even {{ serve: {effect}; }} objective o = F exists(i in 0..2: a[i]);"""
+    )
+    assert game.vertices.count() == 1 and not symsynth.solve(game).almost_sure
+
+
 def test_declarations():
     game = symsynth.parse(
         """

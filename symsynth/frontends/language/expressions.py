@@ -117,6 +117,7 @@ class GameEvaluator(Evaluator):
         raise node.error("only a variable or an element of an array has a next value")
 
     def _index(self, node: Node, local: Locals, primed: bool = False) -> Value:
+        known = len(self._flaws)
         array = self.evaluate(node.args[0], local)
         if not isinstance(array, Array):
             raise node.error(f"only an array has an index, but this is {describe(array)}")
@@ -132,8 +133,11 @@ class GameEvaluator(Evaluator):
         if low > high:
             return self.cell_value(cells[0], primed)
         if primed:
+            # An undefined index has an arbitrary value, which must not set an element free.
+            defined = ~self.manager.any(flaw.where for flaw in self._flaws[known:])
             self._mentions += [
-                Mention(cells[at], index.between(at, at), node) for at in range(low, high + 1)
+                Mention(cells[at], index.between(at, at) & defined, node)
+                for at in range(low, high + 1)
             ]
         values = [self.cell_value(cell, primed) for cell in cells[low : high + 1]]
         return self._multiplex(index.bounded(low, high).bits, values, node)
