@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import IO
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import IO, TextIO
 
 from symsynth import limits, progress
 from symsynth.errors import InputError, LimitError
@@ -23,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK = 1 << 22
+_LINKS_FOLLOWED = 40
 
 
 def display_name(path: StrPath) -> str:
@@ -34,13 +36,21 @@ def read_text(path: StrPath) -> str:
     name = display_name(path)
     try:
         if path == "-":
-            data = _read_limited(sys.stdin.buffer, name)
+            data = _read_limited(_bytes_of(sys.stdin), name)
         else:
             with open(path, "rb") as file:
                 data = _read_limited(file, name)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
     return _decode(_decompress(data, name), name)
+
+
+def _bytes_of(stream: TextIO | None) -> IO[bytes]:
+    if stream is None or stream.closed:
+        raise OSError(errno.EBADF, "it is closed")
+    if not hasattr(stream, "buffer"):
+        raise OSError(errno.EBADF, "it is no stream of bytes here; name a file")
+    return stream.buffer
 
 
 def _read_limited(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
@@ -103,22 +113,78 @@ def _wide_encoding(data: bytes) -> str | None:
 @contextmanager
 def writing(path: StrPath) -> Iterator[IO[bytes]]:
     """A stream whose content replaces `path` only if the block ends well. `-` is the output."""
-    if path == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        return
+    with _naming_failures(path), _stream(path) or _replacing(os.path.realpath(path)) as file:
+        yield file
+
+
+@contextmanager
+def appending(path: StrPath) -> Iterator[IO[bytes]]:
+    """A stream to the end of `path`, for what is written piece by piece."""
+    with _naming_failures(path), _stream(path) or open(path, "ab") as file:
+        yield file
+
+
+@contextmanager
+def _naming_failures(path: StrPath) -> Iterator[None]:
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # Devices and pipes cannot be replaced.
-            with open(path, "wb") as device:
-                yield device
-        else:
-            with _replacing(os.path.realpath(path)) as file:
-                yield file
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from None
+        name = "the standard output" if path == "-" else os.fspath(path)
+        raise InputError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+def is_standard_output(path: StrPath) -> bool:
+    """Whether it is `-`, or a name such as /dev/stdout."""
+    return path == "-" or _descriptor(path) == 1
+
+
+def is_stream(path: StrPath) -> bool:
+    """Whether it is a device, a pipe or a descriptor, which cannot be replaced or read back."""
+    return (
+        path == "-"
+        or _descriptor(path) is not None
+        or (os.path.exists(path) and not os.path.isfile(path))
+    )
+
+
+def _descriptor(path: StrPath) -> int | None:
+    """The number of the open descriptor that a path leads to, as /dev/stdout does."""
+    for _ in range(_LINKS_FOLLOWED):
+        folder, name = os.path.split(path)
+        if name.isascii() and name.isdigit() and len(name) < 10:
+            ours = map(os.path.realpath, ("/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"))
+            if os.path.realpath(folder) in ours:
+                return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+def _stream(path: StrPath) -> AbstractContextManager[IO[bytes]] | None:
+    """Opens what is no plain file. For a plain file, checks that it may be written."""
+    if not is_stream(path):
+        _check_file(os.fspath(path))
+        return None
+    if sys.stdout and not sys.stdout.closed:
+        sys.stdout.flush()
+    if path == "-":
+        return nullcontext(_bytes_of(sys.stdout))
+    # Opened anew by its name, a descriptor would lose its position in a file.
+    number = _descriptor(path)
+    return open(path if number is None else os.dup(number), "wb")
+
+
+def _check_file(path: str) -> None:
+    """Replacing by a rename would get past what stops a plain write."""
+    if os.path.basename(path) in ("", os.curdir, os.pardir):
+        raise OSError(errno.EISDIR, "that names a folder, not a file")
+    with suppress(FileNotFoundError):
+        os.stat(path)
+        if not os.access(path, os.W_OK):
+            raise OSError(errno.EACCES, "the file is read-only")
 
 
 @contextmanager
