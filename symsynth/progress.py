@@ -16,6 +16,9 @@ class Listener:
     def round(self, nodes: Callable[[], int], images: int) -> None:
         """A fixpoint has done one round. Its set has `nodes()`, after so many images in all."""
 
+    def counted(self, done: int, total: int, failed: int) -> None:
+        """So many pieces of the innermost phase are done, the failed ones among them."""
+
     def writing(self, temporary_path: str) -> None:
         """A temporary file exists, which must go if the process is killed."""
 

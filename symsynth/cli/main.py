@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NoReturn
 
 from symsynth import progress
 from symsynth.cli.arguments import build_parser
-from symsynth.cli.terminal import BAD_INPUT, DONE, LIMIT, complain
+from symsynth.cli.board import Board
+from symsynth.cli.supervisor import Supervisor
+from symsynth.cli.terminal import (
+    BAD_INPUT,
+    CUT_OFF,
+    DONE,
+    LIMIT,
+    complain,
+    flush,
+    leave,
+    prepare_streams,
+)
 from symsynth.errors import LimitError, SymsynthError
+from symsynth.supervision import Watch
+
+_PRISMS_SPELLINGS = {
+    "-const": "--const",
+    "-prop": "--property",
+    "-property": "--property",
+    "-pf": "--objective",
+    "-pctl": "--objective",
+    "-timeout": "--timeout",
+    "-help": "--help",
+    "-version": "--version",
+}
 
 
 def parse_arguments(words: Sequence[str]) -> Namespace:
+    end = words.index("--") if "--" in words else len(words)
+    words = [*(_PRISMS_SPELLINGS.get(word, word) for word in words[:end]), *words[end:]]
     parser = build_parser(words[0] if words else None)
     args, extra = parser.parse_known_args(words)
     # PRISM users put the properties file after the model.
@@ -25,6 +48,12 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     if extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     return args
+
+
+def _owes_a_verdict(args: Namespace) -> bool:
+    """Whether exit code 0 would say that a check has passed."""
+    asked = vars(args)
+    return bool(asked.get("verify") or asked.get("construction") == "published")
 
 
 def execute(args: Namespace) -> int:
@@ -38,9 +67,9 @@ def execute(args: Namespace) -> int:
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:
             code: int = getattr(commands, args.command)(args)
-            sys.stdout.flush()
+            flush()
         except BrokenPipeError:
-            return DONE
+            return CUT_OFF if _owes_a_verdict(args) else DONE
         except SymsynthError as error:
             complain(str(error) if error.place else f"error: {error}")
             return LIMIT if isinstance(error, LimitError) else BAD_INPUT
@@ -67,27 +96,28 @@ def _work(args: Namespace) -> int:
     gc.disable()
     if args.backend != "oxidd":
         import_dd_without_networkx()
-    if not args.stats:
-        return execute(args)
+    return execute(args)
+
+
+def _board(args: Namespace) -> Board:
+    if not getattr(args, "stats", False):
+        return Board()
     from symsynth.cli.statistics import Statistics
 
-    progress.listener = statistics = Statistics(progress.listener)
-    code = execute(args)
-    complain(statistics.report())
-    return code
+    return Statistics()
 
 
 def run() -> NoReturn:
-    from symsynth.cli.supervisor import supervise
-
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+    prepare_streams()
     # Counts are exact, and can have thousands of digits.
     sys.set_int_max_str_digits(20_000)
-    args = parse_arguments(sys.argv[1:] or ["--help"])
-    code = supervise(lambda: _work(args), args.timeout, args.max_memory)
-    with suppress(OSError):
-        sys.stdout.flush()
-    # Taking a large manager apart node by node can cost seconds.
-    os._exit(code)
+    try:
+        args = parse_arguments(sys.argv[1:] or ["--help"])
+    except SystemExit as exit:
+        leave(int(exit.code or DONE))
+    except BrokenPipeError:
+        leave(DONE)
+    progress.listener = board = _board(args)
+    # The limits of a sweep are those of each case.
+    watch = Watch(None, None) if args.command == "sweep" else Watch(args.timeout, args.max_memory)
+    leave(Supervisor(board, watch).run(lambda: _work(args)))

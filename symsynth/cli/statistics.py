@@ -1,12 +1,16 @@
-"""Collects where time and nodes go, for `--stats`."""
+"""Collects where time and nodes go, for `--stats`.
+
+The figures are kept on the board, so that they can be printed when the work has been killed.
+"""
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from symsynth import progress
+from symsynth.cli.board import Board
 from symsynth.cli.terminal import table
 
 
@@ -18,31 +22,39 @@ class _Phase:
     largest: int = 0
 
 
-class Statistics(progress.Listener):
+class Statistics(Board):
     """Time in an inner phase does not count for the outer one."""
 
-    def __init__(self, other: progress.Listener) -> None:
-        self._other = other
-        self._phases: dict[str, _Phase] = {}
+    def __init__(self) -> None:
+        super().__init__()
+        self._totals = {"other": _Phase()}
         self._open = ["other"]
-        self._since, self._images = time.perf_counter(), 0
+        self._since, self._images = time.monotonic(), 0
         self._diagrams: Callable[[], list[str]] = list
+        self._post()
 
     def _charge(self) -> _Phase:
-        phase, now = self._phases.setdefault(self._open[-1], _Phase()), time.perf_counter()
+        phase, now = self._totals[self._open[-1]], time.monotonic()
         phase.seconds += now - self._since
         self._since = now
         return phase
 
+    def _post(self) -> None:
+        totals = {name: vars(phase) for name, phase in self._totals.items()}
+        self["statistics"] = json.dumps([totals, self._open[-1], self._since])
+
     def begin(self, phase: str) -> None:
         self._charge()
         self._open.append(phase)
-        self._other.begin(phase)
+        self._totals.setdefault(phase, _Phase())
+        self._post()
+        super().begin(phase)
 
     def end(self) -> None:
         self._charge()
         self._open.pop()
-        self._other.end()
+        self._post()
+        super().end()
 
     def round(self, nodes: Callable[[], int], images: int) -> None:
         phase = self._charge()
@@ -50,28 +62,31 @@ class Statistics(progress.Listener):
         phase.images += images - self._images
         phase.largest = max(phase.largest, nodes())
         self._images = images
-        self._other.round(nodes, images)
-
-    def writing(self, temporary_path: str) -> None:
-        self._other.writing(temporary_path)
-
-    def printing(self) -> None:
-        self._other.printing()
+        self._post()
+        super().round(nodes, images)
 
     def compiled(self, diagrams: Callable[[], list[str]]) -> None:
         self._diagrams = diagrams
+        self["diagrams"] = "\n".join(diagrams())
+
+    def finish(self) -> None:
+        super().finish()
+        # Reordering may have changed them.
+        self.compiled(self._diagrams)
 
     def report(self) -> str:
-        self._charge()
-        self._phases["other"] = self._phases.pop("other")
+        posted, running, since = json.loads(self["statistics"])
+        totals = {name: _Phase(**figures) for name, figures in posted.items()}
+        totals[running].seconds += time.monotonic() - since
+        totals["other"] = totals.pop("other")
         rows = [["phase", "seconds", "rounds", "images", "largest set (nodes)"]] + [
             [
-                name,
+                name + " (unfinished)" * (name == running != "other"),
                 f"{each.seconds:.2f}",
                 f"{each.rounds:,}",
                 f"{each.images:,}",
                 f"{each.largest:,}",
             ]
-            for name, each in self._phases.items()
+            for name, each in totals.items()
         ]
-        return "\n".join(["", table(rows), *self._diagrams()])
+        return f"\n{table(rows)}\n{self['diagrams']}".rstrip()

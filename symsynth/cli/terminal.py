@@ -6,17 +6,37 @@ import os
 import re
 import sys
 from contextlib import suppress
-from typing import TextIO
+from typing import NoReturn, TextIO
 
 from symsynth import progress
 
-DONE, FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+DONE, FAILED, BAD_INPUT, LIMIT = 0, 1, 2, 3
+# As in a shell: this plus the number of the signal, which is 13 for a closed pipe.
+SIGNALLED = 128
+CUT_OFF = SIGNALLED + 13
 
 _COLOURS = (
     (r"\b(?:NOT WON|LOST|FAILED|DISAGREE|HAS A CONFLICT)\b|^error:", "1;31"),
     (r"(?<!NOT )\bWON\b|^verified\b|^agree\b", "1;32"),
     (r"\bwarning:", "33"),
 )
+
+
+def prepare_streams() -> None:
+    """Whatever state the three standard descriptors were handed over in."""
+    for number in range(3):
+        try:
+            os.fstat(number)
+        except OSError:
+            # The next file to be opened would take its place. This one fails as a closed one does.
+            os.open(os.devnull, os.O_RDONLY if number else os.O_WRONLY)
+        if os.name == "posix":
+            # Else a slow writer looks like the end of the input, and a slow reader loses output.
+            os.set_blocking(number, True)
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
 
 
 def is_terminal(stream: TextIO) -> bool:
@@ -32,7 +52,16 @@ def _write(stream: TextIO, text: str) -> None:
 
 
 def say(text: str) -> None:
-    _write(sys.stdout, text)
+    """That nobody reads it changes neither what a command does nor its exit code."""
+    if sys.stdout:
+        with suppress(BrokenPipeError):
+            _write(sys.stdout, text)
+
+
+def flush() -> None:
+    if sys.stdout:
+        with suppress(BrokenPipeError):
+            sys.stdout.flush()
 
 
 def complain(text: str) -> None:
@@ -48,3 +77,10 @@ def table(rows: list[list[str]]) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
         for row in rows
     )
+
+
+def leave(code: int) -> NoReturn:
+    """Exits at once: taking a large manager apart node by node can cost seconds."""
+    with suppress(OSError):
+        flush()
+    os._exit(code)

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -55,32 +57,124 @@ def test_limits_hold_without_fork():
     assert done.returncode == 3 and b"while simulating" in done.stderr
 
 
+def start_writing(folder, *more, **options):
+    """The program and its worker, once a temporary file exists."""
+    words = ["simulate", SPECS / "charger.game", "--steps=999999999", "--trace", folder / "trace"]
+    process = subprocess.Popen([*PROGRAM, *words, *more], stderr=subprocess.PIPE, **options)
+    while not list(folder.iterdir()):
+        assert process.poll() is None
+        time.sleep(0.01)
+    return process, *psutil.Process(process.pid).children()
+
+
 @posix
-def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
-    words = [
-        "simulate",
-        SPECS / "charger.game",
-        "--steps",
-        "999999999",
-        "--trace",
-        tmp_path / "trace",
-    ]
-    with subprocess.Popen([*PROGRAM, *words], stderr=subprocess.PIPE) as process:
-        while not list(tmp_path.iterdir()):
-            assert process.poll() is None
-        (worker,) = psutil.Process(process.pid).children()
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130 and process.stderr.read().startswith(b"interrupted while")
+@pytest.mark.parametrize(
+    ("name", "send"),
+    [("SIGINT", "killpg"), ("SIGTERM", "killpg"), ("SIGHUP", "kill"), ("SIGQUIT", "killpg")],
+)
+def test_a_signal_leaves_statistics_but_no_process_and_no_file(tmp_path, name, send):
+    process, worker = start_writing(tmp_path, "--stats", start_new_session=True)
+    getattr(os, send)(process.pid, signal.Signals[name])
+    said = process.communicate(timeout=60)[1]
+    assert process.returncode == 128 + signal.Signals[name]
+    assert said.startswith(b"interrupted while") and b"\nsolving " in said and b"order: " in said
     assert not worker.is_running() and not list(tmp_path.iterdir())
 
 
-def test_a_closed_pipe_is_no_error():
-    words = ["solve", SPECS / "patrol.game", "--list"]
-    with subprocess.Popen(
-        [*PROGRAM, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    ) as process:
-        process.stdout.close()
-        assert (process.wait(60), process.stderr.read()) == (0, b"")
+@posix
+def test_the_work_outlives_a_hang_up_under_nohup_but_not_its_supervisor(tmp_path):
+    process, _ = start_writing(
+        tmp_path, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    )
+    process.send_signal(signal.SIGHUP)
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(0.3)
+    process.kill()
+    # The pipe ends when the worker does.
+    assert process.communicate(timeout=60)[1] == b"" and not list(tmp_path.iterdir())
+
+
+def test_a_limit_leaves_statistics():
+    done = run("check", "-", "--stats", "--max-memory=100M", input=ENDLESS)
+    seconds = re.search(rb"\ncompiling \(unfinished\) +([\d.]+) ", done.stderr)[1]
+    assert done.returncode == 3 and b"\nparsing  " in done.stderr and float(seconds) > 0
+
+
+def unread(*words):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        done = subprocess.run([*PROGRAM, *words], stdout=pipe, stderr=subprocess.PIPE, check=False)
+    return done.returncode, done.stderr
+
+
+@posix
+def test_a_closed_pipe_is_no_error_and_hides_no_failure(tmp_path):
+    assert unread("solve", SPECS / "patrol.game", "--list") == unread("--help") == (0, b"")
+    endless = ["simulate", SPECS / "charger.game", "--steps=999999999", "--trace=-"]
+    assert unread(*endless) == (0, b"")
+    assert unread(*endless, "--construction=published")[0] != 0
+    game, saved = SPECS / "counterexamples" / "reach-dead-end.game", tmp_path / "wrong.json"
+    assert unread("solve", game, "--construction=published", "--save", saved)[0] == 1
+    assert unread("verify", game, saved) == (1, b"")
+
+
+@posix
+def test_the_standard_output_by_its_name_is_appended_to(tmp_path):
+    (log := tmp_path / "log").write_text("old\n")
+    words = ["export", SPECS / "charger.game", "--to=pgsolver", "--output=/dev/stdout"]
+    with open(log, "a") as file:
+        subprocess.run([*PROGRAM, *words], stdout=file, check=True)
+    assert log.read_text().startswith("old\nparity ")
+
+
+@posix
+def test_closed_standard_streams(tmp_path):
+    def without(numbers, *words):
+        done = run(*words, preexec_fn=lambda: [os.close(number) for number in numbers])
+        return done.returncode, done.stdout + done.stderr
+
+    game, saved = SPECS / "charger.game", tmp_path / "saved.json"
+    assert without([0], "solve", "-") == (2, b"error: cannot read <stdin>: it is closed\n")
+    assert without([2], "solve", "missing.game") == (2, b"")
+    assert without([0, 1, 2], "solve", game, "--stats", "--save", saved) == (0, b"")
+    assert symsynth.Solution.load(saved, symsynth.load(game)).verify()
+    for output in ("-", "/dev/stdout"):
+        code, said = without([1], "export", game, "--to=c", "--output", output)
+        assert code == 2 and said.startswith(b"error: cannot write")
+
+
+@posix
+def test_what_a_careless_parent_hands_down():
+    import resource
+
+    def spoil():
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (2000, 2000))
+        for number in range(100, 1200):
+            os.dup2(2, number)
+        for _ in range(100):
+            os.set_inheritable(os.dup(2), True)
+        os.set_blocking(0, False)
+
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    words = [*PROGRAM, "solve", "-", "--json"]
+    with subprocess.Popen(words, preexec_fn=spoil, close_fds=False, **pipes) as process:
+        process.stdin.write(b"0 0 0 0;")
+        process.stdin.flush()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        out, err = process.communicate(b"1 1 1 1;", timeout=60)
+    assert (process.returncode, json.loads(out)["vertices"], err) == (0, 2, b"")
+
+
+def test_options_as_prism_spells_them(cli):
+    patrol, rover = SPECS / "patrol.game", SPECS / "rover.prism"
+    assert cli("check", patrol, "-const", "N=6") == cli("check", patrol, "-c", "N=6")
+    assert cli("check", patrol, "-const", "N=6").out != cli("check", patrol).out
+    picked = cli("solve", rover, SPECS / "rover.props", "-prop", "reach", "-timeout", "60")
+    assert picked == cli("solve", rover, "--props", SPECS / "rover.props", "--property", "reach")
+    assert picked.code == cli("solve", rover, "-pf", '<<rover>> P>=1 [ F "site" ]').code == 0
 
 
 def on_terminal(*words, **environment):
