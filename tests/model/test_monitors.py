@@ -9,7 +9,7 @@ SWITCHES = "const N; var b[N]: bool; even { for i in 0..N-1 { set: b[i]'; clear:
 @pytest.mark.parametrize("backend", ["cudd", "oxidd"])
 def test_bits_lie_beside_what_they_read(backend, tmp_path):
     pytest.importorskip({"cudd": "dd.cudd"}.get(backend, backend))
-    game = symsynth.parse(SWITCHES + " vertices !b[0] | !b[1];", {"N": 12}, backend=backend)
+    game = symsynth.parse(SWITCHES + " var c: 0..2;", {"N": 12}, backend=backend)
     symsynth.solve(game, ["F b[3]", "F b[7]"]).save(tmp_path / "two.json")
     loaded = symsynth.Solution.load(tmp_path / "two.json", backend=backend)
     solution = loaded.add([symsynth.Reachability(loaded.game.where(f"b[{i}]")) for i in (9, 5)])
