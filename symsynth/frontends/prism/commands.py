@@ -27,6 +27,7 @@ class CompiledCommand(NamedTuple):
     guard: Function
     pick: int
     updates: list[Part]
+    probabilities: list[Number]
     flaws: list[Flaw]
 
 
@@ -55,7 +56,7 @@ class CommandCompiler:
             compiled.append(CompiledCommand(module, command, guard, pick, *self._outcomes(command)))
         return compiled
 
-    def _outcomes(self, command: Command) -> tuple[list[Part], list[Flaw]]:
+    def _outcomes(self, command: Command) -> tuple[list[Part], list[Number], list[Flaw]]:
         arithmetic, updates = self.evaluator.arithmetic, []
         probabilities: list[Number] = []
         flaws: list[Flaw] = []
@@ -75,7 +76,7 @@ class CommandCompiler:
             if not 1 - SUM_TOLERANCE <= total <= 1 + SUM_TOLERANCE:
                 shown = f"{float(total):g}" if -1e9 < total < 1e9 else "far from 1"
                 flaws.append(Flaw(where, f"the probabilities sum to {shown}", command.start))
-        return updates, flaws
+        return updates, probabilities, flaws
 
     def _probability(self, outcome: Outcome, flaws: list[Flaw]) -> Number:
         if outcome.probability is None:
@@ -114,13 +115,13 @@ def synchronise(
     Also returns where two of them would write one global variable at once.
     """
     manager = space.manager
-    writers = Counter(bit for own in modules for bit in _changed(part for _, part in own))
-    contested = frozenset(bit for bit, count in writers.items() if count > 1)
+    changed = [changed_by(part for _, part in own) for own in modules]
+    contested = contested_bits(changed)
     clashes = manager.false
     # Outcomes are kept apart by which of the contested bits they write.
     joint = {frozenset[str](): manager.true}
-    for own in modules:
-        private = Part(space, manager.false, _changed(part for _, part in own) - contested)
+    for own, own_bits in zip(modules, changed, strict=True):
+        private = Part(space, manager.false, own_bits - contested)
         by_written: dict[frozenset[str], list[Part]] = {}
         for condition, part in own:
             update = Part(space, part.relation & condition, part.changed)
@@ -137,8 +138,14 @@ def synchronise(
                     combined[before | written] = known | so_far & relation
         joint = combined
     relation = manager.any(part & space.frame(contested - bits) for bits, part in joint.items())
-    return Part(space, relation, writers), clashes
+    return Part(space, relation, frozenset[str]().union(*changed)), clashes
 
 
-def _changed(parts: Iterable[Part]) -> frozenset[str]:
+def contested_bits(changed: Iterable[frozenset[str]]) -> frozenset[str]:
+    """Those that more than one module may write."""
+    writers = Counter(bit for own in changed for bit in own)
+    return frozenset(bit for bit, count in writers.items() if count > 1)
+
+
+def changed_by(parts: Iterable[Part]) -> frozenset[str]:
     return frozenset().union(*(part.changed for part in parts))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from symsynth import limits, progress
@@ -17,7 +19,9 @@ from symsynth.frontends.prism.commands import CommandCompiler, CompiledCommand, 
 from symsynth.frontends.prism.declarations import Model, resolve
 from symsynth.frontends.prism.parser import Command, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
+from symsynth.frontends.prism.weights import Weigher
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
+from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel
 from symsynth.model.notation import PRISM_SYNTAX, Move, Notation
@@ -124,11 +128,8 @@ class _Compiler:
 
         offered_anywhere = manager.any(choices)
         choose = Part(space, self.to_next(offered_anywhere), self.bits)
-        settled = self.to_next(self.no_choice)
-        resolve_choice = [
-            Part(space, part.relation & settled, [*part.changed, *self.bits])
-            for part in cluster(outcomes)
-        ]
+        resolve_choice = [self._back_to_a_state(part) for part in cluster(outcomes)]
+        chance = Chance(partial(self._weighted_outcomes, states, choices))
         helpers, states = states & offered_anywhere, states & self.no_choice
         notation = Notation(
             space,
@@ -158,7 +159,52 @@ class _Compiler:
             constants=self.model.constants,
             warnings=[warning] * bool(deadlocks),
             players={player: arena.set(own & states) for player, own in players.items()},
+            chance=chance,
         )
+
+    def _back_to_a_state(self, outcomes: Part) -> Part:
+        relation = outcomes.relation & self.to_next(self.no_choice)
+        return Part(self.space, relation, [*outcomes.changed, *self.bits])
+
+    def _weighted_outcomes(self, states: Function, choices: Sequence[Function]) -> list[Outcome]:
+        """Actions whose outcomes are all equally likely need no weights."""
+        weigher = Weigher(self.space, states)
+        by_weight: dict[Fraction, list[Part]] = {}
+        for number, action in enumerate(self.actions, 1):
+            joint = weigher.joint([[*self._weighted(own)] for own in action.modules])
+            for weight, part in joint.items() if len(joint) > 1 else ():
+                by_weight.setdefault(weight, []).append(part.where(self._is(_ACTION, number)))
+        outcomes = [
+            Outcome(weight, self._back_to_a_state(part))
+            for weight, parts in by_weight.items()
+            for part in cluster(parts)
+        ]
+        if self.model.type == "dtmc":
+            outcomes += self._weighted_actions(weigher, choices)
+        return outcomes
+
+    def _weighted(self, commands: Sequence[CompiledCommand]) -> Iterator[tuple[Fraction, Part]]:
+        for command in commands:
+            chosen = self._chosen(command)
+            for update, probability in zip(command.updates, command.probabilities, strict=True):
+                for value, where in self.evaluator.arithmetic.cases(probability).items():
+                    if value > 0:
+                        yield Fraction(value), update.where(chosen & where)
+
+    def _weighted_actions(self, weigher: Weigher, choices: Sequence[Function]) -> list[Outcome]:
+        """In a DTMC one helper stands for all enabled combinations of an action's commands."""
+        weights = weigher.total(
+            (count, where & self.to_next(choice))
+            for action, choice in zip(self.actions, choices, strict=False)
+            for count, where in weigher.combinations(
+                [command.guard for command in module] for module in action.modules
+            ).items()
+        )
+        return [
+            Outcome(count, Part(self.space, where & self.no_choice, self.bits))
+            for count, where in weights.items()
+            if len(weights) > 1
+        ]
 
     def _outcomes(self, action: _Action) -> Part:
         updates = [
