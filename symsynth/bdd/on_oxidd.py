@@ -2,47 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from oxidd.bcdd import BCDDFunction, BCDDManager
-from oxidd.util import BooleanOperator
-
 from symsynth.bdd.manager import Binary, Function, Manager, Unary
-from symsynth.errors import InputError
+from symsynth.bdd.oxidd_process import library, open_raw_manager
 
-CAPACITY_VARIABLE = "SYMSYNTH_OXIDD_NODES"
-_BYTES_PER_NODE = 32
-_LARGEST_CAPACITY = 1 << 30
-_LARGEST_CACHE = 1 << 22
 _FIRST_COLLECTION = 1 << 23
-
-
-def _capacity() -> int:
-    """OxiDD cannot grow, but it touches node memory only on use: reserve half the machine's."""
-    given = os.environ.get(CAPACITY_VARIABLE)
-    if given is None:
-        import psutil
-
-        memory = psutil.virtual_memory().total
-        if hasattr(psutil, "RLIMIT_AS"):
-            address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
-            memory = min(memory, address_space) if address_space > 0 else memory
-        return min(memory // 2 // _BYTES_PER_NODE, _LARGEST_CAPACITY)
-    if not given.isdecimal() or not 1024 <= int(given) <= _LARGEST_CAPACITY:
-        raise InputError(f"{CAPACITY_VARIABLE} must be a number from 1024 to {_LARGEST_CAPACITY}")
-    return int(given)
 
 
 class OxiddManager(Manager):
     name = "oxidd"
 
     def __init__(self) -> None:
-        capacity = _capacity()
-        cache = min(capacity // 8, _LARGEST_CACHE)
-        raw: Any = BCDDManager(capacity, cache, os.cpu_count() or 1)
-        self._raw = raw
+        self._raw = open_raw_manager(self)
+        self._library = library()
         self._names: list[str] = []
         self._numbers: dict[str, int] = {}
         self._collect_at = _FIRST_COLLECTION
@@ -61,7 +35,7 @@ class OxiddManager(Manager):
         self._raw.set_var_order(order)
 
     def owns(self, function: object) -> bool:
-        return isinstance(function, BCDDFunction) and function.manager == self._raw
+        return isinstance(function, self._library.BCDDFunction) and function.manager == self._raw
 
     def has(self, bit: str) -> bool:
         return bit in self._numbers
@@ -98,7 +72,7 @@ class OxiddManager(Manager):
     def renaming(self, new_names: Mapping[str, str]) -> Unary:
         if not new_names:
             return lambda function: function
-        substitution = BCDDFunction.make_substitution(
+        substitution = self._library.BCDDFunction.make_substitution(
             (self._numbers[old], self._raw.var(self._numbers[new]))
             for old, new in new_names.items()
         )
@@ -110,9 +84,10 @@ class OxiddManager(Manager):
 
     def product(self, bits: Sequence[str]) -> Binary:
         cube = self.cube(dict.fromkeys(bits, True))
+        conjunction = self._library.BooleanOperator.AND
 
         def and_exists(left: Any, right: Function) -> Any:
-            return left.apply_exists(BooleanOperator.AND, right, cube)
+            return left.apply_exists(conjunction, right, cube)
 
         return and_exists
 
