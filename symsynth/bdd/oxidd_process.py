@@ -10,10 +10,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from functools import cache
-from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
+
+from oxidd import _oxidd as installed
 
 from symsynth.errors import InputError, LimitError, SymsynthError
 
@@ -97,7 +98,6 @@ def open_raw_manager(owner: object) -> Any:
 @cache
 def library() -> ModuleType:
     """OxiDD's compiled module. After a fork it is loaded once more, with no memory of threads."""
-    installed = import_module("oxidd._oxidd")
     if not _is_spoilt:
         return installed
     import shutil
