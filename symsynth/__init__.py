@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from symsynth.api.comparison import compare
     from symsynth.api.game import Game, load, parse
     from symsynth.api.objectives import Buchi, CoBuchi, Parity, Reachability, Safety
+    from symsynth.api.properties import Properties
     from symsynth.api.solution import Solution, solve
     from symsynth.api.template import Template, diff, verify
     from symsynth.control.controller import Controller
@@ -25,13 +26,15 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Buchi", "CoBuchi", "ControlError", "Controller", "EdgeSet", "Game", "InputError", "LimitError",
-    "NotCoveredError", "Parity", "PromiseWarning", "Reachability", "Safety", "Shield", "Solution",
-    "SymsynthError", "Template", "VertexSet", "compare", "diff", "load", "parse", "solve", "verify",
+    "NotCoveredError", "Parity", "PromiseWarning", "Properties", "Reachability", "Safety", "Shield",
+    "Solution", "SymsynthError", "Template", "VertexSet", "compare", "diff", "load", "parse",
+    "solve", "verify",
 ]  # fmt: skip
 
 # Searched in this order, cheapest first, so that importing symsynth itself costs nothing.
 _HOMES = (
-    "errors", "model.sets", "api.game", "api.objectives", "api.template", "api.solution",
+    "errors", "model.sets", "api.properties", "api.objectives", "api.game",
+    "api.template", "api.solution",
     "control.controller", "control.shield", "api.comparison",
 )  # fmt: skip
 

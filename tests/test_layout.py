@@ -1,10 +1,12 @@
 import ast
+from graphlib import TopologicalSorter
 
 from tests.support.data import ROOT
 
 LAYERS = [
     "bdd", "model", "expressions", "temporal", "frontends", "synthesis", "analysis", "probability",
-    "storage", "control", "describe", "pictures", "export", "api", "cli",
+    "storage", "control", "describe", "pictures", "export", "api", "sweeps", "gym",
+    "cli",
 ]  # fmt: skip
 
 
@@ -14,7 +16,7 @@ def imports():
         place = path.relative_to(ROOT / "symsynth").with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                yield place, node.module.split(".")
+                yield from ((place, [*node.module.split("."), a.name]) for a in node.names)
             elif isinstance(node, ast.Import):
                 yield from ((place, alias.name.split(".")) for alias in node.names)
 
@@ -43,3 +45,35 @@ def test_the_checkers_share_no_solving_code():
         if p[:2] == ("analysis", "explicit") and n[1:2] in (["bdd"], ["model"])
     }
     assert symbolic == {"listing"}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    def module(parts):
+        while not (path := ROOT.joinpath(*parts)).is_dir() and not path.with_suffix(".py").exists():
+            parts = parts[:-1]
+        return ".".join(parts)
+
+    needs = {}
+    for place, name in imports():
+        # The top of the package names everything, and gives it out lazily.
+        if name[0] == "symsynth" and place != ("__init__",):
+            importer = ".".join(("symsynth", *place)).removesuffix(".__init__")
+            needs.setdefault(importer, set()).add(module(name))
+    assert "symsynth.files" in needs["symsynth.api.game"]
+    TopologicalSorter(needs).prepare()
+
+
+def test_commands_use_the_api_as_any_program_would():
+    paths = [*(ROOT / "symsynth").glob("cli/*.py"), *(ROOT / "symsynth").glob("sweeps/*.py")]
+    private = [
+        f"{path.name}: {ast.unparse(node)}"
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute)
+        and node.attr.startswith("_")
+        and not node.attr.endswith(("__", "_asdict", "_replace"))
+        and ast.unparse(node.value) not in ("self", "os")
+    ]
+    taken = [name for place, name in imports() if place[0] == "cli" and name[1:2] == ["api"]]
+    assert len(taken) > 5 and private == []
+    assert not [name for name in taken if name[-1].startswith("_")]

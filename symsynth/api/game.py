@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from symsynth import files, progress
-from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
+from symsynth.api.objectives import Objectives, problem_for, resolve
+from symsynth.api.selection import EdgesLike, SetLike, all_edges, one_vertex, vertex_set
 from symsynth.bdd import Settings
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.frontends.formats import read_game
 from symsynth.model.arena import EVEN, ODD, RANDOM
-from symsynth.model.game import GameModel
+from symsynth.model.game import GameModel, Query
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.model.variables import VertexLike
+from symsynth.model.variables import Vertex, VertexLike
 
 if TYPE_CHECKING:
     from symsynth.model.paper_operators import Operators
@@ -99,7 +101,7 @@ class Game:
     @property
     def objectives(self) -> list[str]:
         """The names of the objectives that the game came with."""
-        return [objective.name for objective in self._model.objectives]
+        return [objective.name for objective in self._model.asked.objectives]
 
     @property
     def players(self) -> list[str]:
@@ -147,6 +149,28 @@ class Game:
     def where(self, vertices: SetLike) -> VertexSet:
         """The vertices given by an expression, a list of them, or a BDD of the game's manager."""
         return vertex_set(self._model, vertices)
+
+    def vertex(self, vertex: SetLike) -> Vertex:
+        """The one vertex that an expression singles out."""
+        return self._model.arena.vertex(one_vertex(self._model, vertex, "--at"))
+
+    def with_objectives(self, objectives: Objectives | None) -> Game:
+        """The same game, with these as the objectives that are meant where none are given."""
+        request = resolve(self._model, objectives)
+        query = Query(tuple(request.objectives), request.positive, None, request.question)
+        return Game(replace(request.game, query=query))
+
+    def export(self, path: files.StrPath, to: str, *, positive: bool = False) -> None:
+        """Writes a parity game without chance (pgsolver) or its solution (sol)."""
+        from symsynth.export.targets import export_reduction
+
+        export_reduction(*problem_for(self._model, None, positive), to, path)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `check --json` prints."""
+        from symsynth.describe.summary import game_summary
+
+        return game_summary(self._model)
 
     def edges_where(self, edges: EdgesLike) -> EdgeSet:
         """The edges given by `MOVE`, `MOVE when EXPR`, or an expression over `x` and `x'`."""

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple
 
+from symsynth.api.properties import Property
 from symsynth.api.selection import SetLike, vertex_set
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model import objectives as model
-from symsynth.model.game import GameModel, Query
+from symsynth.model.game import GameModel, Query, Question
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
@@ -108,7 +109,7 @@ class Parity:
         return sets_by_key(arena, sorted(arena.vertices.points()), given)
 
 
-ObjectiveLike = str | Safety | Reachability | Buchi | CoBuchi | Parity
+ObjectiveLike = str | Safety | Reachability | Buchi | CoBuchi | Parity | Property
 Objectives = ObjectiveLike | Iterable[ObjectiveLike]
 
 
@@ -118,6 +119,7 @@ class Request(NamedTuple):
     game: GameModel
     objectives: list[model.Objective]
     positive: bool | None
+    question: Question | None
 
 
 def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
@@ -127,7 +129,7 @@ def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
 
 def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query] | None) -> Request:
     """None stands for all of the game's objectives."""
-    items: Any = [Query(tuple(game.objectives))] if given is None else given
+    items: Any = [game.asked] if given is None else given
     items = (
         [items] if isinstance(items, ObjectiveLike) or not isinstance(items, Iterable) else items
     )
@@ -141,7 +143,11 @@ def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query]
         shown = " and ".join(sorted(f"<<{','.join(each or ())}>>" for each in coalitions))
         raise InputError(f"different coalitions are asked for: {shown}")
     objectives = model.distinct([objective for query in queries for objective in query.objectives])
-    return Request(games[0] if games else game, objectives, next(iter(criteria), None))
+    questions = [query.question for query in queries if query.question]
+    if len(queries) > 1 and any(query.question and query.positive is None for query in queries):
+        raise InputError("a property that asks for a probability cannot be joined with others")
+    question = questions[0] if questions and len(queries) == 1 else None
+    return Request(games[0] if games else game, objectives, next(iter(criteria), None), question)
 
 
 def problem_for(
@@ -158,6 +164,8 @@ def problem_for(
 def _query(game: GameModel, item: object) -> Query:
     if isinstance(item, Query):
         return item
+    if isinstance(item, Property):
+        return item._query(game)
     if isinstance(item, _OnSet | Parity):
         return Query((item._resolve(game),))
     if not isinstance(item, str):
@@ -169,6 +177,8 @@ def _query(game: GameModel, item: object) -> Query:
     name = item.strip()
     if name in known:
         return Query((known[name],))
+    if family := [each for each in game.objectives if each.name.startswith(f"{name}[")]:
+        return Query(tuple(family))
     if name.isidentifier() and name not in ("G", "F", "GF", "FG"):
         hint = did_you_mean(name, known) or "; one can also be written out, as in 'GF EXPRESSION'"
         raise InputError(f"{game.name} has no objective '{name}'{hint}")

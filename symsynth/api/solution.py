@@ -13,8 +13,8 @@ from symsynth.api.selection import EdgesLike, SetLike, edge_set, one_vertex
 from symsynth.api.template import Template, Verdict, verify
 from symsynth.bdd import Settings
 from symsynth.errors import ControlError, InputError
-from symsynth.model.problem import GIVEN, PUBLISHED, Result
-from symsynth.model.sets import VertexSet
+from symsynth.model.problem import PUBLISHED, Result
+from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
 
@@ -75,16 +75,6 @@ class Solution:
         into = game._model if game else Settings(backend)
         return cls(load(read_json(path), files.display_name(path), into))
 
-    @classmethod
-    def _around(cls, template: Template) -> Solution:
-        """A solution that holds a given template, with the exact regions."""
-        result = template._saved
-        if result is None:
-            template._problem.require_objectives()
-            result = synthesize(template._problem, template._positive)
-            result = result._replace(step=GIVEN, sure=result.problem.arena.nothing)
-        return cls(result._replace(template=template._template))
-
     def save(self, path: files.StrPath) -> None:
         """One self-contained file, compressed if the name ends in `.gz`."""
         from symsynth.storage.saving import save
@@ -121,7 +111,7 @@ class Solution:
     @property
     def template(self) -> Template:
         result = self._result
-        return Template(result.problem, result.template, result.positive is not None, result)
+        return Template(result.problem, result.template, result.criterion, result)
 
     @property
     def step(self) -> str:
@@ -137,6 +127,11 @@ class Solution:
     def lost(self) -> VertexSet:
         """What the solution that this one was made from wins, and this one does not."""
         return self._result.problem.game.arena.nothing if self._lost is None else self._lost
+
+    @property
+    def disabled(self) -> EdgeSet:
+        """The edges that faults have taken away."""
+        return self._result.problem.faults.edges
 
     def verify(self) -> Verdict:
         """Checks the template. A published result is also held against the true regions."""
@@ -154,13 +149,13 @@ class Solution:
         before = old.almost_sure if result.positive is None else old.region
         return Solution(result, old.problem.visible(before) - result.problem.visible(result.region))
 
-    def add(self, *objectives: Objectives, positive: bool | None = None) -> Solution:
+    def add(self, *objectives: Objectives | None, positive: bool | None = None) -> Solution:
         """The solution with further objectives; by default for the same criterion."""
         from symsynth.synthesis.composition import add
 
         requests = [resolve(self._result.problem.game, each) for each in objectives]
-        if positive is None:
-            positive = self._result.positive is not None or any(r.positive for r in requests)
+        positive = self._result.positive is not None if positive is None else positive
+        positive = positive or any(request.positive for request in requests)
         return self._derived(
             add(self._result, [o for r in requests for o in r.objectives], positive)
         )
@@ -310,10 +305,11 @@ class Solution:
 
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """What `solve --json` prints; with `lists`, what `--list` adds too."""
+        from symsynth.describe.summary import summary as summarised
         from symsynth.storage import listed
 
         result = self._result
-        summary = listed.summary(result, self._conflict_free)
+        summary = summarised(result, self._conflict_free)
         return (
             summary | {"explicit": listed.explicit(result.problem, result.template, result)}
             if lists

@@ -14,7 +14,7 @@ from symsynth.errors import InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import distinct
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import GIVEN, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 
 if TYPE_CHECKING:
@@ -91,12 +91,12 @@ class Template:
         self,
         problem: Problem,
         template: model.Template,
-        positive: bool,
+        criterion: Criterion,
         saved: Result | None = None,
     ) -> None:
         self._problem = problem
         self._template = template
-        self._positive = positive
+        self._criterion = criterion
         self._saved = saved
 
     @classmethod
@@ -134,7 +134,7 @@ class Template:
         return cls(
             problem,
             model.Template(arena, region, edges(prohibited), chains, edges(colive)),
-            positive,
+            Criterion.POSITIVE if positive else Criterion.ALMOST_SURE,
         )
 
     @classmethod
@@ -162,19 +162,21 @@ class Template:
             return cls(problem, *listed.read_template(problem, document, name))
         saved = loading.load(document, name, request.game)
         if as_saved or not request.objectives:
-            return cls(saved.problem, saved.template, saved.positive is not None, saved)
+            return cls(saved.problem, saved.template, saved.criterion, saved)
         own = saved.problem.objectives
         if not all(any(map(objective.same_as, own)) for objective in request.objectives):
             names = ", ".join(objective.name for objective in own)
             warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=2)
         problem = Problem(saved.problem.game, request.objectives)
-        return cls(
-            problem, saved.problem.carried_over(saved.template, problem), saved.positive is not None
-        )
+        return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
     @property
     def criterion(self) -> str:
-        return "positive" if self._positive else "almost-sure"
+        return self._criterion.value
+
+    @property
+    def objectives(self) -> list[str]:
+        return [objective.name for objective in self._problem.objectives]
 
     @property
     def covered(self) -> VertexSet:
@@ -215,7 +217,31 @@ class Template:
         """A template that allows exactly the same paths, and is no larger."""
         from symsynth.analysis.shrinking import shrink
 
-        return Template(self._problem, shrink(self._template), self._positive, self._saved)
+        return Template(self._problem, shrink(self._template), self._criterion, self._saved)
+
+    def save(self, path: files.StrPath) -> None:
+        """As a saved solution, with the exact regions of its objectives."""
+        from symsynth.storage.saving import save
+        from symsynth.synthesis.construct import synthesize
+
+        result = self._saved
+        if result is None:
+            self._problem.require_objectives()
+            result = synthesize(self._problem, self._criterion != Criterion.ALMOST_SURE)
+            optimal = self._criterion == Criterion.OPTIMAL
+            result = result._replace(step=GIVEN, sure=result.problem.arena.nothing, optimal=optimal)
+        save(result._replace(template=self._template.lifted(result.problem.arena)), path)
+
+    def to_json(self, *, lists: bool = False) -> dict[str, Any]:
+        """The keys `criterion` and `template` of `solve --json`; with `lists`, `explicit` too."""
+        from symsynth.analysis.verifier import is_conflict_free
+        from symsynth.describe.summary import template_summary
+        from symsynth.storage.listed import explicit
+
+        problem, template = self._problem, self._template
+        summary = template_summary(problem, template, is_conflict_free(template))
+        data = {"criterion": self.criterion, "template": summary}
+        return data | {"explicit": explicit(problem, template)} if lists else data
 
     def __str__(self) -> str:
         from symsynth.analysis.verifier import is_conflict_free
@@ -240,7 +266,9 @@ def verify(template: Template) -> Verdict:
     template._problem.require_objectives()
     problem, checked = template._problem, template._template
     found = verifier.verify(
-        problem, checked._replace(covered=problem.at_start(checked.covered)), template._positive
+        problem,
+        checked._replace(covered=problem.at_start(checked.covered)),
+        template._criterion != Criterion.ALMOST_SURE,
     )
     if found.sound:
         return Verdict(True, True)

@@ -9,15 +9,13 @@ from typing import Any
 
 from symsynth import files, progress
 from symsynth.api import template as templates
-from symsynth.api.objectives import problem_for
-from symsynth.api.selection import one_vertex
+from symsynth.api.game import Game
 from symsynth.api.solution import Solution
 from symsynth.api.template import Template
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
 from symsynth.describe import report
 from symsynth.model.problem import PUBLISHED
-from symsynth.storage import listed
 
 
 def _print(args: Namespace, data: dict[str, Any], text: str) -> None:
@@ -25,11 +23,8 @@ def _print(args: Namespace, data: dict[str, Any], text: str) -> None:
 
 
 def check(args: Namespace) -> int:
-    from dataclasses import replace
-
-    asked = inputs.read(args)
-    model = replace(asked.game._model, objectives=asked.objectives[0].objectives)
-    say(json.dumps(listed.game_summary(model)) if args.json else report.describe_game(model))
+    game = inputs.read(args)
+    say(json.dumps(game.to_json()) if args.json else str(game))
     return DONE
 
 
@@ -67,12 +62,11 @@ def _in_full(args: Namespace, template: Template) -> dict[str, Any]:
 
 
 def verify(args: Namespace) -> int:
-    game, objectives, _ = inputs.read(args)
-    template = Template.load(args.template, game, objectives)
-    verdict = templates.verify(template)
-    names = [objective.name for objective in template._problem.objectives]
+    game = inputs.read(args)
+    template = Template.load(args.template, game)
+    verdict, names = templates.verify(template), template.objectives
     data = {"backend": game.backend, "criterion": template.criterion, "objectives": names}
-    covers = report.vertex_count(game._model, template.covered.count())
+    covers = report.counted(template.covered)
     about = report.cut(f"{template.criterion} winning from {covers}, for {', '.join(names)}")
     _print(args, data | verdict.to_json(), f"{about}\n{verdict}")
     return DONE if verdict else FAILED
@@ -81,8 +75,8 @@ def verify(args: Namespace) -> int:
 def compare(args: Namespace) -> int:
     from symsynth.api.comparison import compare
 
-    game, objectives, positive = inputs.read(args)
-    comparison = compare(game, objectives, positive=positive, peer=args.peer)
+    game = inputs.read(args)
+    comparison = compare(game, positive=args.positive, peer=args.peer)
     data = {"agree": bool(comparison), "backend": game.backend} | comparison._asdict()
     data["runs"] = [run._asdict() for run in comparison.runs]
     _print(args, data, wording.comparison(comparison))
@@ -90,8 +84,8 @@ def compare(args: Namespace) -> int:
 
 
 def diff(args: Namespace) -> int:
-    game, objectives, _ = inputs.read(args)
-    a, b = (Template.load(path, game, objectives, as_saved=True) for path in (args.a, args.b))
+    game = inputs.read(args)
+    a, b = (Template.load(path, game, as_saved=True) for path in (args.a, args.b))
     difference = templates.diff(a, b)
     data = {
         "relation": difference.relation,
@@ -105,22 +99,13 @@ def diff(args: Namespace) -> int:
 
 
 def shrink(args: Namespace) -> int:
-    from symsynth.analysis.verifier import is_conflict_free
-
-    game, objectives, _ = inputs.read(args)
-    before = Template.load(args.template, game, objectives, as_saved=True)
+    game = inputs.read(args)
+    before = Template.load(args.template, game, as_saved=True)
     after = before.shrink()
     if args.save:
-        Solution._around(after).save(args.save)
-    problem, template = after._problem, after._template
-    data: dict[str, Any] = {
-        "backend": game.backend,
-        "criterion": after.criterion,
-        "template": listed.template_summary(problem, template, is_conflict_free(template)),
-        "size_before": wording.size_json(before.size),
-        "size_after": wording.size_json(after.size),
-    }
-    data |= {"explicit": listed.explicit(problem, template)} if args.list else {}
+        after.save(args.save)
+    data = {"backend": game.backend} | after.to_json(lists=args.list)
+    data["size_before"], data["size_after"] = map(wording.size_json, (before.size, after.size))
     data |= _in_full(args, after)
     sizes = wording.sizes({"before": before.size, "after": after.size})
     _print(
@@ -129,9 +114,9 @@ def shrink(args: Namespace) -> int:
     return DONE
 
 
-def _solution(args: Namespace, asked: inputs.Asked) -> tuple[Solution, int]:
+def _solution(args: Namespace, game: Game) -> tuple[Solution, int]:
     """For commands that go on to use it, with the exit code that a published one has earned."""
-    solution = inputs.solved(args, asked).solution
+    solution = inputs.solved(args, game).solution
     if solution.step == PUBLISHED and not solution.verify():
         complain(str(solution.verify()))
         return solution, FAILED
@@ -162,9 +147,9 @@ def simulate(args: Namespace) -> int:
 
 
 def explain(args: Namespace) -> int:
-    asked = inputs.read(args)
-    vertex = asked.game._model.arena.vertex(one_vertex(asked.game._model, args.at, "--at"))
-    solution, code = _solution(args, asked)
+    game = inputs.read(args)
+    vertex = game.vertex(args.at)
+    solution, code = _solution(args, game)
     explanation = solution.explain(vertex)
     _print(args, explanation.to_json(), str(explanation))
     return code
@@ -182,13 +167,13 @@ def draw(args: Namespace) -> int:
 
 
 def export(args: Namespace) -> int:
-    from symsynth.export.targets import CONTROLLERS, REDUCTIONS, export_reduction
+    from symsynth.export.targets import CONTROLLERS, REDUCTIONS
 
-    asked, code = inputs.read(args), DONE
+    game, code = inputs.read(args), DONE
     if args.to in REDUCTIONS and not (args.disable or args.reuse):
-        export_reduction(*problem_for(asked.game._model, *asked[1:]), args.to, args.output)
+        game.export(args.output, args.to, positive=args.positive)
     else:
-        solution, code = _solution(args, asked)
+        solution, code = _solution(args, game)
         covered, initial = solution.template.covered, solution.game.initial
         if args.to in CONTROLLERS and not (covered and (initial is None or initial <= covered)):
             complain(

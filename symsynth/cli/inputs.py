@@ -7,24 +7,11 @@ import warnings
 from argparse import Namespace
 from typing import Any, NamedTuple
 
-from symsynth import files
 from symsynth.api.game import Game, load
-from symsynth.api.objectives import resolve
-from symsynth.api.selection import edge_set
+from symsynth.api.properties import Properties
 from symsynth.api.solution import Solution, solve
 from symsynth.cli.terminal import complain
 from symsynth.errors import InputError
-from symsynth.expressions.options import Options
-from symsynth.expressions.source import Source
-from symsynth.model.game import Query
-
-
-class Asked(NamedTuple):
-    """`objectives` is in a form that the API takes."""
-
-    game: Game
-    objectives: Any
-    positive: bool
 
 
 class Solved(NamedTuple):
@@ -45,16 +32,15 @@ def _constants(items: list[str]) -> dict[str, str]:
     return constants
 
 
-def read(args: Namespace) -> Asked:
-    constants, given = _constants(args.constants), list(args.objectives or ())
+def read(args: Namespace) -> Game:
+    """The game, with the objectives that were asked for as its own."""
+    constants, given = _constants(args.constants), list[Any](args.objectives or ())
     named_files = [each for each in given if each.lower().endswith((".props", ".pctl"))]
     given = [each for each in given if each not in named_files]
     properties, own = None, {}
     if path := args.props or next(iter(named_files), None):
-        from symsynth.frontends.prism.properties import PropertyFile
-
-        properties = PropertyFile(Source(files.display_name(path), files.read_text(path)))
-        own = {name: constants.pop(name) for name in properties.constant_names if name in constants}
+        properties = Properties.load(path)
+        own = {name: constants.pop(name) for name in properties.constants if name in constants}
     elif args.property:
         raise InputError("--property picks from a file, which --props names")
     keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder")
@@ -63,33 +49,30 @@ def read(args: Namespace) -> Asked:
     for warning in game.warnings:
         complain(warning)
     if properties:
-        given.append(properties.query(game._model, args.property, Options(constants=own)))
-    request = resolve(game._model, given or None)
-    positive = getattr(args, "positive", False) or bool(request.positive)
-    return Asked(Game(request.game), [Query(tuple(request.objectives))], positive)
+        given.append(properties.pick(args.property, own))
+    return game.with_objectives(given or None)
 
 
-def solved(args: Namespace, asked: Asked) -> Solved:
-    game, objectives, positive = asked
+def solved(args: Namespace, game: Game) -> Solved:
     if args.construction == "published" and (args.reuse or args.disable):
         raise InputError(
             "--reuse and --disable build on the repaired construction, not the published one"
         )
     # A misspelt fault should not wait for the solver.
-    edge_set(game._model, args.disable, "<--disable>")
+    game.edges_where(args.disable)
     composed = faulty = None
     if args.reuse:
         saved = Solution.load(args.reuse, game)
-        solution = composed = saved.add(objectives, positive=positive)
-        if kept := len(solution.objectives) - len(objectives[0].objectives):
+        solution = composed = saved.add(None, positive=args.positive)
+        if kept := len(solution.objectives) - len(game.objectives):
             complain(
                 f"note: {kept} more objective(s) come from {args.reuse}; in all: "
                 f"{', '.join(solution.objectives)}"
             )
     else:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            solution = solve(game, objectives, positive=positive, construction=args.construction)
+            warnings.filterwarnings("ignore", "the published construction fails")
+            solution = solve(game, positive=args.positive, construction=args.construction)
     if args.disable:
         solution = faulty = solution.without(*args.disable)
     return Solved(solution.shrink() if args.shrink else solution, composed, faulty)

@@ -10,8 +10,8 @@ from symsynth.api.solution import Solution
 from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
-from symsynth.describe.report import WIDTH, amount, cut, number, vertex_count
-from symsynth.model.problem import REPAIRED, SOLVED, SURVIVED, UNITED
+from symsynth.describe.report import WIDTH, amount, counted, cut, number
+from symsynth.model.problem import GIVEN, PUBLISHED, REPAIRED, SOLVED, SURVIVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
 
@@ -47,7 +47,7 @@ def derivation_json(solved: Solved) -> dict[str, Any]:
     if faulty:
         initial = faulty.game.initial
         data["faults"] = {
-            "disabled": faulty._result.problem.faults.edges.count(),
+            "disabled": faulty.disabled.count(),
             "template_survives": faulty.step == SURVIVED,
             "lost": faulty.lost.count(),
             "initial_lost": None if initial is None else (initial & faulty.lost).count(),
@@ -59,11 +59,11 @@ def derivation(solved: Solved) -> Iterator[str]:
     if solved.composed:
         yield f"reuse: {_STEPS[solved.composed.step]}."
     if faulty := solved.faulty:
-        disabled = amount(faulty._result.problem.faults.edges.count(), "edge")
+        disabled = amount(faulty.disabled.count(), "edge")
         effect = "the template survives, and nothing" if faulty.reused else "the game"
         lines = [f"faults: {disabled} disabled; {effect} was solved again."]
         lost, initial = faulty.lost, faulty.game.initial
-        count = vertex_count(faulty.game._model, lost.count())
+        count = counted(lost)
         lines.append(
             cut(f"  lost {count}: {lost.predicate(WIDTH)}" if lost else "  nothing is lost")
         )
@@ -76,7 +76,7 @@ def losing_start(solution: Solution) -> tuple[Vertex, list[str]] | None:
     """An initial vertex that loses, with a smallest set of objectives that it cannot meet."""
     initial = solution.game.initial
     won = solution.almost_sure if solution.positive is None else solution.positive
-    if initial is None or initial <= won or not solution._result.constructed:
+    if initial is None or initial <= won or solution.step in (PUBLISHED, GIVEN):
         return None
     vertex = next(iter(initial - won))
     return vertex, solution.incompatible_objectives(vertex)

@@ -31,8 +31,8 @@ def amount(count: int, singular: str, plural: str = "") -> str:
     return f"{number(count)} {singular if count == 1 else plural or singular + 's'}"
 
 
-def vertex_count(game: GameModel, count: int) -> str:
-    return amount(count, *game.arena.notation.syntax.vertex)
+def counted(vertices: VertexSet) -> str:
+    return amount(vertices.count(), *vertices.arena.notation.syntax.vertex)
 
 
 def cut(line: str) -> str:
@@ -43,7 +43,7 @@ def cut(line: str) -> str:
 
 
 def heading(game: GameModel) -> str:
-    size = vertex_count(game, game.arena.states.count())
+    size = counted(game.arena.states)
     return f"{game.name}: {size}, on {game.arena.manager.name}"
 
 
@@ -62,8 +62,8 @@ def describe_game(game: GameModel) -> str:
         lines.append(
             f"  {'constants':12}" + ", ".join(f"{n} = {v}" for n, v in game.constants.items())
         )
-    lines += [f"  {'objective':12}{objective}" for objective in game.objectives]
-    lines += [f"  {'objectives':12}none; give one with --objective"] * (not game.objectives)
+    lines += [f"  {'objective':12}{objective}" for objective in game.asked.objectives]
+    lines += [f"  {'objectives':12}none; give one with --objective"] * (not game.asked.objectives)
     return "\n".join([lines[0], *map(cut, lines[1:])])
 
 
@@ -80,7 +80,7 @@ def describe_result(result: Result, conflict_free: bool) -> str:
     lines.append("")
     for name, region in regions.items():
         share = region.count() * 1000 // states.count() / 10
-        lines.append(f"{name:13}{vertex_count(game, region.count())} ({share}%)")
+        lines.append(f"{name:13}{counted(region)} ({share}%)")
     if game.initial is not None:
         lines.append(f"{'initial':13}{_verdict(game.initial, sure, regions.get('positive'))}")
     lines += ["", *describe_template(problem, result.template, conflict_free)]
@@ -107,8 +107,8 @@ def _verdict(initial: VertexSet, sure: VertexSet, positive: VertexSet | None) ->
 
 
 def describe_template(problem: Problem, template: Template, conflict_free: bool) -> Iterator[str]:
-    game, edge = problem.game, problem.arena.notation.syntax.edge
-    covers = vertex_count(game, problem.visible(template.covered).count())
+    edge = problem.arena.notation.syntax.edge
+    covers = counted(problem.visible(template.covered))
     yield (
         f"{'template':13}covers {covers}, {'conflict-free' if conflict_free else 'HAS A CONFLICT'}"
     )

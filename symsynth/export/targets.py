@@ -45,6 +45,8 @@ def export_reduction(problem: Problem, positive: bool, target: str, path: files.
     from symsynth.analysis.explicit.listing import Listing
     from symsynth.analysis.explicit.zielonka import zielonka
 
+    if target not in REDUCTIONS:
+        raise InputError(f"a game is exported to {' or '.join(REDUCTIONS)}, not to '{target}'")
     listing = Listing(problem)
     with progress.phase("exporting"):
         game, priorities, origins = regions.reduce(

@@ -77,6 +77,12 @@ class GameModel:
     chance: Chance = field(default_factory=Chance)
     maps: Sequence[Map] = ()
     terms: Callable[[], Mapping[str, Function]] = dict
+    query: Query | None = None
+
+    @property
+    def asked(self) -> Query:
+        """What is solved unless something else is said."""
+        return self.query or Query(tuple(self.objectives))
 
     def with_coalition(self, names: Sequence[str]) -> GameModel:
         """Players go by name or by number from 1, and `*` is all of them."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +17,13 @@ from symsynth.model.objectives import Condition, Objective, Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
+
+
+class Criterion(StrEnum):
+    ALMOST_SURE = "almost-sure"
+    POSITIVE = "positive"
+    OPTIMAL = "optimal"
+
 
 # How a template came about.
 UNITED, SOLVED, REPAIRED, SURVIVED = "united", "solved", "repaired", "survived"
@@ -201,7 +209,8 @@ class Result(NamedTuple):
     """The exact regions of a problem, on its arena, and a template.
 
     `sure` is the part of what the template covers from which it wins almost surely. `step` says
-    how it was come by, and `reused` that nothing was solved a second time for it.
+    how it was come by, and `reused` that nothing was solved a second time for it. An
+    `optimal` template is a positive one that wins with the best probability there is.
     """
 
     problem: Problem
@@ -211,6 +220,13 @@ class Result(NamedTuple):
     sure: VertexSet
     step: str
     reused: bool = False
+    optimal: bool = False
+
+    @property
+    def criterion(self) -> Criterion:
+        if self.positive is None:
+            return Criterion.ALMOST_SURE
+        return Criterion.OPTIMAL if self.optimal else Criterion.POSITIVE
 
     @property
     def constructed(self) -> bool:

@@ -1,4 +1,4 @@
-"""Results as JSON, and templates back from the lists in it."""
+"""Regions and templates as lists of vertices and edges, written and read."""
 
 from __future__ import annotations
 
@@ -8,77 +8,11 @@ from typing import Any
 from symsynth import limits
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
-from symsynth.model.arena import EVEN, Owner
-from symsynth.model.game import GameModel
-from symsynth.model.problem import Problem, Result
+from symsynth.model.arena import EVEN
+from symsynth.model.problem import Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Vertex
-
-ALMOST_SURE, POSITIVE = "almost-sure", "positive"
-
-
-def criterion_name(positive: bool) -> str:
-    return POSITIVE if positive else ALMOST_SURE
-
-
-def game_summary(game: GameModel) -> dict[str, Any]:
-    arena = game.arena
-    decided = not game.players or game.coalition is not None
-    return {
-        "backend": arena.manager.name,
-        "vertices": arena.states.count(),
-        "edges": arena.count_edges(),
-        "owners": {str(o).lower(): (arena.of(o) & arena.states).count() for o in Owner}
-        if decided
-        else None,
-        "initial": None if game.initial is None else {"vertices": game.initial.count()},
-        "constants": dict(game.constants),
-        "objectives": [objective.name for objective in game.objectives],
-        "players": list(game.players),
-        "warnings": list(game.warnings),
-    }
-
-
-def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
-    problem, game = result.problem, result.problem.game
-    sure = problem.visible(result.almost_sure)
-    positive = None if result.positive is None else problem.visible(result.positive)
-
-    def count(region: VertexSet | None, among: VertexSet) -> int | None:
-        return None if region is None else (region & among).count()
-
-    states = game.arena.states
-    return {
-        "backend": game.arena.manager.name,
-        "criterion": criterion_name(positive is not None),
-        "objectives": [objective.name for objective in problem.objectives],
-        "vertices": states.count(),
-        "regions": {
-            "almost_sure": sure.count(),
-            "positive": count(positive, states),
-            "losing": None if positive is None else (states - positive).count(),
-        },
-        "initial": None
-        if game.initial is None
-        else {
-            "vertices": game.initial.count(),
-            "almost_sure": count(sure, game.initial),
-            "positive": count(positive, game.initial),
-        },
-        "template": template_summary(problem, result.template, conflict_free),
-        "step": result.step,
-    }
-
-
-def template_summary(problem: Problem, template: Template, conflict_free: bool) -> dict[str, Any]:
-    return {
-        "covers": problem.visible(template.covered).count(),
-        "prohibited": template.prohibited.count(),
-        "live_groups": len(template.groups),
-        "colive": template.colive.count(),
-        "conflict_free": conflict_free,
-    }
 
 
 def explicit(problem: Problem, template: Template, result: Result | None = None) -> dict[str, Any]:
@@ -132,17 +66,17 @@ def _edges(edges: EdgeSet) -> list[list[Vertex]]:
     return [[arena.vertex(source), arena.vertex(target)] for source, target in pairs]
 
 
-def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, bool]:
-    """The template in the output of `--list`, and whether it is a positive one."""
+def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, Criterion]:
+    """The template in the output of `--list`, and what it claims."""
     lists = data.get("explicit") if isinstance(data, Mapping) else None
     if not isinstance(lists, Mapping):
         raise InputError(
             f"{origin} holds no template: it is neither from --save, nor has it the key "
             "'explicit' that --json --list writes"
         )
-    criterion = data.get("criterion") or ALMOST_SURE
-    if criterion not in (ALMOST_SURE, POSITIVE):
-        raise InputError(f"{origin}: 'criterion' must be '{ALMOST_SURE}' or '{POSITIVE}'")
+    criterion = data.get("criterion") or Criterion.ALMOST_SURE
+    if criterion not in list(Criterion):
+        raise InputError(f"{origin}: 'criterion' must be one of {', '.join(Criterion)}")
     reader = _Reader(problem, origin)
     if "covered" not in lists:
         raise InputError(f"{origin}: 'explicit' must list the 'covered' vertices")
@@ -157,7 +91,7 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, b
         tuple((LiveGroup.of(edges),) for edges in groups if edges),
         reader.edges(lists.get("colive"), "colive"),
     )
-    return template, criterion == POSITIVE
+    return template, Criterion(criterion)
 
 
 class _Reader:
