@@ -64,6 +64,13 @@ def check_size(variables: Sequence[Variable], names: Sequence[Node]) -> None:
 
 
 def _value(name: str, given: object) -> bool | int | Fraction:
+    if (value := scalar_constant(given)) is None:
+        raise InputError(f"the constant {name} must be a number, true or false, not {given!r:.60}")
+    return value
+
+
+def scalar_constant(given: object) -> bool | int | Fraction | None:
+    """A number or a truth value, which may be given as text."""
     if isinstance(given, bool):
         return given
     if isinstance(given, Integral):
@@ -72,6 +79,6 @@ def _value(name: str, given: object) -> bool | int | Fraction:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     if not _NUMBER.fullmatch(text):
-        raise InputError(f"the constant {name} must be a number, true or false, not {given!r:.60}")
+        return None
     value = Fraction(text)
     return int(value) if value.denominator == 1 else value

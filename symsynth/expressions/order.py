@@ -70,6 +70,11 @@ class Affinity:
         op, name = node.op, node.value
         if op == "over":
             local = {**local, name[1]: _Use()}
+        if op == "table" or ((op, name) == ("call", "len") and name not in self.scope.definitions):
+            return _Use()
+        if op == "compare" and all(arg.op == "tuple" for arg in node.args):
+            pairs = zip(*(arg.args for arg in node.args), strict=False)
+            return self._walk(node.derive("and", [node.derive(op, p, name) for p in pairs]), local)
         uses = [self._walk(arg, local) for arg in node.args]
         if op == "name" and name in local:
             return local[name]
@@ -94,7 +99,9 @@ class Affinity:
         if op in ("compare", "member", "between") or (op, name) == ("call", "abs"):
             self.compared.add(digits)
             return _Use(mentioned, distances=digits if op == "call" else _NO_NAMES)
-        return _Use(mentioned, _NO_NAMES if op in ("and", "or", "implies", "iff") else digits)
+        return _Use(
+            mentioned, _NO_NAMES if op in ("and", "or", "implies", "iff", "tuple") else digits
+        )
 
     def _expand(self, node: Node, arguments: list[_Use]) -> _Use:
         key = node.value, *arguments

@@ -96,7 +96,10 @@ class ExpressionBuilder:
 
 
 class Grammar:
-    """`hints` pairs a pattern, tried on the line of a syntax error, with advice."""
+    """`hints` pairs a pattern, tried on the line of a syntax error, with advice.
+
+    A pattern can ask for the very place of the error with `‸`.
+    """
 
     def __init__(self, path: str, builder: ExpressionBuilder, hints: Hints) -> None:
         with open(os.path.splitext(path)[0] + ".lark", encoding="utf-8") as file:
@@ -136,12 +139,22 @@ class Grammar:
         listing = ", ".join(words[:-1]) + " or " * (len(words) > 1) + "".join(words[-1:])
         message = f"expected {listing}, but found {found}" if words else f"unexpected {found}"
         place = source.place(offset)
-        hint = next((hint for sign, hint in self._hints if re.search(sign, place.text[:999])), "")
-        if not hint and "';'" in words and not place.text[: place.column - 1].strip():
-            hint = "a ';' may be missing at the end of the line before"
+        before, after = place.text[: place.column - 1], place.text[place.column - 1 :]
+        hint = self._hint(before, after)
+        if not hint and "';'" in words and not before.strip():
+            previous = source.text[: offset - len(before)].rstrip().rpartition("\n")[2]
+            hint = self._hint(previous, "") if "//" in previous else ""
+            hint = hint or "a ';' may be missing at the end of the line before"
         if keywords := [word.strip("'") for word in words if word.strip("'").isalpha()]:
             message += did_you_mean(found.strip("'"), keywords) if found[1:-1].isalpha() else ""
         return InputError(message + (f"\nhint: {hint}" if hint else ""), place)
+
+    def _hint(self, before: str, after: str) -> str:
+        line, marked = (before + after)[:999], f"{before[-500:]}‸{after[:500]}"
+        fitting = (
+            hint for sign, hint in self._hints if re.search(sign, marked if "‸" in sign else line)
+        )
+        return next(fitting, "")
 
     def _describe(self, terminals: set[str]) -> list[str]:
         if {"NUMBER", "LPAR"} <= terminals:

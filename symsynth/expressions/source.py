@@ -22,11 +22,14 @@ _BLOCK = 4096
 
 
 class Source:
-    """`text` has plain line ends, spaces and signs, whatever was saved or pasted."""
+    """`text` has plain line ends, spaces and signs, whatever was saved or pasted.
+
+    `written` has the user's own signs, at the same offsets.
+    """
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        self.written = text = text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = text.translate(_PLAIN) if _NOT_ASCII.search(text) else text
         self.start, self.end = 0, len(self.text)
 

@@ -242,7 +242,7 @@ MOVE = "\neven { m: skip; }"
     [
         ("var x: 0..3\neven { m: skip; }", "2:1", "';' may be missing"),
         ("var x: 0..3; init forall i in 0..1: x > i;" + MOVE, "1:26", "takes parentheses"),
-        ("var x: 0..3; // size" + MOVE, "1:14", "a comment starts with '#'"),
+        ("var x: 0..3; /* size */" + MOVE, "1:14", "a comment starts with '#'"),
         ("var x: 0..3;\neven { m: x := 1; }", "2:13", "x' = value"),
         ("var x: 0..3;\neven { m: x' = ; }", "2:16", "expected an expression"),
         ("var x: 0..3;\neven { m: skip;", "2:16", "found the end"),

@@ -7,18 +7,17 @@ from itertools import islice
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.expressions.evaluator import Compiled, Flaw, Locals
+from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.declarations import Declared, declare
 from symsynth.frontends.language.effects import effect_parts
+from symsynth.frontends.language.loops import unrolled
 from symsynth.frontends.language.parser import (
     Block,
     Declaration,
-    Loop,
-    MoveRule,
     NamedGoal,
     Restriction,
     parse_spec,
@@ -103,6 +102,8 @@ class _Compiler:
             list(self._objectives(language, arena)),
             self.declared.constants,
             self.warnings,
+            maps=list(self.evaluator.maps.values()),
+            terms=language.terms,
         )
 
     def _reachable(self, start: Function, groups: list[list[Part]], others: list[Flaw]) -> Function:
@@ -149,10 +150,11 @@ class _Compiler:
         yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
 
     def _block(self, block: Block, when: Function) -> Iterator[Move]:
-        rules = list(islice(self._unrolled(block.moves, {}, ""), limits.MOVES + 1))
+        rules = list(islice(unrolled(self.evaluator, block.moves, {}), limits.MOVES + 1))
         if len(self.moves) + len(rules) > limits.MOVES:
             raise block.keyword.too_large(f"the game has more than {limits.MOVES:,} moves")
-        for rule, name, local in rules:
+        for rule, local, suffix in rules:
+            name = rule.name.value + suffix
             guard = self._condition(rule.guard, local, when)
             self.enabled.setdefault(rule.name, []).append(guard)
             parts, flaws = effect_parts(
@@ -163,17 +165,6 @@ class _Compiler:
             hint = "\nno next values that are in range and a vertex satisfy its effect"
             self.flaws += [*flaws, Flaw(guard & ~moving, message + hint, rule.name)]
             yield from (Move(name, part) for part in parts)
-
-    def _unrolled(
-        self, moves: Sequence[MoveRule | Loop], local: Locals, suffix: str
-    ) -> Iterator[tuple[MoveRule, str, Locals]]:
-        for move in moves:
-            if isinstance(move, MoveRule):
-                yield move, move.name.value + suffix, local
-                continue
-            for index in self.evaluator.loop_range(move.low, move.high, local):
-                inner = {**local, move.name.value: Compiled(index)}
-                yield from self._unrolled(move.body, inner, f"{suffix}[{index}]")
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
         names = set()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from symsynth import limits
@@ -11,19 +13,21 @@ from symsynth.expressions.options import Options, check_size
 from symsynth.expressions.order import Affinity
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Definition, Node
+from symsynth.frontends.language.constants import constant_expression
+from symsynth.frontends.language.containers import Table
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
+from symsynth.frontends.language.loops import as_written
 from symsynth.frontends.language.parser import (
     Block,
     Constant,
     Declaration,
-    Loop,
-    MoveRule,
     NamedGoal,
     Restriction,
     Variables,
 )
+from symsynth.frontends.language.tables import Contents, show_data
 from symsynth.model.space import Space
-from symsynth.model.variables import Variable, show_value
+from symsynth.model.variables import Variable
 
 
 class Declared(NamedTuple):
@@ -42,13 +46,14 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
         _check_and_observe(declaration, affinity)
 
     evaluator = GameEvaluator(open_manager(options.settings), scope)
-    values = {each.name.value: _constant(evaluator, each) for each in constants}
     declared = [
-        (name, length, each)
+        (name, sizes, each)
         for each in spec
         if isinstance(each, Variables)
-        for name, length in each.names_and_lengths
+        for name, *sizes in each.names_and_sizes
     ]
+    evaluator.sizes = {name.value: sizes for name, sizes, _ in declared}
+    values = {each.name.value: _constant(evaluator, each.name) for each in constants}
     variables = [_variable(evaluator, *each) for each in declared]
     check_size(variables, [name for name, _, _ in declared])
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity)
@@ -56,19 +61,21 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
 
 
 def _scope(spec: Sequence[Declaration], options: Options) -> Scope:
-    scope, symbols = Scope(FUNCTIONS), []
+    scope = Scope(FUNCTIONS)
+    types = [each.type for each in spec if isinstance(each, Variables)]
+    enumerations = [each[0] for each in types if len(each) == 1]
+    for symbols in enumerations:
+        scope.add_enumeration(symbol.value for symbol in symbols)
     for declaration in spec:
         if isinstance(declaration, Constant):
-            scope.define(Definition(declaration.name, (), options.constant(*declaration)))
+            value = constant_expression(*declaration, options, scope.symbols)
+            scope.define(Definition(declaration.name, (), value))
         elif isinstance(declaration, Definition):
             scope.define(declaration)
         elif isinstance(declaration, Variables):
-            for name, _ in declaration.names_and_lengths:
+            for name, *_ in declaration.names_and_sizes:
                 scope.add_variable(name)
-            if len(declaration.type) == 1:
-                symbols += declaration.type[0]
-                scope.add_enumeration(symbol.value for symbol in declaration.type[0])
-    for symbol in symbols:
+    for symbol in chain.from_iterable(enumerations):
         if symbol.value in scope.variables or symbol.value in scope.definitions:
             scope.declare(symbol)
     scope.check_definitions()
@@ -79,7 +86,7 @@ def _check_and_observe(declaration: Declaration, affinity: Affinity) -> None:
     scope = affinity.scope
     if isinstance(declaration, Variables):
         bounds = declaration.type if len(declaration.type) == 2 else []
-        for node in [*bounds, *(length for _, length in declaration.names_and_lengths if length)]:
+        for node in chain(bounds, *(sizes for _, *sizes in declaration.names_and_sizes)):
             scope.check(node)
     elif isinstance(declaration, Restriction | NamedGoal):
         is_goal = isinstance(declaration, NamedGoal)
@@ -92,41 +99,28 @@ def _check_and_observe(declaration: Declaration, affinity: Affinity) -> None:
             mentioned = affinity.observe(node)
             if node is declaration.when:
                 affinity.on_top |= mentioned
-        for nodes, indices in _move_expressions(declaration.moves, ()):
+        for item, indices in as_written(declaration.moves):
+            nodes = [item] if isinstance(item, Node) else [*filter(None, (item.guard, item.effect))]
             for node in nodes:
                 scope.check(node, indices)
             affinity.observe(*nodes, local=indices)
 
 
-def _move_expressions(
-    moves: Sequence[MoveRule | Loop], indices: tuple[str, ...]
-) -> Iterator[tuple[list[Node], tuple[str, ...]]]:
-    for move in moves:
-        if isinstance(move, MoveRule):
-            yield [node for node in (move.guard, move.effect) if node], indices
-            continue
-        if len(indices) >= limits.NESTING:
-            raise move.name.too_large(f"loops are nested more than {limits.NESTING:,} deep")
-        yield [move.low, move.high], indices
-        yield from _move_expressions(move.body, (*indices, move.name.value))
-
-
-def _constant(evaluator: GameEvaluator, constant: Constant) -> str:
-    name, value = constant.name, evaluator.constant(constant.name)
-    if not isinstance(value, int):
-        raise name.error(f"'{name.value}' must be an integer or a boolean, not {float(value):g}")
-    return show_value(value)
+def _constant(evaluator: GameEvaluator, name: Node) -> str:
+    value = evaluator.flawless(name, {})
+    if isinstance(value, Table):
+        return str(Contents.of(evaluator.as_data(value, name), lambda _: name.place))
+    return show_data(evaluator.as_data(value, name))
 
 
 def _variable(
-    evaluator: GameEvaluator, name: Node, length: Node | None, declaration: Variables
+    evaluator: GameEvaluator, name: Node, sizes: list[Node], declaration: Variables
 ) -> Variable:
-    size = None if length is None else evaluator.constant_integer(length)
-    if length and size is not None and size < 1:
-        raise length.error(f"an array needs at least one element, but this is {size}")
-    if length and size is not None and size > limits.ARRAY_LENGTH:
-        raise length.too_large(f"an array has at most {limits.ARRAY_LENGTH:,} elements")
-    shape = () if size is None else (size,)
+    shape = evaluator.shape(name)
+    if math.prod(shape) > limits.ARRAY_LENGTH:
+        raise sizes[0].too_large(f"an array has at most {limits.ARRAY_LENGTH:,} elements")
+    if len(shape) > limits.NESTING:
+        raise sizes[0].too_large(f"an array has at most {limits.NESTING:,} dimensions")
     if not declaration.type:
         return Variable(name.value, boolean=True, shape=shape)
     if len(declaration.type) == 1:

@@ -2,50 +2,61 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 
-from symsynth import limits
-from symsynth.bdd import Function, Manager
-from symsynth.expressions.evaluator import Compiled, Evaluator, Locals, Mention
+from symsynth.bdd import Manager
+from symsynth.expressions.evaluator import Compiled, Locals
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
-from symsynth.expressions.values import Compound, Value, describe
-from symsynth.model.variables import Variable
+from symsynth.expressions.values import Integer, Number, Value, describe
+from symsynth.frontends.language.containers import Array, ContainerEvaluator, indexed
+from symsynth.frontends.language.tables import show_data
 
-FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1)}
-
-
-@dataclass(frozen=True)
-class Array(Compound):
-    variable: Variable
-    primed: bool
-    description = "an array"
+FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1), "len": (1, 1)}
 
 
-class GameEvaluator(Evaluator):
+class GameEvaluator(ContainerEvaluator):
     def __init__(self, manager: Manager, scope: Scope) -> None:
         super().__init__(manager, scope)
-        self.loop_steps = 0
+        self._in_prime = False
+        self._expanded_otherwise: dict[tuple[object, ...], Compiled] = {}
 
     def effect(self, own: Node, local: Locals, shared: Node | None) -> Compiled:
         """A move's effect, joined with its block's, which does not see the loop indices."""
         operands = [(own, local, True)] + ([(shared, {}, True)] if shared else [])
         return self._collecting(lambda: self.conjoin(operands))
 
-    def loop_range(self, low: Node, high: Node, local: Locals, body: Node | None = None) -> range:
-        """The values of a loop index, charged against the limit before any work is done."""
-        steps = self._range(low, high, local)
-        size = max(0, steps.stop - steps.start)
-        self.loop_steps += size
-        if self.loop_steps + size * self._nested_steps(body, local) > limits.LOOP_STEPS:
-            raise low.too_large(f"loops are unrolled more than {limits.LOOP_STEPS:,} times")
-        return steps
+    def loop_range(
+        self, low: Node, high: Node, local: Locals, body: Node | None = None
+    ) -> Sequence[Value]:
+        """The values of a loop index: from `low` to `high`, or the elements that `low` lists."""
+        if low.op == "elements":
+            values: Sequence[Value] = self._listed(low, local)
+            size = len(values)
+        else:
+            values = steps = self._range(low, high, local)
+            size = max(0, steps.stop - steps.start)
+        self.charge(size, low, ahead=size * self._nested_steps(body, local))
+        return values
+
+    def _listed(self, node: Node, local: Locals) -> list[Value]:
+        """In a set, unlike a table, each value counts once."""
+        whole = self.flawless(node.args[0], local)
+        values = self.elements(self.as_container(whole, node), node)
+        shown = [show_data(self.as_data(value, node)) for value in values]
+        return list(dict(zip(shown, values, strict=True)).values()) if node.value else values
 
     def _nested_steps(self, body: Node | None, local: Locals) -> int:
         """How often the loops in a body run, so far as their bounds are plain constants."""
         if body is None:
             return 0
-        if body.op != "over" or not all(self._is_global(bound) for bound in body.args[:2]):
+        if (
+            body.op != "over"
+            or body.args[0].op == "elements"
+            or not all(self._is_global(bound) for bound in body.args[:2])
+        ):
             return sum(self._nested_steps(arg, local) for arg in body.args if arg.args)
         steps = self._range(body.args[0], body.args[1], local)
         return (steps.stop - steps.start) * (1 + self._nested_steps(body.args[2], local))
@@ -64,22 +75,29 @@ class GameEvaluator(Evaluator):
         if first > last and self._is_global(low) and self._is_global(high):
             raise low.error(f"the range {first}..{last} is empty")
 
+    def as_number(self, value: Value, node: Node) -> Number:
+        if describe(value) == "a condition":
+            raise node.error(
+                "expected a number, but this is a condition\nhint: to count conditions, write "
+                "(a ? 1 : 0) + (b ? 1 : 0) or count(i in 0..N-1: a[i]); for 'or', write a | b"
+            )
+        return super().as_number(value, node)
+
     def function(self, node: Node, local: Locals) -> Value:
-        if node.value == "abs":
-            arithmetic = self.arithmetic
-            return arithmetic.checked(abs(arithmetic.vector(self.integer(node.args[0], local))))
-        return super().function(node, local)
+        if node.value != "abs":
+            return super().function(node, local)
+        arithmetic, number = self.arithmetic, self.number(node.args[0], local)
+        if isinstance(number, Integer):
+            return arithmetic.checked(abs(arithmetic.vector(number)))
+        return arithmetic.extreme("max", number, arithmetic.negate(number))
 
     def _divide(self, node: Node, local: Locals) -> Value:
-        left, right = self.integer(node.args[0], local), self.integer(node.args[1], local)
+        left, right = self.number(node.args[0], local), self.number(node.args[1], local)
         self.nonzero(right, node)
-        return self.arithmetic.divmod(left, right)[node.value == "%"]
-
-    def _member(self, node: Node, local: Locals) -> Value:
-        value = self.evaluate(node.args[0], local)
-        return self.manager.any(
-            [self.compare("==", value, self.evaluate(arg, local), arg) for arg in node.args[1:]]
-        )
+        if node.value == "%" or (isinstance(left, Integer) and isinstance(right, Integer)):
+            whole = self.as_integer(left, node.args[0]), self.as_integer(right, node.args[1])
+            return self.arithmetic.divmod(*whole)[node.value == "%"]
+        return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
     def _between(self, node: Node, local: Locals) -> Value:
         value, low, high = [self.integer(arg, local) for arg in node.args]
@@ -98,53 +116,52 @@ class GameEvaluator(Evaluator):
         if function == "count":
             select = self.arithmetic.select
             return self.arithmetic.add([select(self.condition(body, s), 1, 0) for s in scopes])
-        return self.arithmetic.add([self.integer(body, inner) for inner in scopes])
+        return self.arithmetic.add([self.number(body, inner) for inner in scopes])
 
     def _variable(self, node: Node, *, primed: bool) -> Value:
-        if self.space and self.space.variables[node.value].shape:
-            return Array(self.space.variables[node.value], primed)
-        return super()._variable(node, primed=primed)
+        return super()._variable(node, primed=primed or self._in_prime)
 
     def _next(self, node: Node, local: Locals) -> Value:
-        target = node.args[0]
-        if target.op == "index":
+        """In `a[i]'` the index is read now. Anything else is read whole at the next vertex."""
+        target, root = node.args[0], indexed(node.args[0])
+        if self._in_prime:
+            raise node.error("this is primed twice")
+        if target.op == "index" and isinstance(self.compile(root, local).value, Array):
             return self._index(target, local, primed=True)
         if target.op == "name" and target.value in local:
             if isinstance(array := local[target.value].value, Array):
-                return Array(array.variable, primed=True)
+                self._flaws += local[target.value].flaws
+                return replace(array, primed=True)
         elif target.op == "name" and target.value in self.scope.variables:
             return self._variable(target, primed=True)
-        raise node.error("only a variable or an element of an array has a next value")
+        mentions, value = len(self._mentions), self._later(node, local)
+        if target.op == "name" and len(self._mentions) == mentions and not isinstance(value, Array):
+            raise node.error(f"'{target.value}' is a constant, and has no next value")
+        return value
 
-    def _index(self, node: Node, local: Locals, primed: bool = False) -> Value:
-        known = len(self._flaws)
-        array = self.evaluate(node.args[0], local)
-        if not isinstance(array, Array):
-            raise node.error(f"only an array has an index, but this is {describe(array)}")
-        assert self.space
-        primed |= array.primed
-        cells = self.space.cells_of[array.variable.name]
-        index = self.arithmetic.vector(self.integer(node.args[1], local))
-        last = len(cells) - 1
-        if index.low < 0 or index.high > last:
-            message = f"the index of '{array.variable.name}' is outside 0..{last}"
-            self.flaw(~index.between(0, last), message, node.args[1])
-        low, high = max(index.low, 0), min(index.high, last)
-        if low > high:
-            return self.cell_value(cells[0], primed)
-        if primed:
-            # An undefined index has an arbitrary value, which must not set an element free.
-            defined = ~self.manager.any(flaw.where for flaw in self._flaws[known:])
-            self._mentions += [
-                Mention(cells[at], index.between(at, at) & defined, node)
-                for at in range(low, high + 1)
-            ]
-        values = [self.cell_value(cell, primed) for cell in cells[low : high + 1]]
-        return self._multiplex(index.bounded(low, high).bits, values, node)
+    def _later(self, node: Node, local: Locals) -> Value:
+        if self._in_prime:
+            raise node.error("this is primed twice")
+        used = [each for each in node.walk() if each.op == "name" and each.value in local]
+        inner = {**local, **{name.value: self._primed(name, local[name.value]) for name in used}}
+        self._turn()
+        try:
+            return self.evaluate(node.args[0], inner)
+        finally:
+            self._turn()
 
-    def _multiplex(self, bits: list[Function], values: list[Value], node: Node) -> Value:
-        for bit in bits:
-            pairs = zip(values[::2], values[1::2], strict=False)
-            odd_one = values[-1:] if len(values) % 2 else []
-            values = [self.select(bit, one, zero, node) for zero, one in pairs] + odd_one
-        return values[0]
+    def _turn(self) -> None:
+        """From the current vertex to the next, or back. Definitions differ between the two."""
+        self._in_prime = not self._in_prime
+        self._expanded, self._expanded_otherwise = self._expanded_otherwise, self._expanded
+
+    def _primed(self, name: Node, argument: Compiled) -> Compiled:
+        value = argument.value
+        if isinstance(value, Array) and all(isinstance(index, int) for index in value.indices):
+            return argument._replace(value=replace(value, primed=True))
+        if self.known(value) is None:
+            raise name.error(
+                f"the parameter '{name.value}' has no next value\n"
+                "hint: pass the next value as an argument, as in f(x, x'), or prime the call: f(x)'"
+            )
+        return argument

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw
 from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
-from symsynth.expressions.values import TooLargeError
+from symsynth.expressions.values import TooLargeError, describe
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
 from symsynth.limits import deep_recursion
@@ -47,6 +48,18 @@ class GameLanguage:
         goal, name = parse_goal(Source(origin, text)), " ".join(text.split())
         self._fresh()
         return Query((self.objective(arena, name, goal, name),))
+
+    def terms(self) -> dict[str, Function]:
+        """The conditions on a vertex that the spec has given a name."""
+        evaluator, terms = self._fresh(), {}
+        for name, definition in evaluator.scope.definitions.items():
+            if not definition.parameters:
+                with deep_recursion():
+                    value, _, mentions = evaluator.compile(definition.name)
+                is_condition = not mentions and describe(value) == "a condition"
+                if is_condition and evaluator.known(value) is None:
+                    terms[name] = evaluator.as_condition(value, definition.name)
+        return terms
 
     def objective(self, arena: Arena, name: str, goal: Goal, text: str) -> Objective:
         evaluator, node = self._evaluator, goal.argument
