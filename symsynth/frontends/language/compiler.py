@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import partial
+from itertools import chain
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.expressions.evaluator import Flaw, Locals
+from symsynth.expressions.evaluator import Flaw
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.declarations import Declared, declare
-from symsynth.frontends.language.effects import effect_parts
-from symsynth.frontends.language.loops import unrolled
+from symsynth.frontends.language.moves import MoveCompiler, choices_of
 from symsynth.frontends.language.parser import (
     Block,
     Declaration,
@@ -23,9 +23,11 @@ from symsynth.frontends.language.parser import (
     parse_spec,
 )
 from symsynth.frontends.language.queries import GameLanguage
-from symsynth.model.arena import Arena, Owner
+from symsynth.frontends.language.weights import inherited_divisions, outcomes
+from symsynth.model.arena import RANDOM, Arena, Owner
+from symsynth.model.chance import Chance
 from symsynth.model.game import GameModel
-from symsynth.model.notation import Move, Notation
+from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.reachability import reachable_in_stages
 from symsynth.model.relations import Part, cluster
@@ -48,71 +50,79 @@ class _Compiler:
         self.evaluator = declared.evaluator
         self.space = declared.space
         self.manager = self.space.manager
-        self.plain = Notation(self.space)
-        self.flaws: list[Flaw] = []
-        self.moves: list[Move] = []
-        self.enabled: dict[Node, list[Function]] = {}
+        self.choices = choices_of(self.space)
+        self.plain = Notation(self.space, choices=self.choices)
         self.warnings: list[str] = []
-        in_range = self.space.in_range(self.space.cells)
+        in_range = self.space.in_range(self.space.cells) & self.choices.none
         self.restriction = self._restriction("vertices", in_range)
         self.valid = in_range if self.restriction is None else in_range & self.restriction
 
     def game(self, name: str, blocks: list[Block], options: Options) -> GameModel:
-        manager = self.manager
         initial = self._restriction("init", self.valid)
         for definition in self.spec:
             if isinstance(definition, Definition) and not definition.parameters:
                 self.evaluator.compile(definition.name)
-        whens = [self._condition(block.when, {}, manager.true) for block in blocks]
-        ownership = list(self._ownership_flaws(blocks, whens))
-        parts: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
-        stuck = []
-        for block, when in zip(blocks, whens, strict=True):
-            own = list(self._block(block, when))
-            parts[block.owner] += [move.part for move in own]
-            self.moves += own
-        clustered = {owner: cluster(own) for owner, own in parts.items()}
-        for block, when in zip(blocks, whens, strict=True):
-            moving = manager.any(part.sources for part in clustered[block.owner])
-            stuck.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
-
-        vertices = self.valid
-        if initial is not None and not options.all_vertices:
-            with progress.phase("finding the reachable vertices"):
-                groups = list(parts.values())
-                vertices = self._reachable(initial & self.valid, groups, ownership + stuck)
-        raise_flaws(self.flaws + ownership + stuck, vertices, self.plain)
-
-        owned = {
-            owner: vertices
-            & manager.any(when for b, when in zip(blocks, whens, strict=True) if b.owner == owner)
-            for owner in Owner
-        }
-        notation = Notation(self.space, self.moves, self.declared.related)
-        arena = Arena(self.space, owned, clustered, notation)
-        for move, guards in self.enabled.items():
-            if all(guard & vertices == manager.false for guard in guards):
-                self._warn(move, f"the move '{move.value}' is never enabled")
+        moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
+        arena = self._arena(blocks, moves, None if options.all_vertices else initial)
+        self._warn_of_moves(moves, arena.states.bdd)
         language = GameLanguage(self.evaluator)
+        objectives = list(self._objectives(language, arena))
+        arithmetic = self.evaluator.arithmetic
         return GameModel(
             name,
             arena,
             language,
-            None if initial is None else arena.set(initial & vertices),
-            list(self._objectives(language, arena)),
+            None if initial is None else arena.states & arena.set(initial),
+            objectives,
             self.declared.constants,
             self.warnings,
+            chance=Chance(partial(outcomes, arithmetic, moves.weighted, arena.owned[RANDOM])),
             maps=list(self.evaluator.maps.values()),
             terms=language.terms,
         )
 
-    def _reachable(self, start: Function, groups: list[list[Part]], others: list[Flaw]) -> Function:
+    def _arena(self, blocks: list[Block], moves: MoveCompiler, start: Function | None) -> Arena:
+        manager = self.manager
+        whens = [moves.narrowed(manager.true, block.when, {}) for block in blocks]
+        for block, when in zip(blocks, whens, strict=True):
+            moves.add_block(block, when)
+        parts = {owner: cluster(own) for owner, own in moves.parts.items()}
+        flaws = [*moves.flaws, *self._ownership_flaws(blocks, whens)]
+        owned = dict.fromkeys(Owner, manager.false)
+        for block, when in zip(blocks, whens, strict=True):
+            moving = manager.any(part.sources for part in parts[block.owner])
+            flaws.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
+            owned[block.owner] |= when
+
+        states = self.valid
+        if start is not None:
+            with progress.phase("finding the reachable vertices"):
+                states = self._reachable(start & self.valid, list(moves.steps.values()), flaws)
+        raise_flaws(flaws, states, self.plain)
+
+        owned = {owner: own & states for owner, own in owned.items()}
+        owned[RANDOM] |= moves.helpers(states)
+        notation = Notation(self.space, moves.moves, self.declared.related, choices=self.choices)
+        return Arena(self.space, owned, parts, notation)
+
+    def _reachable(self, start: Function, groups: list[list[Part]], flaws: list[Flaw]) -> Function:
         """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
-        flawed = self.manager.any(flaw.where for flaw in self.flaws + others) & self.valid
+        flawed = self.manager.any(flaw.where for flaw in flaws) & self.valid
         if flawed != self.manager.false:
             sound = self.manager.simplify(~flawed, self.valid)
             groups = [[part.where(sound) for part in parts] for parts in groups]
         return reachable_in_stages(self.space, start, groups)
+
+    def _warn_of_moves(self, moves: MoveCompiler, states: Function) -> None:
+        for move, guards in moves.enabled.items():
+            if all(guard & states == self.manager.false for guard in guards):
+                self._warn(move, f"the move '{move.value}' is never enabled")
+        weights = dict.fromkeys(each.node for each in moves.weighted if each.node)
+        divisions = (inherited_divisions(weight, self.evaluator.scope) for weight in weights)
+        for division in dict.fromkeys(chain.from_iterable(divisions)):
+            if division in self.evaluator.rounded:
+                advice = "for a fraction, write a decimal, as in 1.0 / 3"
+                self._warn(division, f"a weight uses this '/', which rounds down; {advice}")
 
     def _warn(self, node: Node, message: str) -> None:
         self.warnings.append(f"{node.place}: warning: {message}")
@@ -130,14 +140,6 @@ class _Compiler:
                     raise each.condition.error(f"'{keyword}' holds nowhere")
         return result
 
-    def _condition(self, node: Node | None, local: Locals, context: Function) -> Function:
-        """The context, narrowed by a condition whose flaws count only in that context."""
-        if node is None:
-            return context
-        value, flaws, _ = self.evaluator.current(node, local)
-        self.flaws += [flaw._replace(where=flaw.where & context) for flaw in flaws]
-        return context & self.evaluator.as_condition(value, node)
-
     def _ownership_flaws(self, blocks: list[Block], whens: list[Function]) -> Iterator[Flaw]:
         claimed = dict.fromkeys(Owner, self.manager.false)
         for block, when in zip(blocks, whens, strict=True):
@@ -148,23 +150,6 @@ class _Compiler:
             claimed[block.owner] |= when
         unowned = ~self.manager.any(whens)
         yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
-
-    def _block(self, block: Block, when: Function) -> Iterator[Move]:
-        rules = list(islice(unrolled(self.evaluator, block.moves, {}), limits.MOVES + 1))
-        if len(self.moves) + len(rules) > limits.MOVES:
-            raise block.keyword.too_large(f"the game has more than {limits.MOVES:,} moves")
-        for rule, local, suffix in rules:
-            name = rule.name.value + suffix
-            guard = self._condition(rule.guard, local, when)
-            self.enabled.setdefault(rule.name, []).append(guard)
-            parts, flaws = effect_parts(
-                self.evaluator, rule.effect, local, block.then, guard, self.restriction
-            )
-            moving = self.manager.any(part.sources for part in parts)
-            message = f"the move '{name}' is enabled but has no edge"
-            hint = "\nno next values that are in range and a vertex satisfy its effect"
-            self.flaws += [*flaws, Flaw(guard & ~moving, message + hint, rule.name)]
-            yield from (Move(name, part) for part in parts)
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
         names = set()

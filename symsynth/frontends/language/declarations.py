@@ -4,28 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
 from symsynth import limits
 from symsynth.bdd import open_manager
 from symsynth.expressions.options import Options, check_size
-from symsynth.expressions.order import Affinity
+from symsynth.expressions.order import Affinity, Names
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.constants import constant_expression
 from symsynth.frontends.language.containers import Table
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
 from symsynth.frontends.language.loops import as_written
+from symsynth.frontends.language.moves import hidden_variables
 from symsynth.frontends.language.parser import (
     Block,
     Constant,
     Declaration,
+    Moves,
     NamedGoal,
     Restriction,
     Variables,
 )
 from symsynth.frontends.language.tables import Contents, show_data
+from symsynth.model.arena import RANDOM
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
@@ -56,7 +60,8 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
     values = {each.name.value: _constant(evaluator, each.name) for each in constants}
     variables = [_variable(evaluator, *each) for each in declared]
     check_size(variables, [name for name, _, _ in declared])
-    evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity)
+    hidden = hidden_variables(evaluator, [each for each in spec if isinstance(each, Block)])
+    evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity, hidden)
     return Declared(evaluator, space, values, affinity.related(variables))
 
 
@@ -88,22 +93,57 @@ def _check_and_observe(declaration: Declaration, affinity: Affinity) -> None:
         bounds = declaration.type if len(declaration.type) == 2 else []
         for node in chain(bounds, *(sizes for _, *sizes in declaration.names_and_sizes)):
             scope.check(node)
-    elif isinstance(declaration, Restriction | NamedGoal):
-        is_goal = isinstance(declaration, NamedGoal)
-        node = declaration.goal.argument if is_goal else declaration.condition  # type: ignore[union-attr]
-        scope.check(node)
-        affinity.observe(node)
+    elif isinstance(declaration, Restriction):
+        _observe(affinity, [declaration.condition])
+    elif isinstance(declaration, NamedGoal):
+        _observe(affinity, [declaration.goal.argument])
     elif isinstance(declaration, Block):
-        for node in filter(None, (declaration.when, declaration.then)):
-            scope.check(node)
-            mentioned = affinity.observe(node)
-            if node is declaration.when:
-                affinity.on_top |= mentioned
-        for item, indices in as_written(declaration.moves):
-            nodes = [item] if isinstance(item, Node) else [*filter(None, (item.guard, item.effect))]
-            for node in nodes:
-                scope.check(node, indices)
-            affinity.observe(*nodes, local=indices)
+        affinity.on_top |= _observe(affinity, [declaration.when])
+        _observe(affinity, [declaration.then])
+        _check_moves(affinity, declaration.moves, declaration.owner == RANDOM)
+
+
+def _check_moves(
+    affinity: Affinity,
+    moves: Moves,
+    by_chance: bool,
+    outer: tuple[str, ...] = (),
+    guard: Node | None = None,
+) -> None:
+    """`outer` and `guard` belong to the move of which these are the outcomes."""
+    for move, indices in as_written(moves, outer):
+        if isinstance(move, Node):
+            _observe(affinity, [move], indices)
+            continue
+        if move.weight and not by_chance:
+            raise move.weight.error(
+                "a player's move has no weight\nhint: for a move that may fail, write "
+                "go: random { works @ 0.9: EFFECT; fails @ 0.1: skip; }"
+            )
+        if move.weight:
+            affinity.scope.check(move.weight, indices)
+            affinity.observe(move.weight, local=indices)
+        if isinstance(move.effect, Node):
+            _observe(affinity, [guard, move.guard, move.effect], indices)
+        elif by_chance:
+            raise move.name.error(
+                f"'{move.name.value}' is picked by chance already, and so has no outcomes\n"
+                "hint: put them in its place, each with the product of the two weights"
+            )
+        else:
+            _observe(affinity, [move.guard], indices)
+            _check_moves(affinity, move.effect, True, indices, move.guard)
+
+
+def _observe(affinity: Affinity, nodes: list[Node | None], indices: Sequence[str] = ()) -> Names:
+    """Checks expressions that belong together, and returns their variables."""
+    given = [node for node in nodes if node]
+    for node in given:
+        affinity.scope.check(node, indices)
+        for each in node.walk():
+            if each.op == "literal" and isinstance(each.value, Fraction):
+                raise each.error("a decimal can stand only in a weight, a constant or a definition")
+    return affinity.observe(*given, local=indices)
 
 
 def _constant(evaluator: GameEvaluator, name: Node) -> str:

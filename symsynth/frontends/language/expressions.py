@@ -18,8 +18,11 @@ FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1)
 
 
 class GameEvaluator(ContainerEvaluator):
+    """`rounded` collects the divisions that may have left a remainder."""
+
     def __init__(self, manager: Manager, scope: Scope) -> None:
         super().__init__(manager, scope)
+        self.rounded: set[Node] = set()
         self._in_prime = False
         self._expanded_otherwise: dict[tuple[object, ...], Compiled] = {}
 
@@ -96,7 +99,10 @@ class GameEvaluator(ContainerEvaluator):
         self.nonzero(right, node)
         if node.value == "%" or (isinstance(left, Integer) and isinstance(right, Integer)):
             whole = self.as_integer(left, node.args[0]), self.as_integer(right, node.args[1])
-            return self.arithmetic.divmod(*whole)[node.value == "%"]
+            quotient, remainder = self.arithmetic.divmod(*whole)
+            if remainder != 0:
+                self.rounded.add(node)
+            return remainder if node.value == "%" else quotient
         return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
     def _between(self, node: Node, local: Locals) -> Value:

@@ -30,6 +30,11 @@ _HINTS = (
     (r"‸'[^']*'", 'a string stands in double quotes, as in "#"'),
     (r'‸"[^"]*$', "a string ends with a double quote, on the same line"),
     (r'^\s*‸["\[]', "a ',' may be missing at the end of the line before"),
+    (
+        r"\d\s*‸:|(^|[{;])\s*‸[\d.@]|:[^;]*‸@",
+        "a weight follows the name of a move, as in slip @ 0.1: skip;",
+    ),
+    (r"\brandom\s*‸\{", "random { … } is a move's whole effect; join the rest to each outcome"),
     (r":=|<-\s", "write an effect as x' = value, and a definition with '='"),
     (r"^\s*(module|mdp|smg|dtmc|formula|label)\b", "for a PRISM model, use --format prism"),
     (r"^\s*parity\s+\d", "for a PGSolver file, use --format pgsolver"),
@@ -81,9 +86,12 @@ class NamedGoal(NamedTuple):
 
 
 class MoveRule(NamedTuple):
+    """The `effect` of a move that is up to chance is its outcomes."""
+
     name: Node
+    weight: Node | None
     guard: Node | None
-    effect: Node
+    effect: Node | Moves
 
 
 class Binding(NamedTuple):
@@ -99,12 +107,15 @@ class Loop(NamedTuple, Generic[T]):
     body: list[T | Loop[T]]
 
 
+Moves = list[MoveRule | Loop[MoveRule]]
+
+
 class Block(NamedTuple):
     keyword: Node
     owner: Owner
     when: Node | None
     then: Node | None
-    moves: list[MoveRule | Loop[MoveRule]]
+    moves: Moves
 
 
 Declaration = Constant | Variables | Definition | Restriction | NamedGoal | Block
