@@ -23,10 +23,22 @@ class Scope:
         self._depths: dict[str, int] = {}
         self._open: dict[str, None] = {}
 
+    def nested(self) -> Scope:
+        """A scope with the same names, whose further ones this one does not see."""
+        inner = Scope(self.functions)
+        inner.definitions |= self.definitions
+        inner.variables |= self.variables
+        inner.symbols |= self.symbols
+        inner._declared |= self._declared
+        inner._depths |= self._depths
+        return inner
+
     def declare(self, name: Node) -> None:
         first = self._declared.setdefault(name.value, name)
         if first is not name:
-            raise name.error(f"'{name.value}' is already declared, on line {first.place.line}")
+            file = "" if first.source.name == name.source.name else f" of {first.source.name}"
+            line = first.place.line
+            raise name.error(f"'{name.value}' is already declared, on line {line}{file}")
 
     def define(self, definition: Definition) -> None:
         self.declare(definition.name)
@@ -40,6 +52,15 @@ class Scope:
         members = frozenset(symbols)
         for symbol in members:
             self.symbols[symbol] = self.symbols.get(symbol, frozenset()) | {members}
+
+    def used_by(self, node: Node) -> set[str]:
+        """The names in an expression, and in the definitions that it leads to."""
+        used, waiting = set[str](), [node]
+        while waiting:
+            names = {each.value for each in waiting.pop().walk() if each.op in ("name", "call")}
+            waiting += (self.definitions[n].body for n in names - used if n in self.definitions)
+            used |= names
+        return used
 
     def check_definitions(self) -> None:
         for definition in list(self.definitions.values()):

@@ -195,21 +195,6 @@ def test_properties(rover):
     )
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "<<rover>> Pmax=? [ F x=1 ]",
-        "P>=0.9 [ F x=1 ]",
-        'R{"time"}min=? [ F x=1 ]',
-        "P>=1 [ F<=5 x=1 ]",
-        "P>0 [ x=0 U x=1 ]",
-    ],
-)
-def test_what_cannot_be_answered(rover, text):
-    with pytest.raises(symsynth.InputError, match="symsynth answers P>=1 and P>0"):
-        symsynth.solve(rover, text)
-
-
 def test_property_files(cli, tmp_path):
     rover, props = SPECS / "rover.prism", SPECS / "rover.props"
     several = cli("solve", rover, props)

@@ -154,10 +154,10 @@ class _Compiler:
         return GameModel(
             name,
             arena,
-            PrismLanguage(self.evaluator),
+            PrismLanguage(self.evaluator, self.model.type, self.options.coalition is not None),
             arena.set(initial & states),
             constants=self.model.constants,
-            warnings=[warning] * bool(deadlocks),
+            warnings=self.model.warnings + [warning] * bool(deadlocks),
             players={player: arena.set(own & states) for player, own in players.items()},
             chance=chance,
         )

@@ -46,6 +46,7 @@ class Model(NamedTuple):
     initial: Node | None
     players: list[str]
     owners: dict[str, str]
+    warnings: list[str]
 
 
 def _of(kind: type[T], items: Sequence[Item]) -> list[T]:
@@ -61,7 +62,6 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
     keyword = types[0].keyword.value if types else "mdp"
 
     scope = Scope(FUNCTIONS)
-    options.check_constants([constant.name.value for constant in _of(Constant, items)])
     define(scope, items, options)
     modules = _modules(items, scope)
     if not modules:
@@ -83,7 +83,7 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
         scope.check(initial.condition)
 
     evaluator = PrismEvaluator(open_manager(options.settings), scope)
-    constants = {each.name.value: constant_value(evaluator, each) for each in _of(Constant, items)}
+    constants = {c.name.value: show_value(evaluator.constant(c.name)) for c in _of(Constant, items)}
     variables = [_variable(evaluator, each) for each in declared]
     check_size(variables, [each.name for each in declared])
     players = _of(Player, items)
@@ -102,25 +102,25 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
         initials[0].condition if initials else None,
         [player.name.value for player in players],
         _owners(players, modules),
+        [
+            f"{source.name}: warning: there is no constant '{name}', so its value is ignored"
+            + did_you_mean(name, constants)
+            for name in options.constants
+            if name not in constants
+        ],
     )
 
 
 def define(scope: Scope, items: Sequence[Item], options: Options) -> None:
     for item in items:
         if isinstance(item, Constant):
-            scope.define(Definition(item.name, (), options.constant(item.name, item.value)))
+            value = options.constant(item.name, item.value)
+            typed = item.name.derive("typed", [value], (item.name.value, item.type))
+            scope.define(Definition(item.name, (), typed))
         elif isinstance(item, Definition):
+            if item.name.value in ('"init"', '"deadlock"'):
+                raise item.name.error(f"the label {item.name.value} is built in")
             scope.define(item)
-
-
-def constant_value(evaluator: PrismEvaluator, constant: Constant) -> str:
-    value = evaluator.constant(constant.name)
-    if isinstance(value, bool) != (constant.type == "bool") or (
-        constant.type == "int" and value.denominator != 1
-    ):
-        message = f"'{constant.name.value}' is of type {constant.type}, but is {show_value(value)}"
-        raise constant.name.error(message)
-    return show_value(value)
 
 
 def _variable(evaluator: PrismEvaluator, declared: Declared) -> Variable:

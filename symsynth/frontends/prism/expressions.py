@@ -11,6 +11,7 @@ from symsynth.expressions.evaluator import Evaluator, Locals
 from symsynth.expressions.scope import Arity
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Exact, Integer, Number, Reals, TooLargeError, Value
+from symsynth.model.variables import show_value
 
 _ROUNDINGS: dict[str, Callable[[Exact], int]] = {
     "floor": math.floor,
@@ -84,10 +85,15 @@ class PrismEvaluator(Evaluator):
         value: Value = node.value
         return value
 
-    def _temporal(self, node: Node, local: Locals) -> Value:
-        raise node.error(
-            f"'{node.value}' cannot stand here; an objective is F, G, G F or F G of a state"
-        )
+    def _typed(self, node: Node, local: Locals) -> Value:
+        (name, declared), value = node.value, self.constant(node.args[0])
+        if isinstance(value, bool) != (declared == "bool") or (
+            declared == "int" and value.denominator != 1
+        ):
+            raise node.error(f"'{name}' is of type {declared}, but is {show_value(value)}")
+        if isinstance(value, bool):
+            return self.manager.constant(value)
+        return int(value) if declared == "int" else value
 
 
 def _power(base: Exact, exponent: Exact) -> Exact:

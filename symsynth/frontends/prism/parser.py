@@ -1,4 +1,4 @@
-"""Parses PRISM models and path formulas."""
+"""Parses PRISM models and their expressions."""
 
 from __future__ import annotations
 
@@ -10,11 +10,7 @@ from symsynth.expressions.parsing import ExpressionBuilder, Grammar, joining, no
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
 
-ANSWERABLE = "symsynth answers P>=1 and P>0 for F, G, G F and F G, and for conjunctions of them"
-
 _HINTS = (
-    (r"\b[GF]\s*[<>\[]|\s[UWR][\s<]|\bX\s", ANSWERABLE + ", with no time bound"),
-    (r"&\s*[GF]\b", "put each part of a conjunction in parentheses, as in (G F a) & (G b)"),
     (r"^\s*#|/\*", "a comment starts with '//'"),
     (r"\[[^\]]*,[^\]]*\]\s*:", "models with intervals of probabilities are not supported"),
     (r":=", "write an update as (x'=value)"),
@@ -111,9 +107,6 @@ class _Builder(ExpressionBuilder):
             return node("call", children[2:], children[0], children[1].value)
         return super().call(children)
 
-    def temporal(self, children: list[Any]) -> Node:
-        return node("temporal", children[1:], children[0], children[0].value)
-
     def model_type(self, children: list[Any]) -> ModelType:
         return ModelType(self.name(children))
 
@@ -179,8 +172,3 @@ def parse_model(source: Source) -> list[Item]:
 def parse_expression(source: Source) -> Node:
     expression: Node = _grammar().parse(source, "_EXPRESSION")
     return expression
-
-
-def parse_path(source: Source) -> Node:
-    path: Node = _grammar().parse(source, "_OBJECTIVE")
-    return path

@@ -1,70 +1,122 @@
-"""Picks a property out of a PRISM `.props` file."""
+"""PRISM's `.props` files: their properties, and the constants and labels that those share."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from symsynth import limits
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
+from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
-from symsynth.frontends.prism.declarations import constant_value, define
-from symsynth.frontends.prism.parser import Constant, parse_model
+from symsynth.expressions.syntax import Node
+from symsynth.frontends.prism.declarations import define
+from symsynth.frontends.prism.operators import (
+    UnsupportedError,
+    read_name,
+    skip_property,
+    unsupported,
+)
+from symsynth.frontends.prism.parser import Constant, Item, parse_model
 from symsynth.frontends.prism.queries import PrismLanguage
+from symsynth.frontends.prism.tokens import Cursor, levels, one_line
 from symsynth.model.game import GameModel, Query
 
-_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
-# A property ends at a semicolon, or at the end of a line on which its brackets have closed.
-_ENTRY = re.compile(
-    r"(?P<declaration>(?:const|label|formula)\b[^;]*;?)"
-    r'|(?:"(?P<name>[^"\n]*)"\s*:\s*)?(?:\[[^\]]*+\]?|[^\s;\[])(?:\[[^\]]*+\]?|[^\n;\[])*+'
-)
+_DECLARATIONS = ("const", "rate", "prob", "label", "formula")
+_LISTED = 20
+
+
+class Entry(NamedTuple):
+    """One property. Its `number` counts from 1, and its `text` is without the name."""
+
+    number: int
+    name: str | None
+    text: str
+    source: Source
+
+    def __str__(self) -> str:
+        return self.text if self.name is None else f'"{self.name}": {self.text}'
 
 
 class PropertyFile:
+    """Only finds where each property ends. What is wrong inside one shows in its `query`."""
+
     def __init__(self, source: Source) -> None:
-        blanked = _COMMENT.sub(lambda match: match[1] or " " * len(match[0]), source.text)
-        self._source = Source(source.name, blanked)
-        entries = list(_ENTRY.finditer(blanked))
-        self._properties = [entry for entry in entries if not entry["declaration"]]
-        self._declarations = [
-            item
-            for entry in entries
-            if entry["declaration"]
-            for item in parse_model(self._source.part(*entry.span()))
-        ]
+        self.name = source.name
+        self.entries: list[Entry] = []
+        self._declarations: list[Item] = []
+        cursor = Cursor.over(source)
+        while cursor.peek():
+            if cursor.peek() in _DECLARATIONS:
+                self._declarations += _declaration(cursor)
+            elif not cursor.accept(";"):
+                self.entries.append(self._entry(cursor))
         self._constants = [each for each in self._declarations if isinstance(each, Constant)]
         self.constant_names = [constant.name.value for constant in self._constants]
 
-    def query(self, game: GameModel, which: str | None, options: Options) -> Query:
-        """`which` is a property's name or its number from 1; None if there is only one."""
-        if not isinstance(game.language, PrismLanguage):
-            raise InputError(
-                f"{self._source.name} holds PRISM properties, but the game is no PRISM model"
-            )
-        entry, evaluator = self._entry(which), game.language.evaluator
-        # A constant with no value matters only to the properties that use it.
-        usable = [
-            item
-            for item in self._declarations
-            if not isinstance(item, Constant) or item.value or item.name.value in options.constants
-        ]
-        with limits.deep_recursion():
-            define(evaluator.scope, usable, options)
-            for item in usable:
-                if isinstance(item, Constant) and item.name.value in options.constants:
-                    constant_value(evaluator, item)
-        return game.language.query_at(game.arena, self._source.part(*entry.span()))
+    def _entry(self, cursor: Cursor) -> Entry:
+        named_from, name, first = cursor.at, read_name(cursor), cursor.at
+        skip_property(cursor)
+        text = one_line(cursor.source, *cursor.span(first))
+        source = cursor.source.part(*cursor.span(named_from))
+        return Entry(len(self.entries) + 1, name, text, source)
 
-    def _entry(self, which: str | None) -> re.Match[str]:
-        entries, name = self._properties, self._source.name
+    def pick(self, which: str | None) -> Entry:
+        """`which` is a property's name or its number; None if there is only one."""
+        entries = self.entries
         if not entries:
-            raise InputError(f"{name} holds no property")
-        for number, entry in enumerate(entries, 1):
-            if which in (entry["name"] or "", str(number)) or (which is None and len(entries) == 1):
+            raise InputError(f"{self.name} holds no property")
+        if which is None and len(entries) == 1:
+            return entries[0]
+        if named := [entry for entry in entries if which is not None and entry.name == which]:
+            for again in named[1:]:
+                message = f'there is already a property "{which}"'
+                raise again.source.error(message, again.source.start)
+            return named[0]
+        for entry in entries:
+            if which == str(entry.number):
                 return entry
         problem = f"has no property '{which}'" if which else f"holds {len(entries)} properties"
-        listing = [
-            f"  {n}: {' '.join(entry[0].split()):.90}" for n, entry in enumerate(entries[:20], 1)
+        listing = [f"  {entry.number}: {entry!s:.90}" for entry in entries[:_LISTED]]
+        raise InputError(
+            "\n".join([f"{self.name} {problem}; choose one with --property", *listing])
+        )
+
+    def query(self, game: GameModel, which: Entry | str | None, options: Options) -> Query:
+        """`options` has values for the file's constants. The game never sees those."""
+        if not isinstance(game.language, PrismLanguage):
+            raise InputError(f"{self.name} holds PRISM properties, but the game is no PRISM model")
+        entry = which if isinstance(which, Entry) else self.pick(which)
+        language = game.language.nested()
+        scope = language.evaluator.scope
+        valueless = [
+            each.name.value
+            for each in self._constants
+            if each.value is None and each.name.value not in options.constants
         ]
-        raise InputError("\n".join([f"{name} {problem}; choose one with --property", *listing]))
+        # A constant with no value matters only to the properties that use it.
+        zeros = {**options.constants, **dict.fromkeys(valueless, 0)}
+        define(scope, self._declarations, options._replace(constants=zeros))
+        self._check_names(entry, scope, valueless)
+        return language.query_at(game.arena, entry.source)
+
+    def _check_names(self, entry: Entry, scope: Scope, valueless: Sequence[str]) -> None:
+        cursor = Cursor.over(entry.source)
+        read_name(cursor)
+        others = {f'"{each.name}"' for each in self.entries if each.name is not None}
+        for level in levels(cursor.tokens[cursor.at :]):
+            for token in level:
+                if token.text in others and token.text not in scope.definitions:
+                    raise unsupported("references to other properties", entry.source, token.start)
+                if token.text in scope.definitions:
+                    use = Node("name", (), token.text, entry.source, token.start)
+                    for name in sorted(scope.used_by(use).intersection(valueless)):
+                        message = f"'{name}' needs a value; give one with -c {name}=VALUE"
+                        raise UnsupportedError(message, use.place)
+
+
+def _declaration(cursor: Cursor) -> list[Item]:
+    first = cursor.at
+    while cursor.peek() and cursor.take() != ";":
+        pass
+    return parse_model(cursor.source.part(*cursor.span(first)))

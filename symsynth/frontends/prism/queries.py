@@ -1,46 +1,59 @@
-"""Predicates, objectives and qualitative properties in PRISM's syntax."""
+"""Predicates, objectives and properties in PRISM's syntax."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+import warnings
 from fractions import Fraction
+from functools import partial
 
+from symsynth import limits
 from symsynth.expressions.flaws import edges_where, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
-from symsynth.frontends.prism.parser import ANSWERABLE, parse_expression, parse_path
-from symsynth.model.arena import Arena
-from symsynth.model.game import Query
-from symsynth.model.objectives import Kind, Objective
+from symsynth.frontends.prism.operators import (
+    Probability,
+    UnsupportedError,
+    read_name,
+    read_probability,
+)
+from symsynth.frontends.prism.parser import parse_expression
+from symsynth.frontends.prism.paths import Path, is_temporal, parse_path
+from symsynth.frontends.prism.tokens import Cursor, one_line
+from symsynth.model.arena import EVEN, ODD, Arena
+from symsynth.model.game import Query, Question
+from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
+from symsynth.temporal.reading import objective_of
 
-_COALITION = r"(?:<<(?P<players>[^<>]*)>>\s*)?"
-_PROPERTY = re.compile(
-    rf'\s*(?:"(?P<name>[^"]*)"\s*:\s*)?{_COALITION}(?P<operator>P(?:max|min)?)\s*'
-    r"(?P<sign>>=|<=|[<>≥≤])\s*(?P<bound>\d{0,30}\.?\d{1,30})\s*\[(?P<path>.*)\]\s*;?\s*",
-    re.DOTALL,
-)
-_OTHER_PROPERTY = re.compile(
-    rf'\s*(?:"[^"]*"\s*:\s*)?{_COALITION}(?P<operator>[PRS](?:m[axin]{{2}})*\s*[=<>{{]|[EA]\s*\[|'
-    r"(?:filter|multi)\s*\()|\s*<<"
-)
-# Each qualitative bound: whether a positive chance is enough, and whether the path is negated.
-_BOUNDS: dict[tuple[str, Fraction | int], tuple[bool, bool]] = {
-    (">=", 1): (False, False),
-    (">", 0): (True, False),
-    ("<=", 0): (False, True),
-    ("<", 1): (True, True),
+# The bounds that the regions answer, and whether a positive chance is enough for them.
+_QUALITATIVE: dict[tuple[str | None, Fraction | int | None], bool] = {
+    (">=", 1): False,
+    (">", 0): True,
+    ("<=", 0): False,
+    ("<", 1): True,
 }
-_DUALS = str.maketrans("GF", "FG")
+_EVERY_STRATEGY = (
+    "on an MDP, PRISM reads a bound on P as being about every strategy; the regions and the "
+    "template say what some strategy achieves, which PRISM writes as <<*>> P…"
+)
+
+
+class EveryStrategyWarning(UserWarning):
+    """A property's result is about every strategy, but its template is for the best ones."""
 
 
 class PrismLanguage:
-    def __init__(self, evaluator: PrismEvaluator) -> None:
+    """`model_type` is None where it is not known, and `has_coalition` says if the user gave one."""
+
+    def __init__(
+        self, evaluator: PrismEvaluator, model_type: str | None = None, has_coalition: bool = True
+    ) -> None:
         self.evaluator = evaluator
+        self.model_type = model_type
+        self.has_coalition = has_coalition
 
     @classmethod
     def over(cls, space: Space) -> PrismLanguage:
@@ -50,6 +63,12 @@ class PrismLanguage:
         evaluator = PrismEvaluator(space.manager, scope)
         evaluator.space = space
         return cls(evaluator)
+
+    def nested(self) -> PrismLanguage:
+        """The same language, in a scope that may get further names."""
+        evaluator = PrismEvaluator(self.evaluator.manager, self.evaluator.scope.nested())
+        evaluator.space = self.evaluator.space
+        return PrismLanguage(evaluator, self.model_type, self.has_coalition)
 
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
         return vertices_where(self.evaluator, arena, parse_expression(Source(origin, text)))
@@ -61,58 +80,66 @@ class PrismLanguage:
         return self.query_at(arena, Source(origin, text))
 
     def query_at(self, arena: Arena, source: Source) -> Query:
-        match = _PROPERTY.fullmatch(source.text, source.start, source.end)
-        if not match:
-            if other := _OTHER_PROPERTY.match(source.text, source.start, source.end):
-                message = f"this is no qualitative property that can be answered\n{ANSWERABLE}"
-                raise source.error(message, max(source.start, other.start("operator")))
-            return Query(self._objectives(arena, source, negated=False))
-        bound = match["sign"].replace("≥", ">=").replace("≤", "<="), Fraction(match["bound"])
-        if bound not in _BOUNDS:
-            message = f"this bound makes the property quantitative, or trivial\n{ANSWERABLE}"
-            raise source.error(message, match.start("sign"))
-        positive, negated = _BOUNDS[bound]
-        if match["operator"] == ("Pmax" if negated else "Pmin"):
-            message = "this asks about every strategy, but a template is for the best ones"
-            raise source.error(message, match.start("operator"))
-        path = source.part(*match.span("path"))
-        players = (
-            None if match["players"] is None else tuple(re.findall(r"[^\s,]+", match["players"]))
+        cursor = Cursor.over(source)
+        name, tokens = read_name(cursor), list(cursor.tokens[cursor.at :])
+        while tokens and tokens[-1].text == ";":
+            tokens.pop()
+        if probability := read_probability(Cursor(source, tokens, cursor.end)):
+            text = one_line(source, tokens[0].start, tokens[-1].end)
+            return self._answering(arena, probability, text, name)
+        path = self._path(Cursor(source, tokens, cursor.end))
+        if not is_temporal(path.whole.node):
+            raise UnsupportedError(
+                "this expression has no P operator and no temporal operator\n"
+                "an objective is a path formula, as in G F done",
+                source.place(tokens[0].start),
+            )
+        return Query(self._objectives(arena, path, negated=False))
+
+    def _path(self, cursor: Cursor) -> Path:
+        scope = self.evaluator.scope
+        return parse_path(cursor, scope.variables | scope.definitions.keys())
+
+    def _objectives(self, arena: Arena, path: Path, negated: bool) -> tuple[Objective, ...]:
+        named = [(path.whole.node, f"!({path.whole.text})")] if negated else path.conjuncts
+        return tuple(
+            objective_of(self.evaluator, arena, node, text, text, negated=negated)
+            for node, text in named
         )
-        return Query(self._objectives(arena, path, negated), positive, players)
 
-    def _objectives(self, arena: Arena, source: Source, negated: bool) -> tuple[Objective, ...]:
-        formula = parse_path(source)
-        parts = list(_conjuncts(formula))
-        if negated and len(parts) > 1:
-            raise formula.error(f"avoiding a conjunction is a disjunction\n{ANSWERABLE}")
-        objectives = []
-        for node in parts:
-            operators, text = "", _text_from(source, node.offset)
-            while node.op == "temporal":
-                operators, node = operators + node.value, node.args[0]
-            if not operators:
-                raise node.error("an objective starts with F, G, G F or F G")
-            operators = re.sub(r"(.)\1+", r"\1", operators)[-2:]
-            target = vertices_where(self.evaluator, arena, node)
-            if negated:
-                operators, target = operators.translate(_DUALS), arena.vertices - target
-                text = f"!({text})"
-            objectives.append(Objective.on_set(text, Kind(operators), target))
-        return tuple(objectives)
+    def _answering(self, arena: Arena, asked: Probability, text: str, name: str | None) -> Query:
+        source, sign = asked.path.source, asked.sign
+        model_type = self.model_type or ("smg" if arena.of(EVEN) or arena.of(ODD) else "dtmc")
+        negated = sign in ("<", "<=") if sign else asked.optimum == "min"
+        if model_type != "dtmc" and not sign and not asked.optimum:
+            message = "where there are choices, 'P=?' has no one value; write Pmax=? or Pmin=?"
+            raise source.error(message, asked.offset)
+        if model_type != "dtmc" and asked.optimum == ("max" if negated else "min"):
+            message = "this asks about every strategy, but a template is for the best ones"
+            raise source.error(message, asked.offset)
+        bound = self._bound(asked.bound) if asked.bound else None
+        path = self._path(asked.path)
+        objectives = self._objectives(arena, path, negated)
 
+        coalition, of_every_strategy = asked.coalition, False
+        if model_type == "smg":
+            if coalition is None and not (self.has_coalition or arena.of(ODD)):
+                coalition, of_every_strategy = None if sign else ("*",), not asked.optimum
+        elif coalition in (None, (), ("*",)):
+            coalition = None
+            of_every_strategy = model_type == "mdp" and not (asked.coalition or asked.optimum)
+            if of_every_strategy:
+                warnings.warn(_EVERY_STRATEGY, EveryStrategyWarning, stacklevel=2)
+        opposite = partial(self._objectives, arena, path, not negated)
+        question = Question(
+            text, name, negated, sign, bound, opposite if of_every_strategy else None
+        )
+        return Query(objectives, _QUALITATIVE.get((sign, bound)), coalition, question)
 
-def _text_from(source: Source, start: int) -> str:
-    """A temporal operator reaches to the end, or to the parenthesis that closes around it."""
-    end, depth = start, 0
-    while end < source.end and (depth := depth + {"(": 1, ")": -1}.get(source.text[end], 0)) >= 0:
-        end += 1
-    return " ".join(source.text[start:end].split())
-
-
-def _conjuncts(node: Node) -> Iterator[Node]:
-    if node.op == "and":
-        for arg in node.args:
-            yield from _conjuncts(arg)
-    else:
-        yield node
+    def _bound(self, node: Node) -> Fraction:
+        with limits.deep_recursion():
+            self.evaluator.scope.check(node)
+            bound = self.evaluator.constant(node)
+        if isinstance(bound, bool) or not 0 <= bound <= 1:
+            raise node.error("a bound on a probability is a number from 0 to 1")
+        return Fraction(bound)
