@@ -70,7 +70,8 @@ class Solution:
         cls, path: files.StrPath, game: Game | None = None, *, backend: str | None = None
     ) -> Solution:
         """Reads what `save` wrote: on its own, or into the game that it must belong to."""
-        from symsynth.storage.loading import load, read_json
+        from symsynth.storage.json_files import read_json
+        from symsynth.storage.loading import load
 
         into = game._model if game else Settings(backend)
         return cls(load(read_json(path), files.display_name(path), into))

@@ -151,10 +151,10 @@ class Template:
         The objectives are by default the game's. A saved solution keeps its own if the game has
         none, or with `as_saved`.
         """
-        from symsynth.storage import listed, loading
+        from symsynth.storage import json_files, listed, loading
 
         name = "<template>" if isinstance(source, Mapping) else files.display_name(source)
-        document = source if isinstance(source, Mapping) else loading.read_json(source)
+        document = source if isinstance(source, Mapping) else json_files.read_json(source)
         request = resolve(game._model, objectives)
         if not loading.is_saved(document):
             request.game.require_coalition()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from symsynth.bdd.manager import Function, Manager
@@ -29,13 +30,21 @@ def to_table(manager: Manager, roots: Sequence[Function], numbers: Mapping[str, 
     return Table(nodes, [references[root] for root in roots])
 
 
-def from_nodes(manager: Manager, nodes: Iterable[int], bits: Sequence[str]) -> list[Function]:
-    """The function of each reference, under whatever order the manager has."""
-    variables = [manager.var(bit) for bit in bits]
-    functions = [manager.false, manager.true]
+def from_nodes(
+    manager: Manager,
+    nodes: Iterable[int],
+    bits: Sequence[str],
+    functions: list[Function] | None = None,
+) -> list[Function]:
+    """The function of each reference, under whatever order the manager has.
+
+    With `functions`, the nodes go on where those end, and that list grows.
+    """
+    variable = cache(lambda number: manager.var(bits[number]))
+    functions = functions or [manager.false, manager.true]
     numbers = iter(nodes)
     for number, low, high in zip(numbers, numbers, numbers, strict=True):
-        functions.append(manager.ite(variables[number], functions[high], functions[low]))
+        functions.append(manager.ite(variable(number), functions[high], functions[low]))
     return functions
 
 

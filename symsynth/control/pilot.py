@@ -45,7 +45,7 @@ class Step(NamedTuple):
 class Pilot:
     def __init__(self, result: Result) -> None:
         self._result = result
-        self._tracker = Tracker(result.problem)
+        self._tracker = Tracker(result)
         self._restart()
 
     def _restart(self) -> None:
@@ -57,7 +57,7 @@ class Pilot:
         if result.problem.game.arena.space.cells != self._result.problem.game.arena.space.cells:
             raise InputError("that solution belongs to a game with other variables")
         self._result = result
-        self._tracker.follow(result.problem)
+        self._tracker.follow(result)
         self._restart()
 
     def observe(self, vertex: VertexLike) -> None:

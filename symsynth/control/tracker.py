@@ -5,7 +5,7 @@ from __future__ import annotations
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN
 from symsynth.model.monitors import Monitor
-from symsynth.model.problem import Problem
+from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 
 _ADVICE = "call observe() with every vertex at which Odd or Random moves"
@@ -18,18 +18,22 @@ class Tracker:
     Where that leaves a monitor's state open, it says so.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._arena = problem, problem.watched
+    def __init__(self, result: Result) -> None:
+        self._watch(result)
         # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
         self.last: int | None = None
         self.confirmed = False
         self.observing = False
 
-    def follow(self, problem: Problem) -> None:
+    def _watch(self, result: Result) -> None:
+        self._game, self._arena = result.problem.game.arena, result.problem.watched
+        self._exact_in = {monitor: result.exact_in(monitor) for monitor in self._arena.monitors}
+
+    def follow(self, result: Result) -> None:
         """A monitor that the new problem has too keeps its state. Any other starts here."""
-        old, new = self._arena, problem.watched
+        old, new = self._arena, result.problem.watched
         if self.last is not None:
-            last = self._problem.game.arena.space.own(self.last)
+            last = self._game.space.own(self.last)
             for monitor in new.monitors:
                 for twin in old.monitors:
                     if twin.copied_in(monitor, old.space, new.space):
@@ -39,7 +43,7 @@ class Tracker:
                         )
                         break
             self.last = last
-        self._problem, self._arena = problem, new
+        self._watch(result)
 
     def observe(self, point: int) -> None:
         self.observing = True
@@ -55,7 +59,7 @@ class Tracker:
 
     def locate(self, point: int) -> int:
         """Where the play would be if it came to this vertex next."""
-        arena, game, last = self._arena, self._problem.game.arena, self.last
+        arena, game, last = self._arena, self._game, self.last
         if last is None or not arena.monitors:
             return point
         ours = arena.of(EVEN).holds(last)
@@ -98,10 +102,8 @@ class Tracker:
 
     def _settled(self, point: int, possible: VertexSet) -> int:
         """The one possible state of each monitor; or where any will do, the first."""
-        space, game = self._arena.space, self._problem.game.arena
-        exact = [
-            m for m in self._arena.monitors if game.set(self._problem.exact_in(m)).holds(point)
-        ]
+        space, game = self._arena.space, self._game
+        exact = [monitor for monitor, where in self._exact_in.items() if where.holds(point)]
         if not possible:
             if exact:
                 assert self.last is not None

@@ -10,7 +10,7 @@ from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.bdd.tables import Table, to_table, transfer
 from symsynth.control.schedule import default_patience, longest_stint
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Result
 from symsynth.model.sets import EdgeSet
 from symsynth.model.variables import Variable
 
@@ -71,7 +71,7 @@ def controller_tables(result: Result) -> Tables:
         "even": problem.game.arena.owned[EVEN],
         "covered": template.covered.bdd | problem.finished.bdd,
         "free": manager.simplify(arena.relation(EVEN) & ~blocked.bdd, even),
-    } | _watching(problem)
+    } | _watching(result)
     roots = [*named.values(), *_next_bits(problem.watched), *(m.part.relation for m in moves)]
     for chain in template.chains:
         for group, following in zip(chain, (*chain[1:], None), strict=True):
@@ -122,9 +122,10 @@ def _next_bits(arena: Arena) -> Iterator[Function]:
             yield manager.ite(arena.read, stepped, manager.var(bit))
 
 
-def _watching(problem: Problem) -> dict[str, Function]:
+def _watching(result: Result) -> dict[str, Function]:
+    problem = result.problem
     game, manager = problem.game.arena, problem.arena.manager
-    exact = manager.any(map(problem.exact_in, problem.watched.monitors))
+    exact = manager.any(result.exact_in(monitor).bdd for monitor in problem.watched.monitors)
     steps = game.no_edges
     if exact != manager.false:
         others = game.vertices - game.of(EVEN)

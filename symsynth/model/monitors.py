@@ -49,7 +49,7 @@ class Monitor:
         self._manager = manager = space.manager
         self.states, self.steps, self.reads = tuple(states), tuple(steps), tuple(reads)
         self.is_flag = is_flag
-        self.name, self._vertices = "", vertices
+        self.name, self.vertices = "", vertices
         self.labels = tuple(_distinct(_words(words, ticks, ticks) for words, ticks in states))
         by_guard: dict[Function, list[tuple[int, int]]] = {}
         for state, row in enumerate(steps):
@@ -112,8 +112,8 @@ class Monitor:
         for mine, twin in zip((self, *self.reads), (other, *other.reads), strict=True):
             bits = (each.cell.bits + each.cell.next_bits for each in (mine, twin))
             names |= dict(zip(*bits, strict=False))
-        copied = transfer([self.relation & self._vertices], own.manager, theirs.manager, names)
-        return copied[0] == other.relation & other._vertices
+        copied = transfer([self.relation & self.vertices], own.manager, theirs.manager, names)
+        return copied[0] == other.relation & other.vertices
 
     def among(self, states: Iterable[int]) -> Function:
         """Where it is in one of these states."""

@@ -36,6 +36,7 @@ class Syntax(NamedTuple):
 
 GAME_SYNTAX = Syntax("game", "==", " ", True, ("vertex", "vertices"), "edge", "GF EXPRESSION")
 PRISM_SYNTAX = Syntax("prism", "=", "", False, ("state", "states"), "choice", 'F "goal"')
+SYNTAXES = {syntax.name: syntax for syntax in (GAME_SYNTAX, PRISM_SYNTAX)}
 
 
 class Move(NamedTuple):

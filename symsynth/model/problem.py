@@ -133,10 +133,6 @@ class Problem:
             return self.achieved
         return self.watched.set(self.objectives[0].condition(alone=False).settled)
 
-    def exact_in(self, monitor: Monitor) -> Function:
-        """Where a controller must know a monitor's state. A target can always be visited again."""
-        return self.arena.manager.constant(not monitor.is_flag)
-
     @cached_property
     def disabled(self) -> EdgeSet:
         return self.faults.edges.lifted(self.arena)
@@ -210,7 +206,8 @@ class Result(NamedTuple):
 
     `sure` is the part of what the template covers from which it wins almost surely. `step` says
     how it was come by, and `reused` that nothing was solved a second time for it. An
-    `optimal` template is a positive one that wins with the best probability there is.
+    `optimal` template is a positive one that wins with the best probability there is. If the
+    template has memory, it can do without from the game's vertices in `memoryless`, for good.
     """
 
     problem: Problem
@@ -221,12 +218,20 @@ class Result(NamedTuple):
     step: str
     reused: bool = False
     optimal: bool = False
+    memoryless: VertexSet | None = None
 
     @property
     def criterion(self) -> Criterion:
         if self.positive is None:
             return Criterion.ALMOST_SURE
         return Criterion.OPTIMAL if self.optimal else Criterion.POSITIVE
+
+    def exact_in(self, monitor: Monitor) -> VertexSet:
+        """Where a controller must know a monitor's state. A target can always be visited again."""
+        game = self.problem.game.arena
+        if monitor in self.problem.memory and self.memoryless is not None:
+            return game.vertices - self.memoryless
+        return game.nothing if monitor.is_flag else game.vertices
 
     @property
     def constructed(self) -> bool:

@@ -2,48 +2,32 @@
 
 from __future__ import annotations
 
-import json
-import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from operator import index
 from typing import Any
 
-from symsynth import files, limits, progress
+from symsynth import limits, progress
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
 from symsynth.errors import InputError, LimitError, SymsynthError
-from symsynth.expressions.source import Source
 from symsynth.frontends.graph import PlainLanguage
-from symsynth.model.arena import Arena, Owner
+from symsynth.model.arena import RANDOM, Arena, Owner
+from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
-from symsynth.model.game import GameModel, Language
-from symsynth.model.monitors import Monitor
-from symsynth.model.notation import GAME_SYNTAX, PRISM_SYNTAX, Move, Notation
-from symsynth.model.objectives import Kind, Objective
+from symsynth.model.game import GameModel, Language, Map
+from symsynth.model.monitors import Monitor, State
+from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation, Syntax
+from symsynth.model.objectives import Condition, Kind, Objective
 from symsynth.model.problem import Faults, Problem, Result
 from symsynth.model.relations import Part
-from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.sets import Clock, EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Variable
+from symsynth.storage.migration import from_version_1
 from symsynth.storage.saving import FORMAT, VERSION, checksum, numbered_bits
-
-
-def read_json(path: files.StrPath) -> Any:
-    name, text = files.display_name(path), files.read_text(path)
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if not text.strip():
-            raise InputError(f"{name} is empty") from None
-        unfinished_word = re.fullmatch(r"[\w.+-]*", text[error.pos :].rstrip())
-        if text.lstrip().startswith("{") and (
-            unfinished_word or error.msg.startswith("Unterminated")
-        ):
-            raise InputError(f"{name} is cut short: it ends in the middle of its content") from None
-        offset = len(Source(name, text[: error.pos]).text)
-        raise Source(name, text).error(f"this is not valid JSON: {error.msg}", offset) from None
-    except (ValueError, RecursionError):
-        raise InputError(f"{name} holds a number or a nesting too large to be read") from None
 
 
 def is_saved(document: Any) -> bool:
@@ -60,17 +44,19 @@ def load(document: Any, name: str, into: GameModel | Settings) -> Result:
             f"to version {VERSION}"
         )
     try:
-        if version != VERSION or document.get("checksum") != checksum(document):
+        if version not in (1, VERSION) or document.get("checksum") != checksum(document):
             raise InputError(f"{name} is damaged: its content does not match its checksum")
         with progress.phase("loading"):
-            return _Reader(document, name, into).loaded()
+            return Reader(
+                from_version_1(document) if version == 1 else document, name, into
+            ).result()
     except SymsynthError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{name} is damaged: {type(error).__name__} {error!s:.80}") from None
 
 
-class _Reader:
+class Reader:
     def __init__(self, document: Mapping[str, Any], name: str, into: GameModel | Settings) -> None:
         self.document, self.name = document, name
         self.saved = saved = document["game"]
@@ -83,7 +69,16 @@ class _Reader:
             if isinstance(into, Settings)
             else self._space_of(into, variables)
         )
-        self.functions = self._functions()
+        if min(document["nodes"], default=0) < 0 or min(document["roots"]) < 0:
+            raise ValueError("a negative reference")
+        self._bits = numbered_bits(self.space.cells)
+        self._functions = [self.space.manager.false, self.space.manager.true]
+        self._arena = self._saved_arena()
+        self._monitors: list[Monitor] = []
+        for each in document["monitors"]:
+            self._monitors.append(self._monitor(each))
+            self._bits += numbered_bits([self._monitors[-1].cell])
+        self.game = self._matching(self.given, self._game()) if self.given else self._game()
 
     def _own_space(self, variables: Sequence[Variable], settings: Settings) -> Space:
         cells = [cell for variable in variables for cell in variable.cells()]
@@ -117,41 +112,41 @@ class _Reader:
             f"{self.name} belongs to another game ({self.saved['name']}): the {difference} differ"
         )
 
-    def _functions(self) -> list[Function]:
-        """Monitor bits are chosen by their targets, so those must be built first."""
-        manager, nodes, roots = self.space.manager, self.document["nodes"], self.document["roots"]
-        if min(nodes, default=0) < 0 or min(roots) < 0:
-            raise ValueError("a negative reference")
-        bits, objectives = numbered_bits(self.space), self.document["objectives"]
-        for objective in objectives if len(objectives) > 1 else ():
-            if objective["kind"] == Kind.REACHABILITY:
-                own = [roots[root] for root in (objective["target"], *self.saved["owned"])]
-                # The game's own BDDs come first in the table, and have no monitor bit.
-                early = from_nodes(manager, nodes[: 3 * max(max(own) - 1, 0)], bits)
-                target, *owned = (early[root] for root in own)
-                hidden = [
-                    n
-                    for n in self.space.variables
-                    if self.saved["syntax"] == "prism" and n[0] == "@"
-                ]
-                cell = Monitor.flag(
-                    self.space, manager.any(owned) & Choices(self.space, hidden).none, target
-                ).cell
-                bits += (cell.bits[0], cell.next_bits[0])
-        functions = from_nodes(manager, nodes, bits)
-        return [functions[root] for root in roots]
+    def _function(self, root: int) -> Function:
+        """The table is read only as far as needed: monitors' bits become known on the way."""
+        reference, known = index(self.document["roots"][root]), self._functions
+        nodes = self.document["nodes"][3 * (len(known) - 2) : 3 * max(reference - 1, 0)]
+        return from_nodes(self.space.manager, nodes, self._bits, known)[reference]
 
-    def loaded(self) -> Result:
-        document, saved = self.document, self.document["template"]
-        game = self._game()
+    def _monitor(self, saved: Mapping[str, Any]) -> Monitor:
+        if "target" in saved:
+            return Monitor.flag(self.space, self._arena.states.bdd, self._function(saved["target"]))
+        return Monitor(
+            self.space,
+            self._function(saved["vertices"]),
+            [State(str(words), ticks and int(ticks)) for words, ticks in saved["states"]],
+            [{int(to): self._function(on) for to, on in row} for row in saved["steps"]],
+            [self._monitors[number] for number in saved["reads"]],
+            is_flag=bool(saved["flag"]),
+        )
+
+    def objectives(self, saved: Sequence[Mapping[str, Any]]) -> tuple[Objective, ...]:
+        return tuple(self._objective(self.game.arena, each) for each in saved)
+
+    def result(self) -> Result:
+        document, saved, game = self.document, self.document["template"], self.game
         if self.given:
-            game = self._matching(self.given, game)
-        objectives = [self._objective(game.arena, each) for each in document["objectives"]]
+            self._check_objectives(game)
         faults = Faults(
             self._edges(game.arena, document["faults"]["edges"]),
             frozenset(document["faults"]["moves"]),
         )
-        problem = Problem(game, objectives, faults)
+        problem = Problem(
+            game,
+            self.objectives(document["objectives"]),
+            faults,
+            [self._monitors[number] for number in document["memory"]],
+        )
         arena = problem.arena
         chains = tuple(
             tuple(
@@ -175,17 +170,21 @@ class _Reader:
             Template(arena, covered, prohibited, chains, colive),
             sure,
             str(document["step"]),
+            optimal=bool(document["optimal"]),
+            memoryless=None
+            if saved["memoryless"] is None
+            else self._vertices(game.arena, saved["memoryless"]),
         )
 
     def _vertices(self, arena: Arena, root: int) -> VertexSet:
-        return arena.set(self.functions[root])
+        return arena.set(self._function(root))
 
     def _edges(self, arena: Arena, root: int) -> EdgeSet:
-        return EdgeSet(arena, self.functions[root])
+        return EdgeSet(arena, self._function(root))
 
     def _part(self, saved: Sequence[Any]) -> Part:
         root, changed = saved
-        return Part(self.space, self.functions[root], [self.space.bits[place] for place in changed])
+        return Part(self.space, self._function(root), [self.space.bits[place] for place in changed])
 
     def _objective(self, arena: Arena, saved: Mapping[str, Any]) -> Objective:
         return Objective(
@@ -195,9 +194,22 @@ class _Reader:
             tuple((int(level), self._vertices(arena, root)) for level, root in saved["priorities"]),
             str(saved["text"]),
             saved["turned_at"],
+            saved["translation"] and self._condition(saved["translation"]),
         )
 
-    def _game(self) -> GameModel:
+    def _condition(self, saved: Mapping[str, Any]) -> Condition:
+        return Condition(
+            tuple(self._monitors[number] for number in saved["monitors"]),
+            self._function(saved["unsafe"]),
+            tuple(
+                tuple((int(level), self._function(root)) for level, root in levels)
+                for levels in saved["parities"]
+            ),
+            self._function(saved["settled"]),
+            self._function(saved["waiting"]),
+        )
+
+    def _saved_arena(self) -> Arena:
         saved, space = self.saved, self.space
         moves = [
             Move(str(name), self._part(part), bool(detail)) for name, part, detail in saved["moves"]
@@ -206,29 +218,37 @@ class _Reader:
             (space.variables[one].name, space.variables[other].name)
             for one, other in saved["related"]
         ]
-        prism = saved["syntax"] == PRISM_SYNTAX.name
-        choices = Choices(space, [name for name in space.variables if prism and name[0] == "@"])
-        arena = Arena(
+        choices, syntax = Choices(space, saved["choices"]), SYNTAXES[saved["syntax"]]
+        return Arena(
             space,
-            {owner: self.functions[saved["owned"][owner]] for owner in Owner},
+            {owner: self._function(saved["owned"][owner]) for owner in Owner},
             {owner: [self._part(part) for part in saved["parts"][owner]] for owner in Owner},
-            Notation(
-                space,
-                moves,
-                related,
-                choices=choices,
-                syntax=PRISM_SYNTAX if prism else GAME_SYNTAX,
-            ),
+            Notation(space, moves, related, choices=choices, syntax=syntax),
+            Clock(self._function(saved["tick"]), self._function(saved["unread"])),
         )
+
+    def _game(self) -> GameModel:
+        saved, arena = self.saved, self._arena
+        outcomes = [
+            Outcome(
+                Fraction(*(int(n, 16) for n in weight.split("/"))),
+                self._part(part),
+                bool(shared),
+                str(name),
+            )
+            for weight, part, shared, name in saved["outcomes"]
+        ]
         return GameModel(
             str(saved["name"]),
             arena,
-            _language(prism)(space),
+            _language(arena.notation.syntax)(self.space),
             None if saved["initial"] is None else self._vertices(arena, saved["initial"]),
             [self._objective(arena, each) for each in saved["objectives"]],
             dict(saved["constants"]),
             players={name: self._vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
+            chance=Chance(lambda: outcomes),
+            maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
         )
 
     def _matching(self, given: GameModel, saved: GameModel) -> GameModel:
@@ -244,6 +264,12 @@ class _Reader:
             given = given.with_coalition(saved.coalition)
         if difference := given.arena.difference(saved.arena):
             raise self._other_game(difference)
+        # Other templates win whatever the probabilities are.
+        if self.document.get("optimal") and _weights(given) != _weights(saved):
+            raise self._other_game("probabilities")
+        return given
+
+    def _check_objectives(self, given: GameModel) -> None:
         known = {objective.name: objective for objective in given.objectives}
         for each in self.document["objectives"]:
             objective = self._objective(given.arena, each)
@@ -252,27 +278,33 @@ class _Reader:
                     f"{self.name} was saved with another definition of the objective "
                     f"'{objective.name}': {objective.text}"
                 )
-        return given
+
+
+def _weights(game: GameModel) -> Counter[object]:
+    random = game.arena.owned[RANDOM]
+    return Counter(
+        (each.weight, each.shared, each.part.edges & random) for each in game.chance.outcomes
+    )
 
 
 def _variable(saved: Mapping[str, Any]) -> Variable:
-    length, symbols = saved["length"], tuple(map(str, saved["symbols"]))
+    shape, symbols = tuple(map(int, saved["shape"])), tuple(map(str, saved["symbols"]))
     variable = Variable(
         str(saved["name"]),
         int(saved["low"]),
         int(saved["high"]),
         bool(saved["boolean"]),
         symbols,
-        () if length is None else (int(length),),
+        shape,
     )
     span = len(symbols) - 1 if symbols else 1 if variable.boolean else variable.high - variable.low
-    if not 0 <= span == variable.high - variable.low or (variable.length or 1) < 1 or length == 0:
+    if not 0 <= span == variable.high - variable.low or min(shape, default=1) < 1:
         raise ValueError(f"in the variable {variable.name}")
     return variable
 
 
-def _language(prism: bool) -> Callable[[Space], Language]:
-    if not prism:
+def _language(syntax: Syntax) -> Callable[[Space], Language]:
+    if syntax != PRISM_SYNTAX:
         return PlainLanguage
     from symsynth.frontends.prism.queries import PrismLanguage
 

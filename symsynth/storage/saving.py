@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symsynth import files, progress
@@ -12,14 +12,15 @@ from symsynth.bdd import Function
 from symsynth.bdd.tables import to_table
 from symsynth.model.arena import Owner
 from symsynth.model.game import GameModel
-from symsynth.model.objectives import Objective
+from symsynth.model.monitors import Monitor
+from symsynth.model.objectives import Condition, Objective
 from symsynth.model.problem import Result
 from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.model.space import Space
+from symsynth.model.variables import Cell
 
 FORMAT = "symsynth-solution"
-VERSION = 1
+VERSION = 2
 
 
 def checksum(document: Mapping[str, Any]) -> str:
@@ -29,14 +30,20 @@ def checksum(document: Mapping[str, Any]) -> str:
     ).hexdigest()
 
 
-def numbered_bits(space: Space) -> list[str]:
+def numbered_bits(cells: Iterable[Cell]) -> list[str]:
     """Bit n of a point is number 2n in the node table, and its next value 2n + 1."""
-    return [each for bit in space.bits for each in (bit, space.twin[bit])]
+    return [
+        bit
+        for cell in cells
+        for pair in zip(cell.bits, cell.next_bits, strict=True)
+        for bit in pair
+    ]
 
 
 def save(result: Result, path: files.StrPath) -> None:
     with progress.phase("saving"):
-        document = _Writer(result).document()
+        writer = Writer(result.problem.game)
+        document = writer.document(writer.result(result))
         document["checksum"] = checksum(document)
         lines = (
             f"{json.dumps(key)}:{json.dumps(value, separators=(',', ':'))}"
@@ -45,14 +52,20 @@ def save(result: Result, path: files.StrPath) -> None:
         files.write_text(path, "{" + ",\n".join(lines) + "}\n")
 
 
-class _Writer:
-    """Each BDD in the document is an index into its `roots`."""
+class Writer:
+    """Each BDD in the document is an index into its `roots`.
 
-    def __init__(self, result: Result) -> None:
-        self.result = result
-        self.space = result.problem.arena.space
+    A monitor's steps enter the table before any BDD over its bits, since a reader must know them
+    to place those bits.
+    """
+
+    def __init__(self, game: GameModel) -> None:
+        self.space = game.arena.space
         self.places = {bit: place for place, bit in enumerate(self.space.bits)}
         self.roots: dict[Function, int] = {}
+        self.numbers: dict[Monitor, int] = {}
+        self.monitors: list[dict[str, Any]] = []
+        self.saved_game = self.game(game)
 
     def root(self, function: Function) -> int:
         return self.roots.setdefault(function, len(self.roots))
@@ -60,18 +73,31 @@ class _Writer:
     def set(self, members: VertexSet | EdgeSet | None) -> int | None:
         return None if members is None else self.root(members.bdd)
 
-    def document(self) -> dict[str, Any]:
-        result, problem, template = self.result, self.result.problem, self.result.template
-        document = {
-            "format": FORMAT,
-            "version": VERSION,
-            "game": self.game(problem.game),
+    def document(self, content: Mapping[str, Any]) -> dict[str, Any]:
+        bits = numbered_bits([*self.space.cells, *(monitor.cell for monitor in self.numbers)])
+        table = to_table(self.space.manager, list(self.roots), {b: n for n, b in enumerate(bits)})
+        head = {"format": FORMAT, "version": VERSION, "game": self.saved_game}
+        return {
+            **head,
+            "monitors": self.monitors,
+            **content,
+            "roots": table.roots,
+            "nodes": table.nodes,
+        }
+
+    def result(self, result: Result) -> dict[str, Any]:
+        problem, template = result.problem, result.template
+        for monitor in problem.arena.monitors:
+            self.monitor(monitor)
+        return {
             "objectives": [self.objective(objective) for objective in problem.objectives],
+            "memory": [self.monitor(monitor) for monitor in problem.memory],
             "faults": {
                 "edges": self.set(problem.faults.edges),
                 "moves": sorted(problem.faults.moves),
             },
             "step": result.step,
+            "optimal": result.optimal,
             "regions": {
                 "almost_sure": self.set(result.almost_sure),
                 "positive": self.set(result.positive),
@@ -79,6 +105,7 @@ class _Writer:
             "template": {
                 "covered": self.set(template.covered),
                 "sure": self.set(result.sure),
+                "memoryless": self.set(result.memoryless),
                 "prohibited": self.set(template.prohibited),
                 "colive": self.set(template.colive),
                 "chains": [
@@ -86,9 +113,6 @@ class _Writer:
                 ],
             },
         }
-        numbers = {bit: number for number, bit in enumerate(numbered_bits(self.space))}
-        table = to_table(self.space.manager, list(self.roots), numbers)
-        return document | {"roots": table.roots, "nodes": table.nodes}
 
     def game(self, game: GameModel) -> dict[str, Any]:
         arena, space = game.arena, game.arena.space
@@ -96,11 +120,8 @@ class _Writer:
             "name": game.name.replace("\\", "/").rpartition("/")[2],
             "syntax": arena.notation.syntax.name,
             "constants": dict(game.constants),
-            "variables": [
-                {k: v for k, v in variable._asdict().items() if k != "shape"}
-                | {"length": variable.length}
-                for variable in space.variables.values()
-            ],
+            "variables": [variable._asdict() for variable in space.variables.values()],
+            "choices": arena.choices.variables,
             "order": [self.places[bit] for bit in sorted(space.bits, key=space.manager.level)],
             "related": arena.notation.related,
             "owned": [self.root(arena.owned[owner]) for owner in Owner],
@@ -108,6 +129,13 @@ class _Writer:
             "moves": [
                 [move.name, self.part(move.part), move.detail] for move in arena.notation.moves
             ],
+            "outcomes": [
+                [f"{weight.numerator:x}/{weight.denominator:x}", self.part(part), shared, name]
+                for weight, part, shared, name in game.chance.outcomes
+            ],
+            "tick": self.root(arena.clock.tick),
+            "unread": self.root(arena.clock.unread),
+            "maps": game.maps,
             "initial": self.set(game.initial),
             "objectives": [self.objective(objective) for objective in game.objectives],
             "players": [[name, self.set(states)] for name, states in game.players.items()],
@@ -117,6 +145,19 @@ class _Writer:
     def part(self, part: Part) -> list[Any]:
         return [self.root(part.relation), sorted(self.places[bit] for bit in part.changed)]
 
+    def monitor(self, monitor: Monitor) -> int:
+        if monitor not in self.numbers:
+            saved = {
+                "reads": [self.monitor(other) for other in monitor.reads],
+                "flag": monitor.is_flag,
+                "vertices": self.root(monitor.vertices),
+                "states": monitor.states,
+                "steps": [[[to, self.root(on)] for to, on in row.items()] for row in monitor.steps],
+            }
+            self.numbers[monitor] = len(self.monitors)
+            self.monitors.append(saved)
+        return self.numbers[monitor]
+
     def objective(self, objective: Objective) -> dict[str, Any]:
         return {
             "name": objective.name,
@@ -125,4 +166,17 @@ class _Writer:
             "target": self.set(objective.target),
             "priorities": [[level, self.set(where)] for level, where in objective.priorities],
             "turned_at": objective.turned_at,
+            "translation": objective.translation and self.condition(objective.translation),
+        }
+
+    def condition(self, condition: Condition) -> dict[str, Any]:
+        return {
+            "monitors": [self.monitor(monitor) for monitor in condition.monitors],
+            "unsafe": self.root(condition.unsafe),
+            "parities": [
+                [[level, self.root(where)] for level, where in levels]
+                for levels in condition.parities
+            ],
+            "settled": self.root(condition.settled),
+            "waiting": self.root(condition.waiting),
         }
