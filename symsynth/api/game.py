@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from symsynth import files, progress
@@ -14,6 +16,7 @@ from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.frontends.formats import read_game
+from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.game import GameModel, Query
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -21,6 +24,7 @@ from symsynth.model.variables import Vertex, VertexLike
 
 if TYPE_CHECKING:
     from symsynth.model.paper_operators import Operators
+    from symsynth.storage.parcels import Parcel
 
 
 class Game:
@@ -181,6 +185,11 @@ class Game:
         arena = self._model.arena
         return arena.successors(arena.vertex_point(vertex))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from symsynth.storage.parcels import Parcel
+
+        return _unpacked, (Parcel(self._model),)
+
     def __str__(self) -> str:
         from symsynth.describe.report import describe_game
 
@@ -195,6 +204,10 @@ class Game:
         from symsynth.pictures.notebook import as_html
 
         return as_html(str(self), self._model.arena, None)
+
+
+def _unpacked(parcel: Parcel[GameModel]) -> Game:
+    return Game(parcel.content)
 
 
 def parse(
@@ -220,11 +233,23 @@ def parse(
         coalition = coalition.replace(",", " ").split()
     players = None if coalition is None else tuple(coalition)
     options = Options(
-        Settings(backend, reorder), constants or {}, order, all_vertices, parity == "min", players
+        Settings(backend, reorder),
+        deepcopy(dict(constants or {})),
+        order,
+        all_vertices,
+        parity == "min",
+        players,
     )
-    model = read_game(Source(name, text), format, options)
+    model = _compiled(name, text, format, options)
     progress.listener.compiled(lambda: _diagrams(model))
     return Game(model)
+
+
+def _compiled(name: str, text: str, format: str | None, options: Options) -> GameModel:
+    model = read_game(Source(name, text), format, options)
+    if isinstance(model.language, PlainLanguage):
+        return model
+    return replace(model, origin=partial(_compiled, name, text, format, options))
 
 
 def _diagrams(model: GameModel) -> list[str]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from symsynth.control.shield import Shield
     from symsynth.control.simulation import Report
     from symsynth.describe.explanation import Explanation
+    from symsynth.storage.parcels import Parcel
     from symsynth.synthesis.faults import MoveLoss
 
 CONSTRUCTIONS = ("repaired", "published")
@@ -60,9 +61,8 @@ def solve(
 class Solution:
     """Regions and a template. It never changes: `add` and `without` return new solutions."""
 
-    def __init__(self, result: Result, lost: VertexSet | None = None) -> None:
+    def __init__(self, result: Result) -> None:
         self._result = result
-        self._lost = lost
         self._verdict: Verdict | None = None
 
     @classmethod
@@ -127,7 +127,7 @@ class Solution:
     @property
     def lost(self) -> VertexSet:
         """What the solution that this one was made from wins, and this one does not."""
-        return self._result.problem.game.arena.nothing if self._lost is None else self._lost
+        return self._result.lost or self._result.problem.game.arena.nothing
 
     @property
     def disabled(self) -> EdgeSet:
@@ -148,7 +148,8 @@ class Solution:
     def _derived(self, result: Result) -> Solution:
         old = self._result
         before = old.almost_sure if result.positive is None else old.region
-        return Solution(result, old.problem.visible(before) - result.problem.visible(result.region))
+        lost = old.problem.visible(before) - result.problem.visible(result.region)
+        return Solution(result._replace(lost=lost))
 
     def add(self, *objectives: Objectives | None, positive: bool | None = None) -> Solution:
         """The solution with further objectives; by default for the same criterion."""
@@ -181,9 +182,7 @@ class Solution:
 
     def shrink(self) -> Solution:
         """The same solution with a template that allows the same paths, and is no larger."""
-        return Solution(
-            self._result._replace(template=self.template.shrink()._template), self._lost
-        )
+        return Solution(self._result._replace(template=self.template.shrink()._template))
 
     def explain(self, vertex: SetLike) -> Explanation:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
@@ -321,6 +320,11 @@ class Solution:
     def _conflict_free(self) -> bool:
         return self._result.constructed or self.verify().conflict_free
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from symsynth.storage.parcels import Parcel
+
+        return _unpacked, (Parcel(self._result),)
+
     def __str__(self) -> str:
         from symsynth.describe.report import describe_result
 
@@ -336,3 +340,7 @@ class Solution:
         from symsynth.pictures.notebook import as_html
 
         return as_html(str(self), self._result.problem.arena, self._result)
+
+
+def _unpacked(parcel: Parcel[Result]) -> Solution:
+    return Solution(parcel.content)

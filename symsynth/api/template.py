@@ -20,6 +20,7 @@ from symsynth.model.sets import EdgeSet, VertexSet
 if TYPE_CHECKING:
     from symsynth.describe.plays import Play
     from symsynth.describe.rules import Rule
+    from symsynth.storage.parcels import Parcel
 
 
 class Verdict(NamedTuple):
@@ -243,6 +244,14 @@ class Template:
         data = {"criterion": self.criterion, "template": summary}
         return data | {"explicit": explicit(problem, template)} if lists else data
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from symsynth.storage.parcels import Parcel
+
+        nothing = self._problem.arena.nothing
+        result = self._saved or Result(self._problem, nothing, None, self._template, nothing, GIVEN)
+        parcel = Parcel(result._replace(template=self._template))
+        return _unpacked, (parcel, self._criterion, self._saved is not None)
+
     def __str__(self) -> str:
         from symsynth.analysis.verifier import is_conflict_free
         from symsynth.describe.report import describe_template
@@ -256,6 +265,11 @@ class Template:
         return "<Template of {:,} prohibited edges, {:,} live groups, {:,} co-live edges>".format(
             *counts
         )
+
+
+def _unpacked(parcel: Parcel[Result], criterion: Criterion, solved: bool) -> Template:
+    result = parcel.content
+    return Template(result.problem, result.template, criterion, result if solved else None)
 
 
 def verify(template: Template) -> Verdict:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable
 from random import Random
+from typing import Any
 
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
 from symsynth.control.strategies import STRATEGIES, Tuning
@@ -15,6 +16,8 @@ from symsynth.model.variables import Vertex, VertexLike
 
 class Controller(Pilot):
     """Picks Even's moves in one play. Made by `Solution.controller`."""
+
+    remembered = ("_tracker", "_strategy")
 
     def __init__(self, result: Result, strategy: str, seed: int | None, tuning: Tuning) -> None:
         if strategy not in STRATEGIES:
@@ -28,7 +31,12 @@ class Controller(Pilot):
                 stacklevel=3,
             )
         self._kind, self._tuning, self._random = STRATEGIES[strategy], tuning, Random(seed)
+        self._settings = strategy, seed, tuning
         super().__init__(result)
+
+    def resume(self, state: dict[str, Any]) -> None:
+        super().resume(state)
+        self._random = self._strategy.random
 
     def _restart(self) -> None:
         self._strategy = self._kind(self._result.template.chains, self._tuning, self._random)

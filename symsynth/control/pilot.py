@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from symsynth.control.memory import Remembering
 from symsynth.control.options import DISABLED, PROHIBITED, Options, options_at
 from symsynth.control.tracker import Tracker
 from symsynth.errors import (
@@ -19,6 +20,9 @@ from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
+
+if TYPE_CHECKING:
+    from symsynth.storage.parcels import Parcel
 
 # A move's name, or the successor that it leads to.
 MoveLike = str | VertexLike
@@ -42,7 +46,11 @@ class Step(NamedTuple):
     overruled: bool = False
 
 
-class Pilot:
+class Pilot(Remembering):
+    """`_settings` are the arguments that a subclass was made with, after the result."""
+
+    _settings: tuple[Any, ...]
+
     def __init__(self, result: Result) -> None:
         self._result = result
         self._tracker = Tracker(result)
@@ -50,6 +58,11 @@ class Pilot:
 
     def _restart(self) -> None:
         """Forgets all that depends on the template."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from symsynth.storage.parcels import Parcel
+
+        return _resumed, (type(self), Parcel(self._result), self._settings, self.recall())
 
     def swap(self, solution: HasResult) -> None:
         """Goes on under another solution of the same game. What both ask for stays owed, or met."""
@@ -171,6 +184,16 @@ class Pilot:
         if not all(demand.successors for demand in options.demands):
             return "no move of a live group is available, and it must not starve for ever"
         return None
+
+
+def _resumed(
+    kind: Any, parcel: Parcel[Result], settings: tuple[Any, ...], memory: dict[str, Any]
+) -> Pilot:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PromiseWarning)
+        pilot: Pilot = kind(parcel.content, *settings)
+    pilot.resume(memory)
+    return pilot
 
 
 def listed(moves: Iterable[MoveLike]) -> list[MoveLike]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
+from symsynth.control.memory import Remembering
 from symsynth.control.options import Demand, Options
 from symsynth.model.template import Chain
 
@@ -19,13 +20,15 @@ def longest_stint(chain: Chain, patience: int) -> int:
     return _STINTS_PER_PATIENCE * patience * len(chain)
 
 
-class Schedule:
+class Schedule(Remembering):
     """Follows the chain at the head of a queue to its end, then sends it to the back.
 
     A group that has been passed over `patience` times is served at once. A chain that is served
     for very long without ending, because Odd keeps it so, goes to the back as well. The memory is
     bounded by the number of groups.
     """
+
+    remembered = ("queue", "stints", "waits")
 
     def __init__(self, chains: Sequence[Chain], patience: int) -> None:
         self.chains = chains

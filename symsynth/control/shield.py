@@ -27,12 +27,15 @@ class Shield(Pilot):
     end: were the policy free again after one step, it could undo each step as it is made.
     """
 
+    remembered = ("_tracker", "_random", "_schedule", "_neglect", "_colive_left")
+
     def __init__(
         self, result: Result, patience: int | None, allowance: int, seed: int | None
     ) -> None:
         if allowance < 0 or (patience is not None and patience < 1):
             raise InputError("patience must be at least 1, and the allowance at least 0")
         self._patience, self._allowance, self._random = patience, allowance, Random(seed)
+        self._settings = patience, allowance, seed
         super().__init__(result)
 
     def _restart(self) -> None:

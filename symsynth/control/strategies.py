@@ -6,8 +6,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+from symsynth.control.memory import Remembering
 from symsynth.control.options import COLIVE, LIVE, Options
 from symsynth.control.schedule import Schedule, default_patience
 from symsynth.errors import InputError
@@ -28,8 +29,10 @@ class Tuning(NamedTuple):
             raise InputError(f"patience must be at least 1, not {self.patience}")
 
 
-class Strategy(ABC):
+class Strategy(Remembering, ABC):
     """`pick` is given at least one free or co-live successor."""
+
+    remembered: ClassVar[tuple[str, ...]] = ("random",)
 
     def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
         self.tuning = tuning
@@ -40,6 +43,8 @@ class Strategy(ABC):
 
 
 class Directed(Strategy):
+    remembered = ("schedule",)
+
     def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
         super().__init__(chains, tuning, random)
         self.schedule = Schedule(chains, tuning.patience or default_patience(chains))
@@ -54,6 +59,8 @@ class Directed(Strategy):
 
 class RoundRobin(Strategy):
     """The paper's Extract. It keeps one counter for each vertex that it has seen."""
+
+    remembered = ("turns",)
 
     def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
         super().__init__(chains, tuning, random)
@@ -70,6 +77,7 @@ class RoundRobin(Strategy):
 class Weighted(Strategy):
     """A free edge weighs 1, a live one β, and a co-live one αⁿ after n steps with one on offer."""
 
+    remembered = ("random", "offers")
     offers = 0
 
     def pick(self, options: Options) -> int:
@@ -87,6 +95,8 @@ class Weighted(Strategy):
 
 class Published(Strategy):
     """The paper's ParameterizedExtract. It keeps the weight of each edge that it has changed."""
+
+    remembered = ("random", "changed")
 
     def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
         super().__init__(chains, tuning, random)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN
 from symsynth.model.monitors import Monitor
@@ -11,12 +12,14 @@ from symsynth.model.sets import VertexSet
 _ADVICE = "call observe() with every vertex at which Odd or Random moves"
 
 
-class Tracker:
+class Tracker(Remembering):
     """It is given points of the game's own arena, and answers with points of the problem's.
 
     Between two vertices that it is told of, it works out what the other players can have done.
     Where that leaves a monitor's state open, it says so.
     """
+
+    remembered = ("last", "confirmed", "observing")
 
     def __init__(self, result: Result) -> None:
         self._watch(result)

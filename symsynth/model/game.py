@@ -59,6 +59,10 @@ class Map(NamedTuple):
     column_variable: str
 
 
+# Compiles a game's text again. Unlike the game, it can be pickled.
+Origin = Callable[[], "GameModel"]
+
+
 @dataclass(frozen=True, eq=False)
 class GameModel:
     """`players` holds the states of each player of a PRISM game, and `coalition` names those who
@@ -78,6 +82,7 @@ class GameModel:
     maps: Sequence[Map] = ()
     terms: Callable[[], Mapping[str, Function]] = dict
     query: Query | None = None
+    origin: Origin | None = None
 
     @property
     def asked(self) -> Query:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.game import GameModel
+from symsynth.model.game import GameModel, Question
 from symsynth.model.monitors import Monitor, with_dependencies
 from symsynth.model.objectives import Condition, Objective, Priorities
 from symsynth.model.operators import Subgame
@@ -208,6 +208,7 @@ class Result(NamedTuple):
     how it was come by, and `reused` that nothing was solved a second time for it. An
     `optimal` template is a positive one that wins with the best probability there is. If the
     template has memory, it can do without from the game's vertices in `memoryless`, for good.
+    `lost` is what the result that this one was made from wins, and this one does not.
     """
 
     problem: Problem
@@ -219,6 +220,8 @@ class Result(NamedTuple):
     reused: bool = False
     optimal: bool = False
     memoryless: VertexSet | None = None
+    question: Question | None = None
+    lost: VertexSet | None = None
 
     @property
     def criterion(self) -> Criterion:

@@ -57,13 +57,23 @@ def load(document: Any, name: str, into: GameModel | Settings) -> Result:
 
 
 class Reader:
-    def __init__(self, document: Mapping[str, Any], name: str, into: GameModel | Settings) -> None:
+    """Unless it is `checked`, the document is known to be of the game that it is read into."""
+
+    def __init__(
+        self,
+        document: Mapping[str, Any],
+        name: str,
+        into: GameModel | Settings,
+        *,
+        checked: bool = True,
+    ) -> None:
         self.document, self.name = document, name
         self.saved = saved = document["game"]
         variables = [_variable(each) for each in saved["variables"]]
         if sum(max(v.width, 1) * (v.length or 1) for v in variables) > 2 * limits.STATE_BITS:
             raise LimitError(f"{name} has more than the limit of {limits.STATE_BITS:,} bits")
-        self.given = into if isinstance(into, GameModel) else None
+        given = into if isinstance(into, GameModel) else None
+        self._checking = checked and given is not None
         self.space = (
             self._own_space(variables, into)
             if isinstance(into, Settings)
@@ -78,7 +88,9 @@ class Reader:
         for each in document["monitors"]:
             self._monitors.append(self._monitor(each))
             self._bits += numbered_bits([self._monitors[-1].cell])
-        self.game = self._matching(self.given, self._game()) if self.given else self._game()
+        self.game = (
+            self._matching(given, self._game()) if given and checked else given or self._game()
+        )
 
     def _own_space(self, variables: Sequence[Variable], settings: Settings) -> Space:
         cells = [cell for variable in variables for cell in variable.cells()]
@@ -135,7 +147,7 @@ class Reader:
 
     def result(self) -> Result:
         document, saved, game = self.document, self.document["template"], self.game
-        if self.given:
+        if self._checking:
             self._check_objectives(game)
         faults = Faults(
             self._edges(game.arena, document["faults"]["edges"]),
@@ -151,8 +163,8 @@ class Reader:
         chains = tuple(
             tuple(
                 LiveGroup(
-                    self._vertices(arena, sources),
-                    self._vertices(arena, targets),
+                    self.vertices(arena, sources),
+                    self.vertices(arena, targets),
                     None if among is None else self._edges(arena, among),
                 )
                 for sources, targets, among in chain
@@ -160,23 +172,23 @@ class Reader:
             for chain in saved["chains"]
             if chain
         )
-        covered, sure = (self._vertices(arena, saved[key]) for key in ("covered", "sure"))
+        covered, sure = (self.vertices(arena, saved[key]) for key in ("covered", "sure"))
         prohibited, colive = (self._edges(arena, saved[key]) for key in ("prohibited", "colive"))
         regions = document["regions"]
         return Result(
             problem,
-            self._vertices(arena, regions["almost_sure"]),
-            None if regions["positive"] is None else self._vertices(arena, regions["positive"]),
+            self.vertices(arena, regions["almost_sure"]),
+            None if regions["positive"] is None else self.vertices(arena, regions["positive"]),
             Template(arena, covered, prohibited, chains, colive),
             sure,
             str(document["step"]),
             optimal=bool(document["optimal"]),
             memoryless=None
             if saved["memoryless"] is None
-            else self._vertices(game.arena, saved["memoryless"]),
+            else self.vertices(game.arena, saved["memoryless"]),
         )
 
-    def _vertices(self, arena: Arena, root: int) -> VertexSet:
+    def vertices(self, arena: Arena, root: int) -> VertexSet:
         return arena.set(self._function(root))
 
     def _edges(self, arena: Arena, root: int) -> EdgeSet:
@@ -190,8 +202,8 @@ class Reader:
         return Objective(
             str(saved["name"]),
             Kind(saved["kind"]),
-            self._vertices(arena, saved["target"]),
-            tuple((int(level), self._vertices(arena, root)) for level, root in saved["priorities"]),
+            self.vertices(arena, saved["target"]),
+            tuple((int(level), self.vertices(arena, root)) for level, root in saved["priorities"]),
             str(saved["text"]),
             saved["turned_at"],
             saved["translation"] and self._condition(saved["translation"]),
@@ -242,10 +254,10 @@ class Reader:
             str(saved["name"]),
             arena,
             _language(arena.notation.syntax)(self.space),
-            None if saved["initial"] is None else self._vertices(arena, saved["initial"]),
+            None if saved["initial"] is None else self.vertices(arena, saved["initial"]),
             [self._objective(arena, each) for each in saved["objectives"]],
             dict(saved["constants"]),
-            players={name: self._vertices(arena, root) for name, root in saved["players"]},
+            players={name: self.vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
             chance=Chance(lambda: outcomes),
             maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
