@@ -27,6 +27,7 @@ class Options(NamedTuple):
     all_vertices: bool = False
     min_parity: bool = False
     coalition: tuple[str, ...] | None = None
+    tick: str | None = None
 
     def check_constants(self, declared: Collection[str]) -> None:
         for name in self.constants:

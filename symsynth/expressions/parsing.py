@@ -20,13 +20,15 @@ from symsynth.expressions.syntax import Node
 
 _source: ContextVar[Source] = ContextVar("source")
 
-_COMPARISONS = {"=": "==", "≠": "!=", "≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">="}
+COMPARISONS = {"=": "==", "≠": "!=", "≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">="}
 _LONGEST_NUMBER = 150
 _OPERATORS = {"&", "|", "?", "+", "-", "'", "[", "(", "^"}
 _DESCRIPTIONS = {
     "NAME": "a name",
     "NUMBER": "a number",
     "LABEL": "a label in quotes",
+    "TEXT": "a formula",
+    "TICK": "'tick'",
     "TEMPORAL": "one of G, F, GF and FG",
     "$END": "the end",
     "_ARROW": "'->'",
@@ -77,7 +79,7 @@ class ExpressionBuilder:
 
     def comparison(self, children: list[Any]) -> Node:
         left, sign, right = children
-        return node("compare", (left, right), sign, _COMPARISONS.get(sign.value, sign.value))
+        return node("compare", (left, right), sign, COMPARISONS.get(sign.value, sign.value))
 
     def sum(self, children: list[Any]) -> Node:
         terms = [
@@ -106,16 +108,18 @@ class Grammar:
             self._lark = lalr_parser(file.read(), builder)
         self._hints = hints
 
-    def parse(self, source: Source, marker: str = "") -> Any:
-        """`marker` is a terminal that selects what to parse; one start rule builds fastest."""
+    def parse(self, source: Source, marker: str = "", instead: str | None = None) -> Any:
+        """`marker` is a terminal that selects what to parse; one start rule builds fastest.
+
+        A text as long as the source's content can be read `instead` of it.
+        """
         if len(source.text) > limits.SPEC_CHARACTERS:
             limit = f"{limits.SPEC_CHARACTERS:,} characters"
             raise LimitError(f"{source.name} is longer than the limit of {limit}")
         context = _source.set(source)
+        text = source.text if instead is None else source.text[: source.start] + instead
         try:
-            parser: Any = self._lark.parse_interactive(
-                TextSlice(source.text, source.start, source.end)
-            )
+            parser: Any = self._lark.parse_interactive(TextSlice(text, source.start, source.end))
             if marker:
                 parser.feed_token(Token(marker, ""))
             return parser.resume_parse()
@@ -129,7 +133,8 @@ class Grammar:
         if isinstance(error, UnexpectedToken):
             parser: Any = error.interactive_parser
             expected = parser.accepts()
-            found = f"'{error.token:.40}'"
+            length = 1 if error.token.type == "TEXT" else min(len(error.token), 40)
+            found = f"'{source.text[offset : offset + length]}'"
             if error.token.type == "$END":
                 found, offset = "the end", source.start + len(source.content.rstrip())
         else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
@@ -17,7 +18,7 @@ _SUFFIXES = {
 }
 FORMATS = tuple(_SUFFIXES)
 
-_COMMENTS = r"(?:\s++|(?:#|//)[^\n]*+)*+"
+_COMMENTS = r"(?>(?:\s+|(?:#|//)[^\n]*)*)"
 # No valid text of one format shows the sign of another.
 _SIGNS = {
     "pgsolver": rf"\A{_COMMENTS}(?i:(?:generalized-)?parity\s+\d|start\s+\d|\d+[ \t]+\d)",
@@ -54,7 +55,16 @@ def read_game(source: Source, format: str | None, options: Options) -> GameModel
         raise InputError("min-parity can be chosen only for a PGSolver file")
     if options.all_vertices and format == "prism":
         raise InputError("unreachable states cannot be kept in a PRISM model")
-    return _reader(format)(source, options)
+    game = _reader(format)(source, options)
+    # A spec needs its clock earlier, for its own objectives.
+    return game if options.tick is None or format == "game" else _timed(game, options.tick)
+
+
+def _timed(game: GameModel, text: str) -> GameModel:
+    arena = game.arena
+    ticking = game.language.vertices(arena, text, "<--tick>")
+    tick = arena.manager.simplify(ticking.bdd, arena.vertex_bdd)
+    return replace(game, arena=arena.altered(clock=arena.clock._replace(tick=tick)))
 
 
 def _reader(format: str) -> Callable[[Source, Options], GameModel]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
@@ -13,16 +13,21 @@ from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
-from symsynth.frontends.language.declarations import Declared, declare
+from symsynth.frontends.language.declarations import Declared, declare, requirements
+from symsynth.frontends.language.expressions import check_expression
+from symsynth.frontends.language.formulas import plain_text
+from symsynth.frontends.language.loops import unrolled
 from symsynth.frontends.language.moves import MoveCompiler, choices_of
 from symsynth.frontends.language.parser import (
     Block,
     Declaration,
-    NamedGoal,
     Restriction,
+    Tick,
+    parse_expression,
     parse_spec,
 )
 from symsynth.frontends.language.queries import GameLanguage
+from symsynth.frontends.language.tables import show_data
 from symsynth.frontends.language.weights import inherited_divisions, outcomes
 from symsynth.model.arena import RANDOM, Arena, Owner
 from symsynth.model.chance import Chance
@@ -31,6 +36,10 @@ from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.reachability import reachable_in_stages
 from symsynth.model.relations import Part, cluster
+
+OBJECTIVES = 100_000
+
+_ON_SETS = (Kind.SAFETY, Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
 
 
 def compile_spec(source: Source, options: Options) -> GameModel:
@@ -64,6 +73,7 @@ class _Compiler:
                 self.evaluator.compile(definition.name)
         moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
         arena = self._arena(blocks, moves, None if options.all_vertices else initial)
+        arena = self._timed(arena, options.tick)
         self._warn_of_moves(moves, arena.states.bdd)
         language = GameLanguage(self.evaluator)
         objectives = list(self._objectives(language, arena))
@@ -151,15 +161,35 @@ class _Compiler:
         unowned = ~self.manager.any(whens)
         yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
 
+    def _timed(self, arena: Arena, given: str | None) -> Arena:
+        """The user's `--tick` takes the place of the file's."""
+        ticks = [each for each in self.spec if isinstance(each, Tick)]
+        for second in ticks[1:]:
+            raise second.keyword.error("there is already a 'tick'; join the two with '|' or '&'")
+        if given is None and not ticks:
+            return arena
+        node = ticks[0].condition if given is None else parse_expression(Source("<--tick>", given))
+        check_expression(self.evaluator.scope, node)
+        value, flaws, _ = self.evaluator.current(node)
+        raise_flaws(flaws, arena.states.bdd, self.plain)
+        tick = self.evaluator.as_condition(value, node)
+        return arena.altered(clock=arena.clock._replace(tick=tick))
+
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
-        names = set()
-        for each in self.spec:
-            if isinstance(each, NamedGoal):
-                name = each.name.value
-                if name in names:
-                    raise each.name.error(f"there is already an objective '{name}'")
-                names.add(name)
-                objective = language.objective(arena, name, each.goal, each.text)
-                if objective.kind != Kind.PARITY and not objective.target:
-                    self._warn(each.name, f"the set of the objective '{name}' is empty")
-                yield objective
+        evaluator, names = self.evaluator, set()
+        instances = list(islice(unrolled(evaluator, requirements(self.spec), {}), OBJECTIVES + 1))
+        for last in instances[OBJECTIVES:]:
+            raise last.item.name.too_large(f"the game has more than {OBJECTIVES:,} objectives")
+        for (at, written), local, suffix in instances:
+            name = at.value + suffix
+            if name in names:
+                raise at.error(f"there is already an objective '{name}'")
+            names.add(name)
+            values = {i: show_data(evaluator.as_data(each.value, at)) for i, each in local.items()}
+            goal, text = self.declared.goals[at], plain_text(written, values)
+            objective = language.objective(arena, goal, name, text, local)
+            if not goal.parity and all(each.op != "temporal" for each in goal.argument.walk()):
+                self._warn(at, f"'{name}' has no G or F, so it speaks only of the first vertex")
+            elif objective.kind in _ON_SETS and not objective.target & arena.states:
+                self._warn(at, f"the set of the objective '{name}' is empty")
+            yield objective

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,17 +15,21 @@ from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.constants import constant_expression
 from symsynth.frontends.language.containers import Table
-from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
+from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
 from symsynth.frontends.language.loops import as_written
 from symsynth.frontends.language.moves import hidden_variables
 from symsynth.frontends.language.parser import (
     Block,
     Constant,
     Declaration,
+    Goal,
+    Loop,
     Moves,
     NamedGoal,
     Restriction,
+    Tick,
     Variables,
+    parse_goal,
 )
 from symsynth.frontends.language.tables import Contents, show_data
 from symsynth.model.arena import RANDOM
@@ -39,6 +42,11 @@ class Declared(NamedTuple):
     space: Space
     constants: dict[str, str]
     related: list[tuple[str, str]]
+    goals: dict[Node, Goal]
+
+
+def requirements(spec: Sequence[Declaration]) -> list[NamedGoal | Loop[NamedGoal]]:
+    return [each for each in spec if isinstance(each, NamedGoal | Loop)]
 
 
 def declare(spec: Sequence[Declaration], options: Options) -> Declared:
@@ -48,6 +56,11 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
     affinity = Affinity(scope)
     for declaration in spec:
         _check_and_observe(declaration, affinity)
+    goals = {}
+    for item, indices in as_written(requirements(spec)):
+        if isinstance(item, NamedGoal):
+            goals[item.name] = parse_goal(item.text, scope, indices)
+        _observe(affinity, [item if isinstance(item, Node) else goals[item.name].argument], indices)
 
     evaluator = GameEvaluator(open_manager(options.settings), scope)
     declared = [
@@ -62,7 +75,7 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
     check_size(variables, [name for name, _, _ in declared])
     hidden = hidden_variables(evaluator, [each for each in spec if isinstance(each, Block)])
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity, hidden)
-    return Declared(evaluator, space, values, affinity.related(variables))
+    return Declared(evaluator, space, values, affinity.related(variables), goals)
 
 
 def _scope(spec: Sequence[Declaration], options: Options) -> Scope:
@@ -93,10 +106,8 @@ def _check_and_observe(declaration: Declaration, affinity: Affinity) -> None:
         bounds = declaration.type if len(declaration.type) == 2 else []
         for node in chain(bounds, *(sizes for _, *sizes in declaration.names_and_sizes)):
             scope.check(node)
-    elif isinstance(declaration, Restriction):
+    elif isinstance(declaration, Restriction | Tick):
         _observe(affinity, [declaration.condition])
-    elif isinstance(declaration, NamedGoal):
-        _observe(affinity, [declaration.goal.argument])
     elif isinstance(declaration, Block):
         affinity.on_top |= _observe(affinity, [declaration.when])
         _observe(affinity, [declaration.then])
@@ -139,10 +150,7 @@ def _observe(affinity: Affinity, nodes: list[Node | None], indices: Sequence[str
     """Checks expressions that belong together, and returns their variables."""
     given = [node for node in nodes if node]
     for node in given:
-        affinity.scope.check(node, indices)
-        for each in node.walk():
-            if each.op == "literal" and isinstance(each.value, Fraction):
-                raise each.error("a decimal can stand only in a weight, a constant or a definition")
+        check_expression(affinity.scope, node, indices)
     return affinity.observe(*given, local=indices)
 
 

@@ -13,8 +13,18 @@ from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Integer, Number, Value, describe
 from symsynth.frontends.language.containers import Array, ContainerEvaluator, indexed
 from symsynth.frontends.language.tables import show_data
+from symsynth.limits import deep_recursion
 
 FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1), "len": (1, 1)}
+
+
+def check_expression(scope: Scope, node: Node, indices: Sequence[str] = ()) -> None:
+    """For one that is no weight, constant or definition."""
+    with deep_recursion():
+        scope.check(node, indices)
+    for each in node.walk():
+        if each.op == "literal" and isinstance(each.value, Fraction):
+            raise each.error("a decimal can stand only in a weight, a constant or a definition")
 
 
 class GameEvaluator(ContainerEvaluator):
@@ -123,6 +133,11 @@ class GameEvaluator(ContainerEvaluator):
             select = self.arithmetic.select
             return self.arithmetic.add([select(self.condition(body, s), 1, 0) for s in scopes])
         return self.arithmetic.add([self.number(body, inner) for inner in scopes])
+
+    def _temporal(self, node: Node, local: Locals) -> Value:
+        raise node.error("a temporal operator can stand only in an objective, among conditions")
+
+    _bounded = _temporal
 
     def _variable(self, node: Node, *, primed: bool) -> Value:
         return super()._variable(node, primed=primed or self._in_prime)

@@ -8,12 +8,13 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from lark import Token
 
-from symsynth.expressions.parsing import ExpressionBuilder, Grammar, joining, node
+from symsynth.expressions.parsing import COMPARISONS, ExpressionBuilder, Grammar, joining, node
+from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
+from symsynth.frontends.language.formulas import BINDERS, SIGNS, with_signs
 from symsynth.frontends.language.tables import plain_characters
 from symsynth.model.arena import Owner
-from symsynth.model.objectives import Kind
 
 T = TypeVar("T")
 
@@ -35,6 +36,17 @@ _HINTS = (
         "a weight follows the name of a move, as in slip @ 0.1: skip;",
     ),
     (r"\brandom\s*‸\{", "random { … } is a move's whole effect; join the rest to each outcome"),
+    (r"\bparity\s+‸", "say which priority decides, as in parity min EXPRESSION"),
+    (
+        r"^\s*(define|init|vertices|tick)\b.*(\b[GFX]+\s+‸|‸[UWR]\b)",
+        "a temporal operator can stand only in an objective",
+    ),
+    (
+        r"\b[GFUR]+\s*([<>]=?|=)\s*(\w+\s*(‸[+*/]|-\s*\w+\s*‸)|‸-)",
+        "a bound is a number, a constant or in parentheses, as in F<=(K - 1) done",
+    ),
+    (r"\b[GFUR]+\s*\[[^\],]*‸", "write a window of time as F[2,5] done"),
+    (r"‸<>|\[‸\]|\[\]\s*‸", "write 'always' as G, 'eventually' as F, and 'not equal' as !="),
     (r":=|<-\s", "write an effect as x' = value, and a definition with '='"),
     (r"^\s*(module|mdp|smg|dtmc|formula|label)\b", "for a PRISM model, use --format prism"),
     (r"^\s*parity\s+\d", "for a PGSolver file, use --format pgsolver"),
@@ -51,8 +63,9 @@ _HINTS = (
     (r"\^|\*\*", "there is no power operator; for 'exclusive or' write !="),
     (r"^\s*[^:{]*(->|→)", "a move starts with its name, as in go: guard -> effect;"),
 )
-_CODE = re.compile(r'(?:"[^"]*"|(?!//)[^#])*')
-_BINDERS = ("forall", "exists", "count", "sum")
+_GAP = r"\s*(?:(?:#|//)[^\n]*\n\s*)*"
+_PARITY = re.compile(rf"{_GAP}parity\b{_GAP}(?P<order>min|max)")
+_LETTERS = {sign: letter for letter, sign in SIGNS.items()}
 
 
 class Constant(NamedTuple):
@@ -72,17 +85,21 @@ class Restriction(NamedTuple):
     condition: Node
 
 
+class Tick(NamedTuple):
+    keyword: Node
+    condition: Node
+
+
 class Goal(NamedTuple):
-    kind: Kind
-    maximum: bool
+    """A formula, or with `parity` "min" or "max" a priority."""
+
     argument: Node
-    start: int
+    parity: str | None = None
 
 
 class NamedGoal(NamedTuple):
     name: Node
-    goal: Goal
-    text: str
+    text: Source
 
 
 class MoveRule(NamedTuple):
@@ -118,7 +135,9 @@ class Block(NamedTuple):
     moves: Moves
 
 
-Declaration = Constant | Variables | Definition | Restriction | NamedGoal | Block
+Declaration = (
+    Constant | Variables | Definition | Restriction | Tick | Block | NamedGoal | Loop[NamedGoal]
+)
 
 
 class _Builder(ExpressionBuilder):
@@ -173,8 +192,8 @@ class _Builder(ExpressionBuilder):
     def over(self, children: list[Any]) -> Node:
         function, binding, body = children
         at = node("name", (), function)
-        if function not in _BINDERS:
-            raise at.error(f"expected one of {', '.join(_BINDERS)} before a range and ':'")
+        if function not in BINDERS:
+            raise at.error(f"expected one of {', '.join(BINDERS)} before a range and ':'")
         if binding.op not in ("between", "member", "among") or binding.args[0].op != "name":
             raise binding.error(f"write it as {function}(i in a..b: expression)")
         index, *domain = binding.args
@@ -198,16 +217,20 @@ class _Builder(ExpressionBuilder):
     def restriction(self, children: list[Any]) -> Restriction:
         return Restriction(self.name(children), children[1])
 
-    def goal(self, children: list[Any]) -> Goal:
-        operator = "".join(children[0].split()).replace("□", "G").replace("◇", "F")
-        maximum = len(children) == 3 and children[1] == "max"
-        return Goal(Kind(operator), maximum, children[-1], children[0].start_pos)
+    def tick(self, children: list[Any]) -> Tick:
+        return Tick(self.name(children), children[1])
 
     def objective(self, children: list[Any]) -> NamedGoal:
-        name, goal, end = children
-        lines = name.source.text[goal.start : end.start_pos].split("\n")
-        words = [word for line in lines for word in _CODE.match(line)[0].split()]  # type: ignore[index]
-        return NamedGoal(name, goal, " ".join(words))
+        name, text = children
+        return NamedGoal(name, name.source.part(text.start_pos, text.start_pos + len(text)))
+
+    def prefix(self, children: list[Any]) -> Node:
+        sign, bound, operand = children
+        return _temporal(sign, bound, [operand])
+
+    def infix(self, children: list[Any]) -> Node:
+        left, sign, bound, right = children
+        return _temporal(sign, bound, [left, right])
 
     def block(self, children: list[Any]) -> Block:
         keyword, when, then, moves = children
@@ -221,6 +244,17 @@ class _Builder(ExpressionBuilder):
 
     def loop(self, children: list[Any]) -> Loop[Any]:
         return Loop(*children)
+
+
+def _temporal(sign: Token, bound: list[Any] | None, operands: list[Node]) -> Node:
+    temporal = node("temporal", operands, sign, _LETTERS[sign.value])
+    if bound is None:
+        return temporal
+    relation, *limits = bound
+    written = "[]" if relation.type == "WINDOW" else COMPARISONS.get(relation.value, relation.value)
+    if written == "!=":
+        raise temporal.error("a bound is one of <=k, <k, >=k, >k, =k and [j,k]")
+    return temporal.derive("bounded", [temporal, *limits], "=" if written == "==" else written)
 
 
 @cache
@@ -238,6 +272,8 @@ def parse_expression(source: Source) -> Node:
     return expression
 
 
-def parse_goal(source: Source) -> Goal:
-    goal: Goal = _grammar().parse(source, "_OBJECTIVE")
-    return goal
+def parse_goal(source: Source, scope: Scope, indices: tuple[str, ...] = ()) -> Goal:
+    """`indices` are those of the loops around it."""
+    if parity := _PARITY.match(source.text, source.start, source.end):
+        return Goal(parse_expression(source.part(parity.end(), source.end)), parity["order"])
+    return Goal(_grammar().parse(source, "_OBJECTIVE", with_signs(source, scope, indices)))

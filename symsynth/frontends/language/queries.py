@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from symsynth.bdd import Function
-from symsynth.expressions.evaluator import Flaw
+from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.values import TooLargeError, describe
-from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator
+from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
 from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.game import Query
-from symsynth.model.objectives import Kind, Objective
+from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
+from symsynth.temporal.reading import objective_of
 
 
 class GameLanguage:
@@ -45,9 +46,10 @@ class GameLanguage:
         return edges_where(self._fresh(), arena, among, parse_expression(Source(origin, text)))
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
-        goal, name = parse_goal(Source(origin, text)), " ".join(text.split())
-        self._fresh()
-        return Query((self.objective(arena, name, goal, name),))
+        evaluator, source = self._fresh(), Source(origin, text)
+        goal, name = parse_goal(source, evaluator.scope), " ".join(text.split())
+        check_expression(evaluator.scope, goal.argument)
+        return Query((self.objective(arena, goal, name, name, {}),))
 
     def terms(self) -> dict[str, Function]:
         """The conditions on a vertex that the spec has given a name."""
@@ -61,13 +63,12 @@ class GameLanguage:
                     terms[name] = evaluator.as_condition(value, definition.name)
         return terms
 
-    def objective(self, arena: Arena, name: str, goal: Goal, text: str) -> Objective:
+    def objective(self, arena: Arena, goal: Goal, name: str, text: str, local: Locals) -> Objective:
         evaluator, node = self._evaluator, goal.argument
-        if goal.kind != Kind.PARITY:
-            return Objective.on_set(name, goal.kind, vertices_where(evaluator, arena, node), text)
         with deep_recursion():
-            evaluator.scope.check(node)
-            value, flaws, _ = evaluator.current(node)
+            if not goal.parity:
+                return objective_of(evaluator, arena, node, name, text, local)
+            value, flaws, _ = evaluator.current(node, local)
         priority = evaluator.as_integer(value, node)
         negative = evaluator.arithmetic.compare("<", priority, 0)
         flaws += (Flaw(negative, "a priority must not be negative", node),)
@@ -77,4 +78,4 @@ class GameLanguage:
         except TooLargeError as error:
             raise node.too_large(str(error)) from None
         levels = {int(level): arena.set(where) for level, where in cases.items()}
-        return Objective.parity(name, arena, levels, goal.maximum, text)
+        return Objective.parity(name, arena, levels, goal.parity == "max", text)
