@@ -66,9 +66,11 @@ def compare(
     listed = time.perf_counter()
     result = synthesize(problem, positive)
     seconds = time.perf_counter() - listed
-    symbolic = {"almost_sure": listing.mask(result.almost_sure)}
-    if result.positive is not None:
-        symbolic["positive"] = listing.mask(result.positive)
+    symbolic = {
+        name: listing.mask(arena.set(result.problem.forgetting(region)))
+        for name, region in (("almost_sure", result.almost_sure), ("positive", result.positive))
+        if region is not None
+    }
     visible = listing.mask(problem.at_start(problem.game.arena.states))
 
     def counts(won: dict[str, Mask]) -> dict[str, int]:

@@ -116,7 +116,7 @@ class Solution:
 
     @property
     def step(self) -> str:
-        """How the template came about: united, survived, solved, repaired or published."""
+        """How the template came about: united, survived, solved, repaired, memory, published."""
         return self._result.step
 
     @property

@@ -159,8 +159,9 @@ class Template:
         request = resolve(game._model, objectives)
         if not loading.is_saved(document):
             request.game.require_coalition()
-            problem = Problem(request.game, request.objectives)
-            return cls(problem, *listed.read_template(problem, document, name))
+            return cls(
+                *listed.read_template(Problem(request.game, request.objectives), document, name)
+            )
         saved = loading.load(document, name, request.game)
         if as_saved or not request.objectives:
             return cls(saved.problem, saved.template, saved.criterion, saved)
@@ -168,7 +169,7 @@ class Template:
         if not all(any(map(objective.same_as, own)) for objective in request.objectives):
             names = ", ".join(objective.name for objective in own)
             warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=2)
-        problem = Problem(saved.problem.game, request.objectives)
+        problem = Problem(saved.problem.game, request.objectives, memory=saved.problem.memory)
         return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
     @property
@@ -223,15 +224,11 @@ class Template:
     def save(self, path: files.StrPath) -> None:
         """As a saved solution, with the exact regions of its objectives."""
         from symsynth.storage.saving import save
-        from symsynth.synthesis.construct import synthesize
+        from symsynth.synthesis.construct import around
 
-        result = self._saved
-        if result is None:
-            self._problem.require_objectives()
-            result = synthesize(self._problem, self._criterion != Criterion.ALMOST_SURE)
-            optimal = self._criterion == Criterion.OPTIMAL
-            result = result._replace(step=GIVEN, sure=result.problem.arena.nothing, optimal=optimal)
-        save(result._replace(template=self._template.lifted(result.problem.arena)), path)
+        self._problem.require_objectives()
+        result = self._saved or around(self._problem, self._template, self._criterion)
+        save(result._replace(template=self._template), path)
 
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """The keys `criterion` and `template` of `solve --json`; with `lists`, `explicit` too."""
@@ -275,10 +272,13 @@ def _unpacked(parcel: Parcel[Result], criterion: Criterion, solved: bool) -> Tem
 def verify(template: Template) -> Verdict:
     """Checks a template against its objectives, with code that the constructions do not share."""
     from symsynth.analysis import verifier
+    from symsynth.analysis.product import flaw_in_product
     from symsynth.describe.plays import play_of
 
     template._problem.require_objectives()
     problem, checked = template._problem, template._template
+    if flaw := flaw_in_product(problem):
+        return Verdict(True, False, flaw)
     found = verifier.verify(
         problem,
         checked._replace(covered=problem.at_start(checked.covered)),
@@ -306,7 +306,9 @@ def diff(a: Template, b: Template) -> Difference:
     monitored = [
         o for each in (a, b) if each._problem.arena.monitors for o in each._problem.objectives
     ]
-    common = Problem(a._problem.game, distinct(monitored))
+    common = Problem(
+        a._problem.game, distinct(monitored), memory=a._problem.memory + b._problem.memory
+    )
     only_a, only_b = (
         witness and play_of(common.arena, *witness.path, note=witness.reason)
         for witness in compare_templates(

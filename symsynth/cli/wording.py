@@ -11,7 +11,7 @@ from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
 from symsynth.describe.report import WIDTH, amount, counted, cut, number
-from symsynth.model.problem import GIVEN, PUBLISHED, REPAIRED, SOLVED, SURVIVED, UNITED
+from symsynth.model.problem import GIVEN, MEMORY, PUBLISHED, REPAIRED, SOLVED, SURVIVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
 
@@ -24,6 +24,7 @@ _LONGEST_VERTEX = 400
 _STEPS = {
     UNITED: "step 1 was enough: the templates were united",
     SOLVED: "step 2 was needed: the conjunction was solved inside what was left",
+    MEMORY: "step 4 was needed: the template got memory, so as to cover all that is won",
     REPAIRED: (
         "step 3 was needed: the conjunction was solved, and co-live edges at conflicts were deleted"
     ),

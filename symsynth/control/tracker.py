@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN
-from symsynth.model.monitors import Monitor
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
-
-_ADVICE = "call observe() with every vertex at which Odd or Random moves"
 
 
 class Tracker(Remembering):
@@ -105,29 +104,23 @@ class Tracker(Remembering):
 
     def _settled(self, point: int, possible: VertexSet) -> int:
         """The one possible state of each monitor; or where any will do, the first."""
-        space, game = self._arena.space, self._game
-        exact = [monitor for monitor, where in self._exact_in.items() if where.holds(point)]
-        if not possible:
-            if exact:
+        space, game, located, unknown = self._arena.space, self._game, point, []
+        for monitor in self._arena.monitors:
+            states = [
+                state for state, _ in islice(space.vector(monitor.cell).cases(possible.bdd), 2)
+            ]
+            located |= min(states, default=0) << space.shift[monitor.cell.name]
+            unknown += [monitor] * (len(states) != 1)
+        located = located if possible else self._stepped(point)
+        for monitor in unknown:
+            if self._exact_in[monitor].holds(located):
                 assert self.last is not None
                 raise ControlError(
-                    f"the play cannot have come from {game.show(game.space.own(self.last))} to "
-                    f"{game.show(point)}, so the state of {exact[0].name} is unknown; a new play "
-                    "needs a new controller"
+                    f"at {game.show(point)} the state of {monitor.name} depends on vertices that "
+                    "were passed unseen; call observe() with every vertex of the play"
+                    if possible
+                    else f"the play cannot have come from {game.show(game.space.own(self.last))} "
+                    f"to {game.show(point)}, so the state of {monitor.name} is unknown; a new "
+                    "play needs a new controller"
                 )
-            return self._stepped(point)
-        located = point
-        for monitor in self._arena.monitors:
-            cases = space.vector(monitor.cell).cases(possible.bdd)
-            state, _ = next(cases)
-            if monitor in exact and next(cases, None):
-                raise _unknown(monitor, game.show(point))
-            located |= state << space.shift[monitor.cell.name]
         return located
-
-
-def _unknown(monitor: Monitor, vertex: str) -> ControlError:
-    return ControlError(
-        f"at {vertex} the state of {monitor.name} depends on vertices that were passed unseen; "
-        + _ADVICE
-    )

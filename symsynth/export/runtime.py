@@ -172,12 +172,12 @@ class Controller:
             follows = _holds(TABLES["follows"], last, bits)
             again = _monitored(bits, last, False) == last and not (self._confirmed and follows)
             direct = follows and (self._observing or not _holds(TABLES["passing"], last))
+            bits = _monitored(bits, last, not again)
             if not again and not direct and _holds(TABLES["exact"], bits):
                 raise UnobservedError(
                     f"the way to {_decode(bits)} is unknown; call observe() with every vertex at "
                     "which another player moves"
                 )
-            bits = _monitored(bits, last, not again)
         self._last, self._confirmed = bits, True
         return bits
 

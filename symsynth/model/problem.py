@@ -13,7 +13,7 @@ from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.game import GameModel, Question
 from symsynth.model.monitors import Monitor, with_dependencies
-from symsynth.model.objectives import Condition, Objective, Priorities
+from symsynth.model.objectives import Condition, Levels, Objective, Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
@@ -27,9 +27,9 @@ class Criterion(StrEnum):
 
 # How a template came about.
 UNITED, SOLVED, REPAIRED, SURVIVED = "united", "solved", "repaired", "survived"
-PUBLISHED, GIVEN = "published", "given"
+MEMORY, PUBLISHED, GIVEN = "memory", "published", "given"
 
-_MEMORY_NAME = "the template"
+MEMORY_NAME = "the template"
 
 
 class Faults(NamedTuple):
@@ -52,7 +52,8 @@ class Aim(NamedTuple):
 class Problem:
     """`arena` is the game times the monitors, with all its edges, disabled or not.
 
-    `memory` holds monitors that no objective needs, but a template does.
+    `memory` holds monitors that no objective needs, but a template does. With them, `merged`
+    is one parity objective that stands for all the `priorities`.
     """
 
     def __init__(
@@ -61,29 +62,34 @@ class Problem:
         objectives: Sequence[Objective],
         faults: Faults | None = None,
         memory: Sequence[Monitor] = (),
+        merged: Levels | None = None,
     ) -> None:
         self.game = game
         self.objectives = tuple(objectives)
         self.faults = faults or Faults(game.arena.no_edges)
-        self._alone = len(objectives) == 1 and not memory
+        self._alone = len(objectives) == 1
         conditions = [objective.condition(alone=self._alone) for objective in objectives]
         needed = [(o.name, c.monitors) for o, c in zip(objectives, conditions, strict=True)]
-        self.arena = game.arena.times(_named([*needed, (_MEMORY_NAME, memory)]))
+        self.arena = game.arena.times(_named([*needed, (MEMORY_NAME, memory)]))
         self.memory = tuple(monitor for monitor in self.arena.monitors if monitor in memory)
         self._aim_at(list(map(self._aim, objectives, conditions)))
         # The sinks that win. Only a lone objective has any: in a conjunction the play goes on.
         self.achieved = self.aims[0].settled if self._alone else self.arena.nothing
+        self.merged = merged and self._ranking(merged)
+
+    def _lifted(self, where: Function) -> VertexSet:
+        return self.arena.vertices & self.arena.set(where)
+
+    def _ranking(self, levels: Levels) -> Priorities:
+        return tuple((level, own) for level, where in levels if (own := self._lifted(where)))
 
     def _aim(self, objective: Objective, condition: Condition) -> Aim:
-        def lifted(where: Function) -> VertexSet:
-            return self.arena.vertices & self.arena.set(where)
-
-        priorities = [
-            tuple((level, own) for level, where in levels if (own := lifted(where)))
-            for levels in condition.parities
-        ]
-        sets = map(lifted, (condition.settled, condition.waiting))
-        return Aim(objective, lifted(condition.unsafe), priorities, *sets)
+        unsafe, settled, waiting = map(
+            self._lifted, (condition.unsafe, condition.settled, condition.waiting)
+        )
+        return Aim(
+            objective, unsafe, list(map(self._ranking, condition.parities)), settled, waiting
+        )
 
     def _aim_at(self, aims: list[Aim]) -> None:
         self.aims = aims
@@ -108,6 +114,16 @@ class Problem:
         focused = copy(self)
         focused._aim_at(list(map(self.aim, objectives)))
         return focused
+
+    def without_memory(self) -> Problem:
+        if not self.memory and self.merged is None:
+            return self
+        return Problem(self.game, self.objectives, self.faults)
+
+    def forgetting(self, region: VertexSet) -> Function:
+        """A region, which is the same whatever the memory holds, without the memory's bits."""
+        bits = [bit for monitor in self.memory for bit in monitor.cell.bits]
+        return self.arena.manager.exists(bits, region.bdd)
 
     def with_faults(self, faults: Faults) -> Problem:
         faulty = copy(self)
@@ -207,7 +223,7 @@ class Result(NamedTuple):
     `sure` is the part of what the template covers from which it wins almost surely. `step` says
     how it was come by, and `reused` that nothing was solved a second time for it. An
     `optimal` template is a positive one that wins with the best probability there is. If the
-    template has memory, it can do without from the game's vertices in `memoryless`, for good.
+    template has memory, it can do without from the vertices in `memoryless`, for good.
     `lost` is what the result that this one was made from wins, and this one does not.
     """
 
@@ -231,10 +247,16 @@ class Result(NamedTuple):
 
     def exact_in(self, monitor: Monitor) -> VertexSet:
         """Where a controller must know a monitor's state. A target can always be visited again."""
-        game = self.problem.game.arena
+        arena = self.problem.arena
         if monitor in self.problem.memory and self.memoryless is not None:
-            return game.vertices - self.memoryless
-        return game.nothing if monitor.is_flag else game.vertices
+            return arena.set(~self.memoryless.bdd)
+        return arena.set(arena.manager.constant(not monitor.is_flag))
+
+    @property
+    def complete(self) -> bool:
+        """Whether the template wins wherever, and as surely as, the regions say."""
+        missed = (self.region - self.template.covered) | (self.almost_sure - self.sure)
+        return not self.problem.visible(missed)
 
     @property
     def constructed(self) -> bool:

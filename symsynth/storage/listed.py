@@ -9,10 +9,12 @@ from symsynth import limits
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN
-from symsynth.model.problem import Criterion, Problem, Result
+from symsynth.model.monitors import MONITOR_PREFIX
+from symsynth.model.problem import MEMORY_NAME, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Vertex
+from symsynth.synthesis.memory import with_memory
 
 
 def explicit(problem: Problem, template: Template, result: Result | None = None) -> dict[str, Any]:
@@ -66,8 +68,8 @@ def _edges(edges: EdgeSet) -> list[list[Vertex]]:
     return [[arena.vertex(source), arena.vertex(target)] for source, target in pairs]
 
 
-def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, Criterion]:
-    """The template in the output of `--list`, and what it claims."""
+def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Template, Criterion]:
+    """From the output of `--list`: the problem with any memory it names, template and claim."""
     lists = data.get("explicit") if isinstance(data, Mapping) else None
     if not isinstance(lists, Mapping):
         raise InputError(
@@ -77,6 +79,8 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, C
     criterion = data.get("criterion") or Criterion.ALMOST_SURE
     if criterion not in list(Criterion):
         raise InputError(f"{origin}: 'criterion' must be one of {', '.join(Criterion)}")
+    if _mentions(lists, MONITOR_PREFIX + MEMORY_NAME):
+        problem = with_memory(problem) or problem
     reader = _Reader(problem, origin)
     if "covered" not in lists:
         raise InputError(f"{origin}: 'explicit' must list the 'covered' vertices")
@@ -91,7 +95,17 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Template, C
         tuple((LiveGroup.of(edges),) for edges in groups if edges),
         reader.edges(lists.get("colive"), "colive"),
     )
-    return template, Criterion(criterion)
+    return problem, template, Criterion(criterion)
+
+
+def _mentions(lists: Mapping[str, Any], key: str) -> bool:
+    waiting = list(lists.values())
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, Mapping) and key in item:
+            return True
+        waiting += item if isinstance(item, list | tuple) else ()
+    return False
 
 
 class _Reader:

@@ -185,7 +185,7 @@ class Reader:
             optimal=bool(document["optimal"]),
             memoryless=None
             if saved["memoryless"] is None
-            else self.vertices(game.arena, saved["memoryless"]),
+            else self.vertices(arena, saved["memoryless"]),
         )
 
     def vertices(self, arena: Arena, root: int) -> VertexSet:

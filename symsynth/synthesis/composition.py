@@ -53,6 +53,10 @@ def compose(first: Result, second: Result) -> Result:
 def _lifted(result: Result, problem: Problem) -> Covering:
     """The almost-sure part of a result, on the arena of a problem with more objectives."""
     arena, template = problem.arena, result.template
+    if result.problem.memory:
+        # That memory is for those objectives alone, so only the region is of use.
+        region = arena.vertices & arena.set(result.problem.forgetting(result.almost_sure))
+        return Covering(region, Template(arena, arena.nothing, arena.no_edges, (), arena.no_edges))
     if result.positive is not None:
         template = template.restricted(result.sure)
     region = result.almost_sure.lifted(arena)
@@ -77,7 +81,8 @@ def _unite(problem: Problem, parts: Sequence[Covering], positive: bool) -> Resul
         return synthesize(problem, positive, within)
     result = finish(problem, Covering(within, union), positive, UNITED)
     # The positive region does not follow from the parts: what lies outside is solved anew.
-    return result._replace(reused=not positive or within == problem.arena.vertices)
+    result = result._replace(reused=not positive or within == problem.arena.vertices)
+    return result if result.complete else synthesize(problem, positive, within)
 
 
 def _union(problem: Problem, parts: Sequence[Covering], region: VertexSet) -> Template | None:

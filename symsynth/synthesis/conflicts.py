@@ -5,19 +5,24 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from symsynth.model.arena import EVEN, ODD, RANDOM
+from symsynth.model.objectives import Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.problem import Problem
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
-from symsynth.synthesis.almost_sure import Won, almost_sure
+from symsynth.synthesis.almost_sure import Won, almost_sure, solve
 
 
 class Covering(NamedTuple):
-    """The exact almost-sure region of a subgame, and a conflict-free template for most or all."""
+    """The exact almost-sure region of a subgame, and a conflict-free template for most or all.
+
+    Where the template needs memory, `memoryless` is the part that it covers without.
+    """
 
     region: VertexSet
     template: Template
     repaired: bool = False
+    memoryless: VertexSet | None = None
 
 
 def conflicts(template: Template, suspects: VertexSet) -> VertexSet:
@@ -36,11 +41,32 @@ def conflicts(template: Template, suspects: VertexSet) -> VertexSet:
 
 
 def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
-    """Solves the subgame. Edges from what is covered to the rest of `outside` are prohibited.
+    """Solves the subgame. Edges from what is covered to the rest of `outside` are prohibited."""
+    found = _without_conflicts(problem, game, outside)
+    if not problem.merged or found.template.covered == found.region:
+        return found
+    return _with_the_rest(problem, problem.merged, game, found, outside)
 
-    Where the template has a conflict, the co-live edges at those vertices are deleted and the
-    smaller game is solved.
-    """
+
+def _with_the_rest(
+    problem: Problem, merged: Priorities, game: Subgame, found: Covering, outside: VertexSet
+) -> Covering:
+    """One parity objective brings no conflict. What is covered already counts as won."""
+    kept, region = found.template, found.region
+    rest = ((2 + level, where - kept.covered) for level, where in merged)
+    won = solve(
+        Subgame(game.arena, region, game.sinks | kept.covered), [((0, kept.covered), *rest)]
+    )
+    added = template_of(problem, won, problem.arena.no_edges, outside).restricted(
+        region - kept.covered
+    )
+    prohibited, colive = kept.prohibited | added.prohibited, kept.colive | added.colive
+    template = Template(problem.arena, won.region, prohibited, kept.chains + added.chains, colive)
+    return Covering(region, template, repaired=True, memoryless=kept.covered)
+
+
+def _without_conflicts(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
+    """Where there is a conflict, the co-live edges are deleted and the smaller game is solved."""
     won = almost_sure(problem, game)
     region, deleted = won.region, problem.arena.no_edges
     while True:

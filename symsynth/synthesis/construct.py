@@ -2,21 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from symsynth import progress
 from symsynth.model.arena import EVEN, RANDOM
-from symsynth.model.problem import REPAIRED, SOLVED, Problem, Result
+from symsynth.model.problem import GIVEN, MEMORY, REPAIRED, SOLVED, Criterion, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain, Template
-from symsynth.synthesis.almost_sure import positive_region
+from symsynth.synthesis.almost_sure import almost_sure, positive_region
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
+from symsynth.synthesis.memory import with_memory
 
 
 def synthesize(problem: Problem, positive: bool, within: VertexSet | None = None) -> Result:
     """`within` holds the almost-sure region, and neither Odd nor Random can leave it."""
-    game = problem.subgame
-    with progress.phase("solving"):
-        covering = cover(problem, game if within is None else game.on(within), game.vertices)
-    return finish(problem, covering, positive)
+    bounds = problem.arena.manager.true if within is None else problem.forgetting(within)
+
+    def construct(problem: Problem) -> Result:
+        game = problem.subgame
+        with progress.phase("solving"):
+            covering = cover(
+                problem, game.on(game.vertices & problem.arena.set(bounds)), game.vertices
+            )
+        return finish(problem, covering, positive)
+
+    return completed(construct(problem.without_memory()), construct)
+
+
+def completed(result: Result, construct: Callable[[Problem], Result]) -> Result:
+    """Where a template leaves out winning vertices, constructs it again with memory."""
+    if result.complete:
+        return result
+    with progress.phase("adding memory"):
+        remembering = with_memory(result.problem)
+    return result if remembering is None else construct(remembering)._replace(step=MEMORY)
 
 
 def finish(problem: Problem, first: Covering, positive: bool, step: str = SOLVED) -> Result:
@@ -27,7 +46,19 @@ def finish(problem: Problem, first: Covering, positive: bool, step: str = SOLVED
             template, repaired = _extend_by_chance(problem, first)
             region = positive_region(problem, first.region) if repaired else template.covered
     sure = first.template.covered
-    return Result(problem, first.region, region, template, sure, REPAIRED if repaired else step)
+    memoryless = (
+        (sure if first.memoryless is None else first.memoryless) if problem.memory else None
+    )
+    step = REPAIRED if repaired else step
+    return Result(problem, first.region, region, template, sure, step, memoryless=memoryless)
+
+
+def around(problem: Problem, template: Template, criterion: Criterion) -> Result:
+    """A template from elsewhere, with the exact regions."""
+    sure = almost_sure(problem, problem.subgame).region
+    positive = None if criterion == Criterion.ALMOST_SURE else positive_region(problem, sure)
+    optimal = criterion == Criterion.OPTIMAL
+    return Result(problem, sure, positive, template, problem.arena.nothing, GIVEN, optimal=optimal)
 
 
 def _extend_by_chance(problem: Problem, found: Covering) -> tuple[Template, bool]:
