@@ -26,11 +26,13 @@ class Visits:
     """How often an objective's set was visited, and the most steps in a row outside it.
 
     For a parity objective the set is that of the even priorities, and `priorities` counts each.
+    For a formula it is where nothing is owed. `violations` counts the runs that lost it for good.
     """
 
     visits: int = 0
     longest_wait: int = 0
     priorities: dict[int, int] = field(default_factory=dict)
+    violations: int = 0
 
 
 @dataclass
@@ -89,11 +91,11 @@ class _Simulation:
         result, report, tracker = self.result, self.report, controller._tracker
         point, waits = starts.sample(self.random), dict.fromkeys(report.objectives, 0)
         report.runs += 1
-        sure = False
+        sure, broken = False, set[str]()
         with progress.phase("simulating"):
             for step in range(steps + 1):
                 monitored = tracker.arrive(point)
-                self._note(point, waits)
+                self._note(point, monitored, waits, broken)
                 sure = sure or result.almost_sure.holds(monitored)
                 if not controller._covers(monitored):
                     report.left_covered_region += 1
@@ -106,12 +108,15 @@ class _Simulation:
                 report.steps += 1
                 end_round(self.arena.space, starts.bdd)
         report.reached_almost_sure += sure
+        for name in broken:
+            report.objectives[name].violations += 1
 
-    def _note(self, point: int, waits: dict[str, int]) -> None:
+    def _note(self, point: int, monitored: int, waits: dict[str, int], broken: set[str]) -> None:
         if self.trace:
             self.trace(self.arena.vertex(point))
-        for objective in self.result.problem.objectives:
-            visits, inside = self.report.objectives[objective.name], objective.target.holds(point)
+        for objective, unsafe, _, _, waiting in self.result.problem.aims:
+            visits, inside = self.report.objectives[objective.name], not waiting.holds(monitored)
+            broken |= {objective.name} if unsafe.holds(monitored) else set()
             visits.visits += inside
             waits[objective.name] = 0 if inside else waits[objective.name] + 1
             visits.longest_wait = max(visits.longest_wait, waits[objective.name])
@@ -127,10 +132,13 @@ class _Simulation:
             controller._take(options, successor)
             self.report.colive_uses += options.status(successor) == COLIVE
             return controller._own(successor)
-        successors = self.result.problem.arena.successors(tracker.arrive(point))
-        if owner == ODD and self.hostile:
-            successors = self._worst(controller, successors)
-        successor = controller._own(successors.sample(self.random))
+        monitored = tracker.arrive(point)
+        if owner == ODD:
+            successors = self.result.problem.arena.successors(monitored)
+            successors = self._worst(controller, successors) if self.hostile else successors
+            successor = controller._own(successors.sample(self.random))
+        else:
+            successor = self.result.problem.game.chance.draw(self.arena, point, self.random)
         tracker.move(successor)
         return successor
 
@@ -142,6 +150,6 @@ class _Simulation:
         for chain in (chains[number] for number in order):
             depth = bisect_left(chain, True, key=lambda group: successors <= group.targets)
             successors = successors - chain[depth - 1].targets if depth else successors
-        for objective in self.result.problem.objectives:
-            successors = successors - objective.target or successors
+        for aim in self.result.problem.aims:
+            successors = successors & aim.waiting or successors
         return successors
