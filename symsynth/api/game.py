@@ -63,21 +63,43 @@ class Game:
         *,
         priorities: Sequence[int] | None = None,
         initial: Iterable[int] | None = None,
+        probabilities: Sequence[Iterable[Any] | None] | Mapping[int, Iterable[Any]] | None = None,
         backend: str | None = None,
     ) -> Game:
         """Vertex `v` has `owners[v]`: 0 for Even, 1 for Odd, 2 for Random.
 
-        `priorities` gives it the min-parity objective `p1`.
+        `priorities` gives it the min-parity objective `p1`. `probabilities[v]` has one for each
+        successor of a random vertex; where it is None or left out, chance is uniform.
         """
         from symsynth.frontends.from_lists import graph_of_lists
         from symsynth.frontends.graph import encode_graph
 
-        graph = graph_of_lists(owners, successors, priorities, initial)
+        graph = graph_of_lists(owners, successors, priorities, initial, probabilities)
         return cls(encode_graph("<graph>", graph, Settings(backend), maximum=False))
+
+    @classmethod
+    def from_mdp(
+        cls,
+        transitions: Any,
+        *,
+        initial: Iterable[int] | None = None,
+        actions: Iterable[str] | None = None,
+        backend: str | None = None,
+    ) -> Game:
+        """`transitions[s][a]` lists `(probability, successor, …)`, as `env.unwrapped.P` does.
+
+        The variable is `v`. Moves are called by `actions[a]`, or else by `a` itself.
+        """
+        from symsynth.frontends.from_lists import process_of_table
+        from symsynth.frontends.graph import encode_process
+
+        process = process_of_table(transitions, initial, actions)
+        return cls(encode_process("<mdp>", process, Settings(backend)))
 
     @classmethod
     def from_networkx(cls, graph: Any, *, backend: str | None = None) -> Game:
         """Nodes need an `owner`, and may have a min-parity `priority` and `initial`.
+        Random's edges may have a `probability`.
 
         `v` is the node itself if all nodes are natural numbers, and else its position in the graph.
         """

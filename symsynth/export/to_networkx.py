@@ -7,7 +7,7 @@ from typing import Any
 from symsynth import limits
 from symsynth.control.options import options_at
 from symsynth.errors import LimitError
-from symsynth.model.arena import EVEN
+from symsynth.model.arena import EVEN, RANDOM
 from symsynth.model.game import GameModel
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Result
@@ -42,4 +42,8 @@ def to_networkx(game: GameModel, result: Result | None) -> Any:
         for successor in arena.successors(point).points():
             status = {"status": options.status(successor)} if options else {}
             graph.add_edge(point, successor, move=arena.notation.label(point, successor), **status)
+        if game.chance.outcomes and arena.of(RANDOM).holds(point):
+            for _, successor, data in graph.out_edges(point, data=True):
+                ends = map(game.arena.space.own, (point, successor))
+                data["probability"] = float(game.chance.probability(game.arena, *ends))
     return graph

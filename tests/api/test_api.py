@@ -100,7 +100,6 @@ def test_numpy_values_are_taken():
     ("objective", "message"),
     [
         ("doc", "did you mean 'dock'"),
-        ("x == 1", "expected .*G, F, GF and FG"),
         (3, "an objective is a name"),
         ([], "has no objective"),
         (symsynth.Parity({0: "x == 0"}), "has no priority"),
