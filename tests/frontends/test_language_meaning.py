@@ -90,21 +90,24 @@ def spelled_out(meaning):
 
 def test_random_specs_are_won_where_their_listed_games_are():
     mixed = 0
-    for random in seeds(15):
+    for random in seeds(12):
         spec = valid_spec(random)
         print(spec.text)
         interpreter = Interpreter(spec)
-        sources, listed = spelled_out(interpreter.meaning())
-        objectives = [
-            CLASSES[kind]([{"v": v} for v, u in enumerate(sources) if interpreter.holds(target, u)])
-            for kind, target in spec.objectives.values()
-        ]
-        expected = symsynth.solve(listed, objectives, positive=True)
-        game = symsynth.parse(spec.text)
-        solution = symsynth.solve(game, positive=True)
-        for region in ("almost_sure", "positive"):
-            states = {sources[v] for v in ids(getattr(expected, region)) if v < len(set(sources))}
-            assert set(map(interpreter.state, getattr(solution, region))) == states
-        assert solution.verify()
-        mixed += 0 < solution.positive.count() < game.vertices.count()
-    assert mixed > 2
+        meaning, game = interpreter.meaning(), symsynth.parse(spec.text)
+        sources, listed = spelled_out(meaning)
+        for kind in CLASSES.values():
+            density = 0.9 if kind in (symsynth.Safety, symsynth.CoBuchi) else 0.05
+            target = [vertex for vertex in game.vertices if random.random() < density]
+            states = set(map(interpreter.state, target))
+            numbers = [{"v": v} for v, state in enumerate(sources) if state in states]
+            expected = symsynth.solve(listed, kind(numbers), positive=True)
+            solution = symsynth.solve(game, kind(target), positive=True)
+            for region in ("almost_sure", "positive"):
+                won = {
+                    sources[v] for v in ids(getattr(expected, region)) if v < len(meaning.owners)
+                }
+                assert set(map(interpreter.state, getattr(solution, region))) == won
+            assert solution.verify()
+            mixed += 0 < solution.positive.count() < game.vertices.count()
+    assert mixed > 10

@@ -217,7 +217,7 @@ class _Writer:
         )
 
     def effect(self, local):
-        random, values = self.random, self.variables["x"][0]
+        values = self.variables["x"][0]
 
         def clamped():
             number = self.number(1, local)
