@@ -135,6 +135,14 @@ class Game:
         return list(self._model.players)
 
     @property
+    def moves(self) -> list[str]:
+        """The names of those that Even can make somewhere."""
+        from symsynth.synthesis.faults import even_moves
+
+        self._model.require_coalition()
+        return even_moves(self._model.arena)
+
+    @property
     def warnings(self) -> list[str]:
         return list(self._model.warnings)
 

@@ -10,6 +10,7 @@ from typing import Any
 from symsynth import files, progress
 from symsynth.api import template as templates
 from symsynth.api.game import Game
+from symsynth.api.losses import losing_start
 from symsynth.api.solution import Solution
 from symsynth.api.template import Template
 from symsynth.cli import inputs, wording
@@ -35,7 +36,7 @@ def solve(args: Namespace) -> int:
         solution.save(args.save)
     verdict = solution.verify() if args.verify or solution.step == PUBLISHED else None
     losses = solution.resilience() if args.resilience else None
-    losing = wording.losing_start(solution)
+    losing = losing_start(solution)
     with progress.phase("describing the result"):
         data = solution.to_json(lists=args.list) | _in_full(args, solution.template)
         if args.json:

@@ -22,7 +22,7 @@ class Solved(NamedTuple):
     faulty: Solution | None
 
 
-def _constants(items: list[str]) -> dict[str, str]:
+def given_constants(items: list[str]) -> dict[str, Any]:
     constants = {}
     for item in (piece for each in items for piece in each.split(",") if piece.strip()):
         match = re.fullmatch(r"\s*([^=\s]+)\s*=\s*(\S+)\s*", item)
@@ -32,17 +32,23 @@ def _constants(items: list[str]) -> dict[str, str]:
     return constants
 
 
+def given_objectives(args: Namespace) -> tuple[list[Any], str | None]:
+    """The texts, and the path of a file of properties."""
+    given = args.objectives or []
+    named_files = [each for each in given if each.lower().endswith((".props", ".pctl"))]
+    path = args.props or next(iter(named_files), None)
+    if args.property and not path:
+        raise InputError("--property picks from a file, which --props names")
+    return [each for each in given if each not in named_files], path
+
+
 def read(args: Namespace) -> Game:
     """The game, with the objectives that were asked for as its own."""
-    constants, given = _constants(args.constants), list[Any](args.objectives or ())
-    named_files = [each for each in given if each.lower().endswith((".props", ".pctl"))]
-    given = [each for each in given if each not in named_files]
+    constants, (given, path) = given_constants(args.constants), given_objectives(args)
     properties, own = None, {}
-    if path := args.props or next(iter(named_files), None):
+    if path:
         properties = Properties.load(path)
         own = {name: constants.pop(name) for name in properties.constants if name in constants}
-    elif args.property:
-        raise InputError("--property picks from a file, which --props names")
     keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder")
     game = load(args.game, constants, **{key: getattr(args, key) for key in keys})
 

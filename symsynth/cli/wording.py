@@ -6,12 +6,12 @@ import shlex
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from symsynth.api.solution import Solution
+from symsynth.api.losses import faults_json
 from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
 from symsynth.describe.report import WIDTH, amount, counted, cut, number
-from symsynth.model.problem import GIVEN, MEMORY, PUBLISHED, REPAIRED, SOLVED, SURVIVED, UNITED
+from symsynth.model.problem import MEMORY, REPAIRED, SOLVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
 
@@ -46,13 +46,7 @@ def derivation_json(solved: Solved) -> dict[str, Any]:
             "composition": composed.step,
         }
     if faulty:
-        initial = faulty.game.initial
-        data["faults"] = {
-            "disabled": faulty.disabled.count(),
-            "template_survives": faulty.step == SURVIVED,
-            "lost": faulty.lost.count(),
-            "initial_lost": None if initial is None else (initial & faulty.lost).count(),
-        }
+        data["faults"] = faults_json(faulty)
     return data
 
 
@@ -71,16 +65,6 @@ def derivation(solved: Solved) -> Iterator[str]:
         if lost and initial is not None:
             lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
         yield "\n".join(lines)
-
-
-def losing_start(solution: Solution) -> tuple[Vertex, list[str]] | None:
-    """An initial vertex that loses, with a smallest set of objectives that it cannot meet."""
-    initial = solution.game.initial
-    won = solution.almost_sure if solution.positive is None else solution.positive
-    if initial is None or initial <= won or solution.step in (PUBLISHED, GIVEN):
-        return None
-    vertex = next(iter(initial - won))
-    return vertex, solution.incompatible_objectives(vertex)
 
 
 def advice(vertex: Vertex, names: list[str], path: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from symsynth import limits, progress
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
-from symsynth.model.arena import EVEN
+from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import SURVIVED, Faults, Problem, Result
 from symsynth.model.relations import unite
 from symsynth.model.sets import EdgeSet
@@ -47,7 +47,7 @@ def disable(old: Result, edges: EdgeSet, moves: frozenset[str]) -> Result:
     if edges and not own:
         raise InputError("none of these edges is Even's, and a fault takes away Even's edges only")
     if moves:
-        playable = {name.partition("[")[0] for name in _even_moves(old.problem)}
+        playable = {name.partition("[")[0] for name in even_moves(arena)}
         for name in sorted(moves):
             if name.partition("[")[0] not in playable:
                 raise InputError(f"'{name}' is no move that Even can ever make")
@@ -78,8 +78,7 @@ def resilience(result: Result) -> list[MoveLoss]:
     return report
 
 
-def _even_moves(problem: Problem) -> list[str]:
-    arena = problem.game.arena
+def even_moves(arena: Arena) -> list[str]:
     own = (move for move in arena.notation.moves if arena.set(move.part.sources) & arena.of(EVEN))
     return list(dict.fromkeys(move.name for move in own))
 
@@ -87,7 +86,7 @@ def _even_moves(problem: Problem) -> list[str]:
 def _single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[str]]]:
     arena = problem.game.arena
     if arena.notation.moves:
-        for name in _even_moves(problem):
+        for name in even_moves(arena):
             if name not in problem.faults.moves:
                 yield name, arena.no_edges, frozenset([name])
         return

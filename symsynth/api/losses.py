@@ -1,0 +1,30 @@
+"""What `solve` and `sweep` say about the vertices that a solution loses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from symsynth.api.solution import Solution
+from symsynth.model.problem import GIVEN, PUBLISHED, SURVIVED
+from symsynth.model.variables import Vertex
+
+
+def faults_json(faulty: Solution) -> dict[str, Any]:
+    """For a solution that `without` has just made."""
+    initial = faulty.game.initial
+    return {
+        "disabled": faulty.disabled.count(),
+        "template_survives": faulty.step == SURVIVED,
+        "lost": faulty.lost.count(),
+        "initial_lost": None if initial is None else (initial & faulty.lost).count(),
+    }
+
+
+def losing_start(solution: Solution) -> tuple[Vertex, list[str]] | None:
+    """An initial vertex that loses, with a smallest set of objectives that it cannot meet."""
+    initial = solution.game.initial
+    won = solution.almost_sure if solution.positive is None else solution.positive
+    if initial is None or initial <= won or solution.step in (PUBLISHED, GIVEN):
+        return None
+    vertex = next(iter(initial - won))
+    return vertex, solution.incompatible_objectives(vertex)
