@@ -251,6 +251,7 @@ def parse(
     coalition: str | Iterable[str] | None = None,
     order: str | None = None,
     reorder: bool = False,
+    tick: str | None = None,
     name: str = "<text>",
 ) -> Game:
     """Compiles a game in the game language, PGSolver's format or PRISM's.
@@ -269,6 +270,7 @@ def parse(
         all_vertices,
         parity == "min",
         players,
+        tick,
     )
     model = _compiled(name, text, format, options)
     progress.listener.compiled(lambda: _diagrams(model))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -179,7 +180,11 @@ def _query(game: GameModel, item: object) -> Query:
         return Query((known[name],))
     if family := [each for each in game.objectives if each.name.startswith(f"{name}[")]:
         return Query(tuple(family))
-    if name.isidentifier() and name not in ("G", "F", "GF", "FG"):
+    stem = re.sub(r"(\[[^][]*\])*$", "", name)
+    is_variable = (
+        stem in game.arena.space.variables or stem in game.terms() or stem in ("true", "false")
+    )
+    if stem.isidentifier() and not is_variable and name not in ("G", "F", "GF", "FG"):
         hint = did_you_mean(name, known) or "; one can also be written out, as in 'GF EXPRESSION'"
         raise InputError(f"{game.name} has no objective '{name}'{hint}")
     return game.language.query(game.arena, item, "<objective>")

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, did_you_mean
+from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel
+from symsynth.model.notation import GAME_SYNTAX
 from symsynth.model.sets import EdgeSet, VertexSet
 
 # An expression, a vertex set, a vertex, a list of vertices, or a function of the game's manager.
@@ -17,7 +21,7 @@ SetLike = Any
 EdgesLike = Any
 Members = TypeVar("Members", VertexSet, EdgeSet)
 
-_VALUE = r"\s*(\w+)\s*==?\s*(\[[^\]]*\]|-?\w+)\s*"
+_VALUE = r"\s*(\w+)\s*==?\s*(\[[][\w\s,-]*\]|-?\w+)\s*"
 
 
 def vertex_set(game: GameModel, given: SetLike, origin: str = "<expression>") -> VertexSet:
@@ -54,19 +58,13 @@ def _as_expression(text: str) -> str:
         plain = plain[1:-1].replace('"', "").replace(":", "=")
     if not re.fullmatch(f"{_VALUE}(?:,{_VALUE})*", plain) or not re.search(r"[,\[{]", text):
         return text
-    conditions = []
-    for name, value in re.findall(_VALUE, plain):
-        elements = enumerate(value[1:-1].split(",")) if value.startswith("[") else None
-        conditions += (
-            [f"{name}[{n}] = {each}" for n, each in elements] if elements else [f"{name} = {value}"]
-        )
-    return " & ".join(conditions)
+    return " & ".join(f"{name} = {value}" for name, value in re.findall(_VALUE, plain))
 
 
 def one_vertex(game: GameModel, given: SetLike, origin: str) -> int:
     arena, vertices = game.arena, vertex_set(game, given, origin)
     if not vertices:
-        raise InputError(f"no vertex of the game satisfies {origin}")
+        raise InputError(f"no vertex of the game satisfies {origin}{_unreachable(game, given)}")
     point = vertices.pick()
     if others := vertices - arena.at(point):
         raise InputError(
@@ -74,6 +72,22 @@ def one_vertex(game: GameModel, given: SetLike, origin: str) -> int:
             f"  {arena.show(point)}\n  {arena.show(others.pick())}"
         )
     return point
+
+
+def _unreachable(game: GameModel, given: SetLike) -> str:
+    """Says so if there are valuations that do."""
+    arena = game.arena
+    if game.initial is None or not isinstance(given, str):
+        return ""
+    valuations = arena.altered(owned={EVEN: arena.space.in_range(arena.space.cells)})
+    with suppress(InputError):
+        if found := vertex_set(replace(game, arena=valuations), given):
+            hint = "\n--all-vertices keeps those" * (arena.notation.syntax == GAME_SYNTAX)
+            return (
+                ": the valuations that do cannot be reached from the initial vertices, such as\n"
+                f"  {arena.show(found.pick())}{hint}"
+            )
+    return ""
 
 
 def edge_set(

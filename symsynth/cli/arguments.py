@@ -91,7 +91,7 @@ def _game_options() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="set constants, as in -c N=3,k=2",
+        help="set constants, as in -c N=3,k=2; -c MAP=@FILE reads a table",
     )
     add(
         "--objective",
@@ -99,10 +99,11 @@ def _game_options() -> argparse.ArgumentParser:
         action="append",
         metavar="OBJECTIVE",
         help=(
-            "a name, 'GF EXPR' or a PRISM property; repeat it for a "
+            "a name, an LTL formula or a PRISM property; repeat it for a "
             "conjunction (default: all the file's)"
         ),
     )
+    add("--tick", metavar="EXPR", help="the vertices whose moves take time (default: all)")
     add("--props", metavar="FILE", help="take a PRISM property from a .props file")
     add("--property", metavar="NAME", help="which one, by name or number, if the file has several")
     add(

@@ -143,7 +143,7 @@ def simulate(args: Namespace) -> int:
         if args.json
         else wording.simulation(outcome, args.strategy, args.opponent)
     )
-    (complain if args.trace == "-" else say)(text)
+    (complain if args.trace and files.is_standard_output(args.trace) else say)(text)
     return code
 
 
@@ -187,5 +187,5 @@ def export(args: Namespace) -> int:
 
 
 def _wrote(args: Namespace) -> None:
-    if args.output != "-":
+    if not files.is_standard_output(args.output):
         _print(args, {"output": args.output}, f"wrote {args.output}")

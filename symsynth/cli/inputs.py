@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
 from argparse import Namespace
@@ -13,6 +14,9 @@ from symsynth.api.solution import Solution, solve
 from symsynth.cli.terminal import complain
 from symsynth.errors import InputError
 
+# A comma parts two constants only if a name and "=" follow: tables and file names have commas too.
+_ITEMS = re.compile(r",(?=\s*\w+\s*=)")
+
 
 class Solved(NamedTuple):
     """`composed` is the solution after `--reuse`, and `faulty` that after `--disable`."""
@@ -23,12 +27,18 @@ class Solved(NamedTuple):
 
 
 def given_constants(items: list[str]) -> dict[str, Any]:
-    constants = {}
-    for item in (piece for each in items for piece in each.split(",") if piece.strip()):
-        match = re.fullmatch(r"\s*([^=\s]+)\s*=\s*(\S+)\s*", item)
+    """A value is passed on as it was typed, unless it is `@FILE`."""
+    constants: dict[str, Any] = {}
+    for item in (piece for each in items for piece in _ITEMS.split(each) if piece.strip(", ")):
+        match = re.fullmatch(r"\s*([^=\s]+)\s*=\s*(\S.*?)[\s,]*", item, re.DOTALL)
         if not match:
             raise InputError(f"-c takes NAME=VALUE, not '{item}'")
-        constants[match[1]] = match[2]
+        name, value = match.groups()
+        if value.startswith("@"):
+            from symsynth.frontends.language.constants import read_constant
+
+            value = read_constant(os.path.expanduser(value[1:]))
+        constants[name] = value
     return constants
 
 
@@ -49,7 +59,7 @@ def read(args: Namespace) -> Game:
     if path:
         properties = Properties.load(path)
         own = {name: constants.pop(name) for name in properties.constants if name in constants}
-    keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder")
+    keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder", "tick")
     game = load(args.game, constants, **{key: getattr(args, key) for key in keys})
 
     for warning in game.warnings:

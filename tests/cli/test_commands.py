@@ -210,3 +210,19 @@ def test_traces(cli, tmp_path):
         cli("simulate", SPECS / "rover.prism", *options, "--trace", "-").out
         == (tmp_path / "trace").read_text()
     )
+
+
+def test_constants_from_files_and_tables(cli, tmp_path):
+    (tmp_path / "a lake, small.map").write_bytes("SF\r\nHG\r\n".encode("utf-16"))
+    for value in (f"@{tmp_path}/a lake, small.map", '["SF", "HG"]'):
+        assert (
+            cli("check", SPECS / "lake.game", "-c", f"MAP={value},", "--json").json["vertices"] == 4
+        )
+    ran = cli("check", SPECS / "lake.game", "-c", f"MAP=@{tmp_path}/none.map")
+    assert ran.code == 2 and "cannot read" in ran.err and "none.map" in ran.err
+
+
+def test_a_vertex_that_cannot_be_reached(cli):
+    ran = cli("explain", SPECS / "warehouse.game", "--at", "x == 0")
+    assert ran.code == 2 and "cannot be reached from the initial vertices" in ran.err
+    assert "reached" not in cli("explain", SPECS / "warehouse.game", "--at", "x == 99").err
