@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Lock
 
 FILE_BYTES = 1 << 29
 SPEC_CHARACTERS = 20_000_000
@@ -34,12 +35,20 @@ def allow_deep_recursion() -> None:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES + 1))
 
 
+# The limit to go back to, for each thread or call that is in `deep_recursion`.
+_limits_before: list[int] = []
+_counting = Lock()
+
+
 @contextmanager
 def deep_recursion() -> Iterator[None]:
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, _FRAMES))
+    with _counting:
+        _limits_before.append(sys.getrecursionlimit())
+        sys.setrecursionlimit(max(_limits_before[-1], _FRAMES))
     try:
         yield
     finally:
-        if sys.getrecursionlimit() == _FRAMES:
-            sys.setrecursionlimit(before)
+        with _counting:
+            before = _limits_before.pop()
+            if sys.getrecursionlimit() == _FRAMES:
+                sys.setrecursionlimit(before)

@@ -18,6 +18,7 @@ from symsynth.api.objectives import Objectives, problem_for
 from symsynth.errors import InputError, LimitError
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
+from symsynth.turns import in_turn
 
 _SHOWN = 5
 
@@ -48,6 +49,7 @@ class Comparison(NamedTuple):
         return not any(run.differing for run in self.runs)
 
 
+@in_turn
 def compare(
     game: Game,
     objectives: Objectives | None = None,

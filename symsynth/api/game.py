@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -21,17 +22,23 @@ from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.game import GameModel, Query
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex, VertexLike
+from symsynth.turns import taking_turns
 
 if TYPE_CHECKING:
     from symsynth.model.paper_operators import Operators
     from symsynth.storage.parcels import Parcel
 
 
+@taking_turns
 class Game:
     """A stochastic game whose vertices and edges are BDDs. Made by `load`, `parse` or `from_…`."""
 
     def __init__(self, model: GameModel) -> None:
         self._model = model
+
+    @property
+    def _turn(self) -> AbstractContextManager[object]:
+        return self._model.arena.manager.lock
 
     @classmethod
     def from_bdd(

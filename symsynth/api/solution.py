@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from symsynth import files
@@ -17,6 +18,7 @@ from symsynth.model.problem import PUBLISHED, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
+from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
     from symsynth.control.controller import Controller
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 CONSTRUCTIONS = ("repaired", "published")
 
 
+@in_turn
 def solve(
     game: Game,
     objectives: Objectives | None = None,
@@ -53,11 +56,12 @@ def solve(
     solution = Solution(synthesize_as_published(problem, positive))
     if not solution.verify():
         warnings.warn(
-            f"the published construction fails here: {solution.verify().reason}", stacklevel=2
+            f"the published construction fails here: {solution.verify().reason}", stacklevel=3
         )
     return solution
 
 
+@taking_turns
 class Solution:
     """Regions and a template. It never changes: `add` and `without` return new solutions."""
 
@@ -65,7 +69,12 @@ class Solution:
         self._result = result
         self._verdict: Verdict | None = None
 
+    @property
+    def _turn(self) -> AbstractContextManager[object]:
+        return self._result.problem.arena.manager.lock
+
     @classmethod
+    @in_turn
     def load(
         cls, path: files.StrPath, game: Game | None = None, *, backend: str | None = None
     ) -> Solution:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from symsynth import files
@@ -16,6 +17,7 @@ from symsynth.model.arena import EVEN
 from symsynth.model.objectives import distinct
 from symsynth.model.problem import GIVEN, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
     from symsynth.describe.plays import Play
@@ -85,6 +87,7 @@ class _LiveGroups(Sequence[EdgeSet]):
         return f"<{len(self)} live groups>"
 
 
+@taking_turns
 class Template:
     """Prohibited edges, live groups and co-live edges, for some objectives and a criterion."""
 
@@ -100,7 +103,12 @@ class Template:
         self._criterion = criterion
         self._saved = saved
 
+    @property
+    def _turn(self) -> AbstractContextManager[object]:
+        return self._problem.arena.manager.lock
+
     @classmethod
+    @in_turn
     def from_sets(
         cls,
         game: Game,
@@ -139,6 +147,7 @@ class Template:
         )
 
     @classmethod
+    @in_turn
     def load(
         cls,
         source: files.StrPath | Mapping[str, Any],
@@ -168,7 +177,7 @@ class Template:
         own = saved.problem.objectives
         if not all(any(map(objective.same_as, own)) for objective in request.objectives):
             names = ", ".join(objective.name for objective in own)
-            warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=2)
+            warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=3)
         problem = Problem(saved.problem.game, request.objectives, memory=saved.problem.memory)
         return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
@@ -269,6 +278,7 @@ def _unpacked(parcel: Parcel[Result], criterion: Criterion, solved: bool) -> Tem
     return Template(result.problem, result.template, criterion, result if solved else None)
 
 
+@in_turn
 def verify(template: Template) -> Verdict:
     """Checks a template against its objectives, with code that the constructions do not share."""
     from symsynth.analysis import verifier
@@ -294,6 +304,7 @@ def verify(template: Template) -> Verdict:
     )
 
 
+@in_turn
 def diff(a: Template, b: Template) -> Difference:
     """Which of two templates of one game allows more paths, decided exactly."""
     from symsynth.analysis.permissiveness import compare_templates

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from itertools import repeat
+from threading import RLock
 from typing import Protocol, TypeVar
 
 T = TypeVar("T")
@@ -31,6 +34,10 @@ def fold(combine: Callable[[T, T], T], items: Iterable[T], empty: T) -> T:
     return layer[0] if layer else empty
 
 
+# Each thread has its own.
+_budget: ContextVar[Iterator[bool] | None] = ContextVar("budget", default=None)
+
+
 class BudgetSpentError(Exception):
     """More images were asked for than `Manager.budget` allows."""
 
@@ -42,7 +49,11 @@ class Manager(ABC):
     true: Function
     false: Function
     images = 0
-    _last_image: int | None = None
+
+    @property
+    def lock(self) -> AbstractContextManager[object]:
+        lock: AbstractContextManager[object] = vars(self).setdefault("_lock", RLock())
+        return lock
 
     @abstractmethod
     def declare(self, pairs: Iterable[tuple[str, str]]) -> None:
@@ -95,17 +106,17 @@ class Manager(ABC):
 
     def count_image(self) -> None:
         self.images += 1
-        if self._last_image is not None and self.images > self._last_image:
+        if (budget := _budget.get()) and not next(budget, None):
             raise BudgetSpentError
 
     @contextmanager
     def budget(self, images: int) -> Iterator[None]:
         """Bounds work in a way that is the same on every machine and back end."""
-        self._last_image = self.images + images
+        token = _budget.set(repeat(True, images))
         try:
             yield
         finally:
-            self._last_image = None
+            _budget.reset(token)
 
     def tidy(self) -> None:  # noqa: B027
         """Called between the rounds of a fixpoint, which is a good time to collect garbage."""

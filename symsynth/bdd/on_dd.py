@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib import import_module
+from threading import RLock
 from typing import Any
 
 from symsynth import limits
@@ -31,7 +32,14 @@ def _patient_cudd() -> type:
 
 @cache
 def _quiet_node_table() -> type:
-    return type("BDD", (import_module("dd.bdd").BDD,), {"__del__": lambda _: None})
+    plain, lock = import_module("dd.bdd").BDD, RLock()
+
+    def find_or_add(*arguments: Any) -> Any:
+        # Two threads must not give one number to two nodes.
+        with lock:
+            return plain.find_or_add(*arguments)
+
+    return type("BDD", (plain,), {"__del__": lambda _: None, "find_or_add": find_or_add})
 
 
 class DdManager(Manager):

@@ -12,8 +12,10 @@ from symsynth.control.strategies import STRATEGIES, Tuning
 from symsynth.errors import InputError, PromiseWarning
 from symsynth.model.problem import Result
 from symsynth.model.variables import Vertex, VertexLike
+from symsynth.turns import taking_turns
 
 
+@taking_turns
 class Controller(Pilot):
     """Picks Even's moves in one play. Made by `Solution.controller`."""
 
@@ -28,7 +30,7 @@ class Controller(Pilot):
                 "the published strategy can take a co-live edge for ever and starve a live group, "
                 "so it may lose; 'weighted' is the mended one",
                 PromiseWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
         self._kind, self._tuning, self._random = STRATEGIES[strategy], tuning, Random(seed)
         self._settings = strategy, seed, tuning

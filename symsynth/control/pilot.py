@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from symsynth.control.memory import Remembering
@@ -20,6 +21,7 @@ from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
+from symsynth.turns import taking_turns
 
 if TYPE_CHECKING:
     from symsynth.storage.parcels import Parcel
@@ -46,6 +48,7 @@ class Step(NamedTuple):
     overruled: bool = False
 
 
+@taking_turns
 class Pilot(Remembering):
     """`_settings` are the arguments that a subclass was made with, after the result."""
 
@@ -55,6 +58,10 @@ class Pilot(Remembering):
         self._result = result
         self._tracker = Tracker(result)
         self._restart()
+
+    @property
+    def _turn(self) -> AbstractContextManager[object]:
+        return self._result.problem.arena.manager.lock
 
     def _restart(self) -> None:
         """Forgets all that depends on the template."""
@@ -203,5 +210,5 @@ def listed(moves: Iterable[MoveLike]) -> list[MoveLike]:
 
 def successor_of(step: Step) -> Vertex:
     if step.warning:
-        warnings.warn(step.warning, PromiseWarning, stacklevel=3)
+        warnings.warn(step.warning, PromiseWarning, stacklevel=4)
     return step.successor

@@ -13,12 +13,14 @@ from symsynth.errors import InputError
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
+from symsynth.turns import taking_turns
 
 Distribution = Mapping[str, float] | Iterable[tuple[MoveLike, float]]
 
 _LEAST_PATIENCE = 20
 
 
+@taking_turns
 class Shield(Pilot):
     """Made by `Solution.shield`.
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -36,8 +37,12 @@ class Parcel(Generic[Content]):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
+        game = self.content if isinstance(self.content, GameModel) else self.content.problem.game
+        with game.arena.manager.lock:
+            return self._packed(game)
+
+    def _packed(self, game: GameModel) -> tuple[Any, ...]:
         content = self.content
-        game = content if isinstance(content, GameModel) else content.problem.game
         token = _tokens.setdefault(game.language, os.urandom(16).hex())
         _at_hand.setdefault(token, game)
         writer = Writer(game)
@@ -75,6 +80,11 @@ def _unpack(token: str, origin: Origin | None, backend: str, document: dict[str,
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             home = origin()
+    with home.arena.manager.lock if home else nullcontext():
+        return _read(token, home, backend, document)
+
+
+def _read(token: str, home: GameModel | None, backend: str, document: dict[str, Any]) -> Any:
     coalition = document["game"]["coalition"]
     if home and home.players:
         home = (
