@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from functools import reduce
+from typing import Protocol, cast
 
-from symsynth.expressions.evaluator import Evaluator, Locals
+from symsynth.errors import SymsynthError
+from symsynth.expressions.evaluator import Compiled, Evaluator, Locals
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.syntax import Node
+from symsynth.expressions.values import Symbols, Value
 from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
-from symsynth.model.objectives import Kind, Objective
+from symsynth.model.formulas import Formula, Window
+from symsynth.model.objectives import Objective
+from symsynth.temporal.spelling import spelled
+from symsynth.temporal.translation import objective_for
 
-_DUALS = str.maketrans("GF", "FG")
+
+class _Looping(Protocol):
+    """The evaluator of a language that has quantifiers."""
+
+    def loop_range(self, low: Node, high: Node, local: Locals, body: Node) -> Sequence[Value]: ...
 
 
 def objective_of(
@@ -23,17 +34,114 @@ def objective_of(
     local: Locals | None = None,
     negated: bool = False,
 ) -> Objective:
-    operators = ""
-    while node.op == "temporal" and node.value in "GF":
-        operators, node = operators + node.value, node.args[0]
-    if not operators or any(each.op == "temporal" for each in node.walk()):
-        raise node.error("an objective is F, G, G F or F G of a state")
     with deep_recursion():
         evaluator.scope.check(node, local or ())
-        value, flaws, _ = evaluator.current(node, local)
-    raise_flaws(flaws, arena.vertex_bdd, arena.notation)
-    target = arena.vertices & arena.set(evaluator.as_condition(value, node))
-    operators = re.sub(r"(.)\1+", r"\1", operators)[-2:]
-    if negated:
-        operators, target = operators.translate(_DUALS), arena.vertices - target
-    return Objective.on_set(name, Kind(operators), target, text)
+        formula = _Reader(evaluator, arena, node).formula(node, local or {})
+    try:
+        return objective_for(arena, _not(formula) if negated else formula, name, text)
+    except SymsynthError as error:
+        raise type(error)(error.message, node.place) from None
+
+
+class _Reader:
+    """An atom is as large as it can be: any part with no temporal operator in it."""
+
+    def __init__(self, evaluator: Evaluator, arena: Arena, root: Node) -> None:
+        self._evaluator, self._arena = evaluator, arena
+        self._temporal: set[Node] = set()
+        for node in reversed(list(root.walk())):
+            if node.op == "temporal" or self._temporal.intersection(node.args):
+                self._temporal.add(node)
+
+    def formula(self, node: Node, local: Locals) -> Formula:
+        if node not in self._temporal:
+            return self._atom(node, local)
+        match node.op:
+            case "temporal":
+                return Formula(node.value, self._each(node.args, local))
+            case "bounded":
+                window = self._window(node, local)
+                return self.formula(node.args[0], local)._replace(window=window)
+            case "not":
+                return _not(self.formula(node.args[0], local))
+            case "and" | "or":
+                return self._connective(node, local)
+            case "implies":
+                return self._choice(*node.args, node.derive("literal", value=True), local=local)
+            case "ite":
+                return self._choice(*node.args, local=local)
+            case "iff":
+                return reduce(lambda a, b: _ite(a, b, _not(b)), self._each(node.args, local))
+            case "over" if node.value[0] in ("forall", "exists"):
+                return self._quantified(node, local)
+        raise node.error(
+            "a temporal formula has no value to compute with; "
+            "join formulas with !, &, |, => and <=>"
+        )
+
+    def _each(self, nodes: Sequence[Node], local: Locals) -> tuple[Formula, ...]:
+        return tuple(self.formula(node, local) for node in nodes)
+
+    def _atom(self, node: Node, local: Locals) -> Formula:
+        value, flaws, _ = self._evaluator.current(node, local)
+        holds = self._evaluator.as_condition(value, node)
+        raise_flaws(flaws, self._arena.vertex_bdd, self._arena.notation)
+        indices = {name: _shown(each.value) or name for name, each in local.items()}
+        text = spelled(node, indices, self._arena.notation.syntax)
+        return Formula("atom", holds=holds, text=text.words)
+
+    def _is(self, formula: Formula, value: bool) -> bool:
+        return formula.holds is not None and formula.holds == self._arena.manager.constant(value)
+
+    def _connective(self, node: Node, local: Locals) -> Formula:
+        """The operands of an atom guard each other, and a constant guards the formulas too."""
+        plain = [arg for arg in node.args if arg not in self._temporal]
+        atoms = [self._atom(node.derive(node.op, plain), local)] if plain else []
+        if atoms and self._is(atoms[0], node.op == "or"):
+            return atoms[0]
+        others = self._each([arg for arg in node.args if arg in self._temporal], local)
+        return Formula(node.op, (*atoms, *others))
+
+    def _choice(self, *nodes: Node, local: Locals) -> Formula:
+        condition = self.formula(nodes[0], local)
+        if self._is(condition, True) or self._is(condition, False):
+            return self.formula(nodes[1 if self._is(condition, True) else 2], local)
+        then, otherwise = self._each(nodes[1:], local)
+        if self._is(otherwise, True):
+            return Formula("or", (_not(condition), then))
+        return _ite(condition, then, otherwise)
+
+    def _quantified(self, node: Node, local: Locals) -> Formula:
+        (function, index), (low, high, body) = node.value, node.args
+        steps = cast(_Looping, self._evaluator).loop_range(low, high, local, body)
+        cases = tuple(self.formula(body, {**local, index: Compiled(step)}) for step in steps)
+        return Formula("and" if function == "forall" else "or", cases)
+
+    def _window(self, node: Node, local: Locals) -> Window:
+        if node.args[0].value == "X":
+            raise node.error("X takes no bound; for 'after exactly k ticks' write F=k")
+        bounds = [self._evaluator.constant_integer(bound, local) for bound in node.args[1:]]
+        for bound, place in zip(bounds, node.args[1:], strict=True):
+            if bound < 0:
+                raise place.error(f"a bound must not be negative, but this is {bound}")
+        first, last = bounds[0], bounds[-1]
+        low = {"<=": 0, "<": 0, ">": first + 1}.get(node.value, first)
+        high = {">=": None, ">": None, "<": last - 1}.get(node.value, last)
+        if high is not None and high < low:
+            raise node.args[1].error("no number of ticks meets this bound")
+        return Window(low, high)
+
+
+def _not(formula: Formula) -> Formula:
+    return formula.args[0] if formula.op == "not" else Formula("not", (formula,))
+
+
+def _ite(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
+    cases = (_not(condition), then), (condition, otherwise)
+    return Formula("and", tuple(Formula("or", case) for case in cases))
+
+
+def _shown(index: Value) -> str | None:
+    if isinstance(index, Symbols):
+        return next(iter(index.cases))
+    return str(index) if isinstance(index, int) else None
