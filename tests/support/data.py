@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 from pathlib import Path
 
@@ -13,12 +14,12 @@ from tests.support.oracle import Listed
 ROOT = Path(__file__).resolve().parents[2]
 SPECS = ROOT / "specs"
 FIXTURES = ROOT / "tests" / "fixtures"
-SHARED = ROOT.parent / "shared"
+SHARED = Path(os.environ.get("SYMSYNTH_DATA") or ROOT.parent / "shared").resolve()
 EXPONENTIAL = ("two_counters", "gaza_zielonka", "counter_ortl", "recursiveladder")
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(),
-    reason=("the public games are not in this repository, and ../shared is absent"),
+    reason="the public games are not in this repository; SYMSYNTH_DATA names their folder",
 )
 
 
