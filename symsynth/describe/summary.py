@@ -57,7 +57,7 @@ def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
         },
         "template": template_summary(problem, result.template, conflict_free),
         "step": result.step,
-    }
+    } | ({"realizable": result.realizable} if game.is_specification else {})
 
 
 def template_summary(problem: Problem, template: Template, conflict_free: bool) -> dict[str, Any]:

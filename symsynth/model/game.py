@@ -66,7 +66,8 @@ Origin = Callable[[], "GameModel"]
 @dataclass(frozen=True, eq=False)
 class GameModel:
     """`players` holds the states of each player of a PRISM game, and `coalition` names those who
-    are Even: None until the user has said. `terms` gives the conditions that the user has named.
+    are Even: None until the user has said. `terms` gives the conditions that the user has named. A
+    specification is realizable if Even wins from its one initial vertex.
     """
 
     name: str
@@ -81,6 +82,7 @@ class GameModel:
     chance: Chance = field(default_factory=Chance)
     maps: Sequence[Map] = ()
     terms: Callable[[], Mapping[str, Function]] = dict
+    is_specification: bool = False
     query: Query | None = None
     origin: Origin | None = None
 

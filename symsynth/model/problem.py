@@ -253,6 +253,11 @@ class Result(NamedTuple):
         return arena.set(arena.manager.constant(not monitor.is_flag))
 
     @property
+    def realizable(self) -> bool:
+        initial = self.problem.game.initial
+        return initial is not None and initial <= self.problem.visible(self.almost_sure)
+
+    @property
     def complete(self) -> bool:
         """Whether the template wins wherever, and as surely as, the regions say."""
         missed = (self.region - self.template.covered) | (self.almost_sure - self.sure)

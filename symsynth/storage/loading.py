@@ -260,6 +260,7 @@ class Reader:
             players={name: self.vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
             chance=Chance(lambda: outcomes),
+            is_specification=bool(saved["specification"]),
             maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
         )
 

@@ -34,6 +34,7 @@ def from_version_1(document: Mapping[str, Any]) -> dict[str, Any]:
             "tick": everywhere,
             "unread": nowhere,
             "maps": [],
+            "specification": False,
             "objectives": plain(game["objectives"]),
         },
         "monitors": [

@@ -136,6 +136,7 @@ class Writer:
             "tick": self.root(arena.clock.tick),
             "unread": self.root(arena.clock.unread),
             "maps": game.maps,
+            "specification": game.is_specification,
             "initial": self.set(game.initial),
             "objectives": [self.objective(objective) for objective in game.objectives],
             "players": [[name, self.set(states)] for name, states in game.players.items()],
