@@ -9,6 +9,8 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.manager import fold
+from symsynth.errors import LimitError
+from symsynth.expressions.care import Care
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
@@ -22,6 +24,7 @@ from symsynth.expressions.values import (
     Value,
     describe,
     fingerprint,
+    fits,
 )
 from symsynth.model.space import Space
 from symsynth.model.variables import Cell
@@ -49,6 +52,12 @@ class Compiled(NamedTuple):
     mentions: tuple[Mention, ...] = ()
 
 
+class ValuesLimitError(LimitError):
+    """Arithmetic on these `variables` has outgrown a limit. On fewer vertices it may not."""
+
+    variables: frozenset[str] = frozenset()
+
+
 Locals = Mapping[str, Compiled]
 
 
@@ -59,10 +68,12 @@ class Evaluator:
         self.manager = manager
         self.scope = scope
         self.space: Space | None = None
-        self.arithmetic = Arithmetic(manager)
+        self.care = Care(manager)
+        self.arithmetic = Arithmetic(manager, self.care)
         self._flaws: list[Flaw] = []
         self._mentions: list[Mention] = []
         self._expanded: dict[tuple[object, ...], Compiled] = {}
+        self._depends_on_care: set[tuple[object, ...]] = set()
         self._cells: dict[tuple[str, bool], Value] = {}
         self.expansions = 0
 
@@ -85,7 +96,8 @@ class Evaluator:
         return compiled
 
     def constant(self, node: Node, local: Locals | None = None) -> bool | int | Fraction:
-        value, flaws, _ = self.current(node, local)
+        with self.care.everywhere():
+            value, flaws, _ = self.current(node, local)
         for flaw in flaws:
             raise flaw.node.error(flaw.message)
         if isinstance(value, int | Fraction):
@@ -104,8 +116,16 @@ class Evaluator:
         try:
             result: Value = getattr(self, "_" + node.op)(node, local)
         except TooLargeError as error:
-            raise node.too_large(str(error)) from None
+            raise self.overflow(error, node) from None
         return result
+
+    def overflow(self, cause: TooLargeError, node: Node) -> ValuesLimitError:
+        error = ValuesLimitError(node.too_large(str(cause)).message, node.place)
+        error.variables = self._variables_in(node)
+        return error
+
+    def _variables_in(self, node: Node) -> frozenset[str]:
+        return frozenset(self.scope.used_by(node) & self.scope.variables)
 
     def as_condition(self, value: Value, node: Node) -> Function:
         if isinstance(value, Number | Symbols | Compound):
@@ -183,22 +203,37 @@ class Evaluator:
         return fold(lambda a, b: self.arithmetic.extreme(node.value, a, b), numbers, numbers[0])
 
     def _expand(self, node: Node, local: Locals) -> Value:
-        definition = self.scope.definitions[node.value]
         arguments = [self.compile(arg, local) for arg in node.args]
+        key: tuple[object, ...]
         key = node.value, *((fingerprint(each.value), each.flaws) for each in arguments)
-        if key not in self._expanded:
-            self.expansions += bool(arguments)
-            if self.expansions > limits.DEFINITION_EXPANSIONS:
-                limit = f"{limits.DEFINITION_EXPANSIONS:,}"
-                raise node.too_large(f"definitions are expanded more than {limit} times")
-            inner = dict(zip(definition.parameters, arguments, strict=True))
-            value, flaws, mentions = self.compile(definition.body, inner)
-            self._expanded[key] = Compiled(value, _merged(flaws), tuple(dict.fromkeys(mentions)))
-        compiled = self._expanded[key]
+        # A value that is right only where it was needed is kept for just that place.
+        depends = key in self._depends_on_care
+        compiled = self._expanded.get((key, self.care.where()) if depends else key)
+        if compiled is None:
+            self.expansions += bool(arguments) or depends
+            consulted, compiled = self.care.consulted, self._expansion(node, arguments)
+            if consulted != self.care.consulted and self.care.where() != self.manager.true:
+                self._depends_on_care.add(key)
+            self._expanded[(key, self.care.where()) if key in self._depends_on_care else key] = (
+                compiled
+            )
         self._flaws += compiled.flaws
         for each in (*arguments, compiled):
             self._mentions += each.mentions
         return compiled.value
+
+    def _expansion(self, node: Node, arguments: Sequence[Compiled]) -> Compiled:
+        if self.expansions > limits.DEFINITION_EXPANSIONS:
+            limit = f"{limits.DEFINITION_EXPANSIONS:,}"
+            raise node.too_large(f"definitions are expanded more than {limit} times")
+        definition = self.scope.definitions[node.value]
+        inner = dict(zip(definition.parameters, arguments, strict=True))
+        try:
+            value, flaws, mentions = self.compile(definition.body, inner)
+        except ValuesLimitError as error:
+            error.variables = error.variables.union(*map(self._variables_in, node.args))
+            raise
+        return Compiled(value, _merged(flaws), tuple(dict.fromkeys(mentions)))
 
     def _not(self, node: Node, local: Locals) -> Value:
         return ~self.condition(node.args[0], local)
@@ -215,14 +250,16 @@ class Evaluator:
     def conjoin(self, operands: Iterable[tuple[Node, Locals, bool]]) -> Function:
         """An operand's flaw does not matter where another operand is soundly false."""
         start, values, excuses = len(self._flaws), [], []
-        for node, local, positive in operands:
-            before = len(self._flaws)
-            value = self.condition(node, local)
-            value = value if positive else ~value
-            values.append(value)
-            for flaw in self._flaws[before:]:
-                value |= flaw.where
-            excuses.append(value)
+        with self.care.within():
+            for node, local, positive in operands:
+                before = len(self._flaws)
+                value = self.condition(node, local)
+                value = value if positive else ~value
+                values.append(value)
+                for flaw in self._flaws[before:]:
+                    value |= flaw.where
+                excuses.append(value)
+                self.care.assume(value)
         if len(self._flaws) > start:
             self._restrict_flaws(start, self.manager.all(excuses))
         return self.manager.all(values)
@@ -240,7 +277,8 @@ class Evaluator:
         condition, branches = self.condition(node.args[0], local), []
         for branch, taken in ((node.args[1], condition), (node.args[2], ~condition)):
             start = len(self._flaws)
-            branches.append(self.evaluate(branch, local))
+            with self.care.within(taken):
+                branches.append(self.evaluate(branch, local))
             self._restrict_flaws(start, taken)
         return self.select(condition, branches[0], branches[1], node.args[2])
 
@@ -295,10 +333,10 @@ class Evaluator:
 
     def _add(self, node: Node, local: Locals) -> Value:
         total = self.arithmetic.add([self.number(arg, local) for arg in node.args])
-        if not isinstance(total, Fraction | Reals):
-            low, high = (total, total) if isinstance(total, int) else (total.low, total.high)
-            self.arithmetic.checked(self.arithmetic.vector(max(-low, high)))
-        return total
+        if isinstance(total, Fraction | Reals):
+            return total
+        is_small = fits(total) if isinstance(total, int) else fits(total.low, total.high)
+        return total if is_small else self.arithmetic.checked(self.arithmetic.vector(total))
 
     def _multiply(self, node: Node, local: Locals) -> Value:
         left, right = self.number(node.args[0], local), self.number(node.args[1], local)

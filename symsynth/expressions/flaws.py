@@ -13,18 +13,25 @@ from symsynth.model.notation import Notation
 from symsynth.model.sets import EdgeSet, VertexSet
 
 
-def raise_flaws(flaws: Iterable[Flaw], within: Function, notation: Notation) -> None:
+def first_shown(flaws: Iterable[Flaw], within: Function, notation: Notation) -> Flaw | None:
+    """The first flaw that some of the vertices have, with one of those in its message."""
     space = notation.space
     for flaw in flaws:
         shown = flaw.where & within
         if shown != space.manager.false:
             point, _ = space.ends(space.manager.pick(shown, space.edge_masks))
             vertex = notation.show(space, notation.choices.state_of(point))
-            raise flaw.node.error(flaw.message + (f"\nat {vertex}" if vertex else ""))
+            return flaw._replace(message=flaw.message + (f"\nat {vertex}" if vertex else ""))
+    return None
+
+
+def raise_flaws(flaws: Iterable[Flaw], within: Function, notation: Notation) -> None:
+    if flaw := first_shown(flaws, within, notation):
+        raise flaw.node.error(flaw.message)
 
 
 def vertices_where(evaluator: Evaluator, arena: Arena, node: Node) -> VertexSet:
-    with deep_recursion():
+    with deep_recursion(), evaluator.care.within(arena.vertex_bdd):
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.current(node)
     holds = evaluator.as_condition(value, node)
@@ -33,7 +40,8 @@ def vertices_where(evaluator: Evaluator, arena: Arena, node: Node) -> VertexSet:
 
 
 def edges_where(evaluator: Evaluator, arena: Arena, among: EdgeSet, node: Node) -> EdgeSet:
-    with deep_recursion():
+    ends = arena.vertex_bdd, arena.space.to_next(arena.vertex_bdd)
+    with deep_recursion(), evaluator.care.within(*ends):
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.compile(node)
     holds = evaluator.as_condition(value, node)

@@ -6,15 +6,17 @@ A condition is a bare BDD. A number that is the same everywhere is an `int` or a
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from symsynth import limits
 from symsynth.bdd import Function, Manager, vectors
 from symsynth.bdd.vectors import Sum, Vector
+from symsynth.expressions.care import Care
 
+T = TypeVar("T")
 Exact = int | Fraction
 
 
@@ -50,7 +52,11 @@ RELATIONS: dict[str, Callable[[Exact, Exact], bool]] = {
     ">=": operator.ge,
 }
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_LARGEST_FRACTION_BITS = 1 << 16
+FRACTION_BITS = 1 << 16
+# What is left of a fraction that outgrows those. A double has 53.
+_KEPT_BITS = 256
+# Up to this many cases are listed wherever they are, so that definitions need one value only.
+_FEW_CASES = 256
 
 
 class TooLargeError(Exception):
@@ -78,11 +84,41 @@ def fingerprint(value: Value) -> tuple[object, ...]:
     return type(value), value
 
 
-class Arithmetic:
-    """Integers go through bit vectors, so their ranges may be huge; reals go case by case."""
+def fits(*integers: int) -> bool:
+    return all(abs(each).bit_length() <= limits.INTEGER_BITS for each in integers)
 
-    def __init__(self, manager: Manager) -> None:
+
+def _span(number: Number) -> int:
+    """How many values it may take at most."""
+    if isinstance(number, Reals):
+        return len(number.cases)
+    return 1 if isinstance(number, Exact) else number.high - number.low + 1
+
+
+def _limited(cases: Iterator[T], most: int) -> list[T]:
+    found = list(islice(cases, most + 1))
+    if len(found) > most:
+        raise TooLargeError(f"this takes more than {most:,} values")
+    return found
+
+
+def _shortened(value: Exact) -> Fraction:
+    magnitude = value.numerator.bit_length() - value.denominator.bit_length()
+    if abs(magnitude) + _KEPT_BITS >= FRACTION_BITS:
+        raise TooLargeError(f"this number needs more than {FRACTION_BITS:,} bits")
+    unit = Fraction(2) ** (magnitude - _KEPT_BITS)
+    return round(value / unit) * unit
+
+
+class Arithmetic:
+    """Integers go through bit vectors, so their ranges may be huge; reals go case by case.
+
+    Limits apply to the values that occur within `care`.
+    """
+
+    def __init__(self, manager: Manager, care: Care) -> None:
         self.manager = manager
+        self.care = care
 
     def vector(self, number: Integer) -> Vector:
         if isinstance(number, int):
@@ -90,43 +126,63 @@ class Arithmetic:
         return number.vector if isinstance(number, Sum) else number
 
     def checked(self, vector: Vector) -> int | Vector:
-        if max(-vector.low, vector.high).bit_length() > limits.INTEGER_BITS:
+        if vector.bits and not fits(vector.low, vector.high):
+            vector = self._tightened(vector)
+        if not fits(vector.low, vector.high):
             raise TooLargeError(f"this number needs more than {limits.INTEGER_BITS} bits")
         return vector if vector.bits else vector.low
 
+    def _tightened(self, vector: Vector) -> Vector:
+        within = self.care.where()
+        flipped = Vector(self.manager, [~bit for bit in vector.bits], 0, 2 ** len(vector.bits) - 1)
+        for low, _ in vector.cases(within):
+            below_top, _ = next(flipped.cases(within))
+            return vector.bounded(low, min(vector.high, vector.low + flipped.high - below_top))
+        return Vector.constant(self.manager, 0)
+
     def cases(self, number: Number, within: Function | None = None) -> dict[Exact, Function]:
-        within = self.manager.true if within is None else within
-        if isinstance(number, Exact):
-            return {number: within}
         if isinstance(number, Reals):
             return number.cases
-        found: dict[Exact, Function] = dict(
-            islice(self.vector(number).cases(within), limits.DISTINCT_VALUES + 1)
-        )
-        if len(found) > limits.DISTINCT_VALUES:
-            raise TooLargeError(f"this takes more than {limits.DISTINCT_VALUES:,} values")
-        return found
+        if within is None:
+            within = self.manager.true if _span(number) <= _FEW_CASES else self.care.where()
+        if isinstance(number, Exact):
+            return {number: within}
+        return dict(_limited(self.vector(number).cases(within), limits.DISTINCT_VALUES))
 
     def gathered(self, cases: Iterable[tuple[Exact, Function]]) -> Number:
         merged: dict[Exact, Function] = {}
         for value, where in cases:
-            size = max(abs(value.numerator), value.denominator).bit_length()
-            if size > _LARGEST_FRACTION_BITS:
-                raise TooLargeError(f"this number needs more than {_LARGEST_FRACTION_BITS} bits")
+            if max(abs(value.numerator), value.denominator).bit_length() > FRACTION_BITS:
+                if not self.care.meets(where):
+                    continue
+                value = _shortened(value)
             merged[value] = merged[value] | where if value in merged else where
         return Reals(merged) if len(merged) > 1 else Fraction(next(iter(merged), 0))
 
     def pairs(self, left: Number, right: Number) -> list[tuple[Exact, Exact, Function]]:
         """The pairs of values that occur together, and where."""
-        ones, others = self.cases(left), self.cases(right)
-        if len(ones) * len(others) > 10 * limits.DISTINCT_VALUES:
-            raise TooLargeError(f"this takes more than {10 * limits.DISTINCT_VALUES:,} cases")
-        return [
-            (one, other, both)
+        ones, most = self.cases(left), _span(left) * _span(right)
+        if most <= _FEW_CASES or isinstance(left, Exact) or isinstance(right, Exact):
+            others = self.cases(right)
+            return [
+                (one, other, both)
+                for one, here in ones.items()
+                for other, there in others.items()
+                if (both := here & there) != self.manager.false
+            ]
+        # Going by the digits of the right value passes over those that do not occur.
+        if isinstance(right, Reals):
+            values, digits = [*right.cases], self._encoded([*enumerate(right.cases.values())])
+        else:
+            values, digits = [], self.vector(right)
+        within = self.care.where()
+        found = (
+            (one, values[other] if values else other, both)
             for one, here in ones.items()
-            for other, there in others.items()
-            if (both := here & there) != self.manager.false
-        ]
+            for other, both in digits.cases(here & within)
+        )
+        is_bounded = most <= 10 * limits.DISTINCT_VALUES
+        return list(found) if is_bounded else _limited(found, limits.DISTINCT_VALUES)
 
     def combine(
         self, function: Callable[[Exact, Exact], Exact], left: Number, right: Number
@@ -137,13 +193,19 @@ class Arithmetic:
         if isinstance(number, Integer):
             return number
         cases = [(rounding(value), where) for value, where in self.cases(number).items()]
+        if not all(fits(value) for value, _ in cases):
+            cases = [(value, where) for value, where in cases if self.care.meets(where)]
+            for value, _ in cases:
+                self.checked(self.vector(value))
+        return self.checked(self._encoded(cases)) if cases else 0
+
+    def _encoded(self, cases: Sequence[tuple[int, Function]]) -> Vector:
         low, high = min(value for value, _ in cases), max(value for value, _ in cases)
-        self.checked(Vector(self.manager, (), low, high))
         bits = [
             self.manager.any(where for value, where in cases if (value - low) >> place & 1)
             for place in range((high - low).bit_length())
         ]
-        return self.checked(Vector(self.manager, bits, low, high))
+        return Vector(self.manager, bits, low, high)
 
     def add(self, numbers: Sequence[Number]) -> Number:
         constant, terms, reals = 0, list[Vector](), []
@@ -200,17 +262,16 @@ class Arithmetic:
         if isinstance(then, Integer) and isinstance(otherwise, Integer):
             chosen = vectors.select(condition, self.vector(then), self.vector(otherwise))
             return self.checked(chosen)
-        return self.gathered(
-            (value, both)
-            for side, number in ((condition, then), (~condition, otherwise))
-            for value, where in self.cases(number).items()
-            if (both := side & where) != self.manager.false
-        )
+        cases = []
+        for side, number in ((condition, then), (~condition, otherwise)):
+            with self.care.within(side):
+                cases += [(value, side & where) for value, where in self.cases(number).items()]
+        return self.gathered(case for case in cases if case[1] != self.manager.false)
 
     def compare(self, sign: str, left: Number, right: Number) -> Function:
         if isinstance(left, Exact) and isinstance(right, Exact):
             return self.manager.constant(RELATIONS[sign](left, right))
-        if isinstance(left, Exact):
+        if isinstance(left, Exact) or (isinstance(left, Reals) and isinstance(right, Vector | Sum)):
             return self.compare(_MIRRORED[sign], right, left)
         if sign in ("!=", ">", ">="):
             return ~self.compare({"!=": "==", ">": "<=", ">=": "<"}[sign], left, right)
@@ -224,5 +285,8 @@ class Arithmetic:
             if sign == "==":
                 return one.equals(other)
             return one.less_than(other) if sign == "<" else ~other.less_than(one)
+        if isinstance(left, Vector | Sum):
+            cases = self.cases(right).items()
+            return self.manager.any(where & self.compare(sign, left, b) for b, where in cases)
         holds = RELATIONS[sign]
         return self.manager.any(where for a, b, where in self.pairs(left, right) if holds(a, b))

@@ -42,6 +42,7 @@ def outcomes(game, state):
         '"deadlock" = (x=2)',
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*differs from PRISM")
 def test_true_everywhere(text, backend):
     game = model("module m x : [0..2]; [] x<2 -> (x'=x+1); endmodule", backend=backend)
     assert game.where(text) == game.vertices
@@ -63,7 +64,7 @@ def test_choices_and_synchronisation():
         "a:6": [(0, 0, False)],
     }
     assert outcomes(game, {"g": 0, "x": 1, "y": True}) == {"deadlock": [(0, 1, True)]}
-    assert "deadlock states got a self-loop" in game.warnings[0]
+    assert "deadlock states got a self-loop" in game.warnings[-1]
 
 
 def test_two_modules_may_write_a_global_but_not_at_once():

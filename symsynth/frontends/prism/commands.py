@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw
-from symsynth.expressions.values import Number, TooLargeError
+from symsynth.expressions.values import Exact, Integer, Number, TooLargeError
 from symsynth.frontends.prism.expressions import PrismEvaluator
 from symsynth.frontends.prism.parser import Assignment, Command, Outcome
 from symsynth.model.relations import Part, unite
@@ -17,6 +17,14 @@ from symsynth.model.space import Space
 
 # Machine-made models round their probabilities, so sums such as 0.999999 occur.
 SUM_TOLERANCE = Fraction(1, 1000)
+_NEGLIGIBLE = Fraction(1, 10**9)
+
+
+class Update(NamedTuple):
+    """The edges of one outcome of a command, and each value of its probability with its states."""
+
+    part: Part
+    probabilities: Mapping[Exact, Function]
 
 
 class CompiledCommand(NamedTuple):
@@ -26,15 +34,15 @@ class CompiledCommand(NamedTuple):
     command: Command
     guard: Function
     pick: int
-    updates: list[Part]
-    probabilities: list[Number]
+    updates: list[Update]
     flaws: list[Flaw]
 
 
 class CommandCompiler:
-    """`flaws` collects those of guards, which matter at every state."""
+    """`flaws` collects those of guards, which matter at every state. Guards end at `known`."""
 
-    def __init__(self, evaluator: PrismEvaluator, space: Space) -> None:
+    def __init__(self, evaluator: PrismEvaluator, space: Space, known: Function) -> None:
+        self.known = known
         self.evaluator = evaluator
         self.space = space
         self.manager = space.manager
@@ -48,44 +56,65 @@ class CommandCompiler:
         taken: list[Function] = []
         for command in commands:
             value, flaws, _ = self.evaluator.current(command.guard)
-            guard = self.evaluator.as_condition(value, command.guard)
+            guard = self.evaluator.as_condition(value, command.guard) & self.known
             self.flaws += flaws
             fits = (n for n, used in enumerate(taken) if not distinguish or used & guard == false)
             pick = next(fits, len(taken))
             taken[pick : pick + 1] = [guard | taken[pick] if pick < len(taken) else guard]
-            compiled.append(CompiledCommand(module, command, guard, pick, *self._outcomes(command)))
+            with self.evaluator.care.within(guard):
+                outcomes = self._outcomes(command)
+            compiled.append(CompiledCommand(module, command, guard, pick, *outcomes))
         return compiled
 
-    def _outcomes(self, command: Command) -> tuple[list[Part], list[Number], list[Flaw]]:
+    def _outcomes(self, command: Command) -> tuple[list[Update], list[Flaw]]:
         arithmetic, updates = self.evaluator.arithmetic, []
         probabilities: list[Number] = []
         flaws: list[Flaw] = []
         for outcome in command.outcomes:
-            probabilities.append(self._probability(outcome, flaws))
-            possible = arithmetic.compare(">", probabilities[-1], 0)
+            probability, possible = self._probability(outcome, flaws)
             relation, changed = possible, list[str]()
-            for assignment in outcome.assignments:
-                relation &= self._assignment(assignment, possible, flaws)
-                changed += self.space.cells_of[assignment.name.value][0].bits
-            updates.append(Part(self.space, relation, changed))
-        try:
-            totals = arithmetic.cases(arithmetic.add(probabilities))
-        except TooLargeError as error:
-            raise command.start.too_large(str(error)) from None
-        for total, where in totals.items():
-            if not 1 - SUM_TOLERANCE <= total <= 1 + SUM_TOLERANCE:
-                shown = f"{float(total):g}" if -1e9 < total < 1e9 else "far from 1"
-                flaws.append(Flaw(where, f"the probabilities sum to {shown}", command.start))
-        return updates, probabilities, flaws
+            with self.evaluator.care.within(possible):
+                for assignment in outcome.assignments:
+                    relation &= self._assignment(assignment, possible, flaws)
+                    changed += self.space.cells_of[assignment.name.value][0].bits
+            # An integer that is a probability above zero is 1.
+            cases: Mapping[Exact, Function] = {1: possible}
+            if not isinstance(probability, Integer):
+                cases = arithmetic.cases(probability)
+            updates.append(Update(Part(self.space, relation, changed), cases))
+            probabilities.append(probability)
+        return updates, [*flaws, *self._wrong_sums(command, probabilities)]
 
-    def _probability(self, outcome: Outcome, flaws: list[Flaw]) -> Number:
-        if outcome.probability is None:
-            return 1
-        value, own, _ = self.evaluator.current(outcome.probability)
-        probability = self.evaluator.as_number(value, outcome.probability)
-        negative = self.evaluator.arithmetic.compare("<", probability, 0)
-        flaws += [*own, Flaw(negative, "this probability is negative", outcome.probability)]
-        return probability
+    def _probability(self, outcome: Outcome, flaws: list[Flaw]) -> tuple[Number, Function]:
+        """With where it is above zero."""
+        evaluator, node = self.evaluator, outcome.probability
+        if node is None:
+            return 1, self.manager.true
+        value, own, _ = evaluator.current(node)
+        probability = evaluator.as_number(value, node)
+        negative = evaluator.arithmetic.compare("<", probability, 0)
+        flaws += [*own, Flaw(negative, "this probability is negative", node)]
+        possible = evaluator.arithmetic.compare(">", probability, 0)
+        if possible != self.manager.true and not isinstance(probability, Integer):
+            above_zero = node.derive("compare", [node, node.derive("literal", value=0)], ">")
+            evaluator.second_opinion(above_zero, possible, "whether this probability is zero")
+        return probability, possible
+
+    def _wrong_sums(self, command: Command, probabilities: Sequence[Number]) -> Iterator[Flaw]:
+        evaluator, start = self.evaluator, command.start
+        try:
+            totals = evaluator.arithmetic.cases(evaluator.arithmetic.add(probabilities))
+        except TooLargeError as error:
+            terms = [outcome.probability for outcome in command.outcomes if outcome.probability]
+            raise evaluator.overflow(error, start.derive("add", terms)) from None
+        for total, where in totals.items():
+            if (miss := max(total - 1, 1 - total)) > _NEGLIGIBLE:
+                shown = f"{float(total):.10g}" if -1e9 < total < 1e9 else "far from 1"
+                message = f"the probabilities sum to {shown}"
+                if miss > SUM_TOLERANCE:
+                    yield Flaw(where, message, start)
+                else:
+                    evaluator.doubt("sum", where, f"{message}, and are scaled to sum to 1", start)
 
     def _assignment(
         self, assignment: Assignment, possible: Function, flaws: list[Flaw]

@@ -12,7 +12,7 @@ from symsynth.expressions.order import Affinity
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
-from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
+from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator, show_number
 from symsynth.frontends.prism.parser import (
     Assignment,
     Command,
@@ -26,7 +26,7 @@ from symsynth.frontends.prism.parser import (
     Outcome,
     Player,
 )
-from symsynth.model.variables import Variable, show_value
+from symsynth.model.variables import Variable
 
 T = TypeVar("T")
 
@@ -83,7 +83,9 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
         scope.check(initial.condition)
 
     evaluator = PrismEvaluator(open_manager(options.settings), scope)
-    constants = {c.name.value: show_value(evaluator.constant(c.name)) for c in _of(Constant, items)}
+    constants = {
+        c.name.value: show_number(evaluator.constant(c.name)) for c in _of(Constant, items)
+    }
     variables = [_variable(evaluator, each) for each in declared]
     check_size(variables, [each.name for each in declared])
     players = _of(Player, items)

@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+import decimal
 import math
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property, reduce
 
-from symsynth import limits
-from symsynth.expressions.evaluator import Evaluator, Locals
-from symsynth.expressions.scope import Arity
+from symsynth.bdd import Function, Manager
+from symsynth.errors import SymsynthError
+from symsynth.expressions.evaluator import Evaluator, Flaw, Locals
+from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
-from symsynth.expressions.values import Exact, Integer, Number, Reals, TooLargeError, Value
+from symsynth.expressions.values import (
+    FRACTION_BITS,
+    Arithmetic,
+    Exact,
+    Integer,
+    Number,
+    Reals,
+    TooLargeError,
+    Value,
+    fits,
+)
 from symsynth.model.variables import show_value
 
 _ROUNDINGS: dict[str, Callable[[Exact], int]] = {
@@ -23,11 +38,11 @@ FUNCTIONS: dict[str, Arity] = {
     **dict.fromkeys(("mod", "pow", "log"), (2, 2)),
     **dict.fromkeys(_ROUNDINGS, (1, 1)),
 }
+# Of a power that is too long to be exact.
+_POWER_DIGITS = 100
 
 
-class PrismEvaluator(Evaluator):
-    """Reals are exact fractions. Only roots and logarithms go through floating point."""
-
+class _Evaluator(Evaluator):
     def integer(self, node: Node, local: Locals) -> Integer:
         number = self.number(node, local)
         if isinstance(number, Fraction | Reals):
@@ -39,37 +54,60 @@ class PrismEvaluator(Evaluator):
     def function(self, node: Node, local: Locals) -> Value:
         name, arithmetic = node.value, self.arithmetic
         if name in _ROUNDINGS:
-            return arithmetic.whole(self.number(node.args[0], local), _ROUNDINGS[name])
+            return self._rounded(node, local)
         if name == "mod":
-            dividend, divisor = (
-                self.integer(node.args[0], local),
-                self.integer(node.args[1], local),
-            )
-            self.nonzero(divisor, node)
+            dividend, divisor = [self.integer(arg, local) for arg in node.args]
+            self.flaw(arithmetic.compare("<=", divisor, 0), "mod needs a positive divisor", node)
             return arithmetic.divmod(dividend, divisor)[1]
-        if name in ("pow", "log"):
-            left, right = self.number(node.args[0], local), self.number(node.args[1], local)
-            result = self._partial(_power if name == "pow" else _logarithm, left, right, node)
-            is_whole = all(value.denominator == 1 for value in arithmetic.cases(result))
-            if name == "pow" and is_whole:
-                return arithmetic.whole(result, math.floor)
-            return result
+        if name == "pow":
+            return self._power(node, local)
+        if name == "log":
+            return self._partial(name, _logarithm, node, local)
         return super().function(node, local)
 
+    def _rounded(self, node: Node, local: Locals) -> Integer:
+        arithmetic, operand = self.arithmetic, node.args[0]
+        if operand.op != "divide":
+            return self._round(self.number(operand, local), node)
+        left, right = [self.number(arg, local) for arg in operand.args]
+        if not (isinstance(left, Integer) and isinstance(right, int) and right > 0):
+            return self._round(self._quotient(left, right, operand), node)
+        # Integer division lists no cases, however wide the dividend is.
+        raised = arithmetic.add(
+            [left, {"floor": 0, "ceil": right - 1, "round": right // 2}[node.value]]
+        )
+        return arithmetic.divmod(self.as_integer(raised, node), right)[0]
+
+    def _round(self, number: Number, node: Node) -> Integer:
+        return self.arithmetic.whole(number, _ROUNDINGS[node.value])
+
     def _divide(self, node: Node, local: Locals) -> Value:
-        left, right = self.number(node.args[0], local), self.number(node.args[1], local)
+        left, right = [self.number(arg, local) for arg in node.args]
+        return self._quotient(left, right, node)
+
+    def _quotient(self, left: Number, right: Number, node: Node) -> Number:
         self.nonzero(right, node)
         return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
+    def _power(self, node: Node, local: Locals) -> Value:
+        result = self._partial("pow", _power, node, local)
+        values = self.arithmetic.cases(result)
+        is_whole = all(value.denominator == 1 and fits(int(value)) for value in values)
+        return self.arithmetic.whole(result, math.floor) if is_whole else result
+
     def _partial(
-        self, function: Callable[[Exact, Exact], Exact], left: Number, right: Number, node: Node
+        self, name: str, function: Callable[[Exact, Exact], Exact], node: Node, local: Locals
     ) -> Number:
         cases = []
-        for one, other, where in self.arithmetic.pairs(left, right):
+        for one, other, where in self.arithmetic.pairs(*[self.number(a, local) for a in node.args]):
             try:
                 cases.append((function(one, other), where))
+            except TooLargeError:
+                if self.care.meets(where):
+                    raise
             except (ArithmeticError, ValueError):
-                self.flaw(where, f"{node.value}({one}, {other}) is not a real number", node)
+                message = f"{name}({show_number(one)}, {show_number(other)}) is not a real number"
+                self.flaw(where, message, node)
                 cases.append((0, where))
         return self.arithmetic.gathered(cases)
 
@@ -90,19 +128,100 @@ class PrismEvaluator(Evaluator):
         if isinstance(value, bool) != (declared == "bool") or (
             declared == "int" and value.denominator != 1
         ):
-            raise node.error(f"'{name}' is of type {declared}, but is {show_value(value)}")
+            raise node.error(f"'{name}' is of type {declared}, but is {show_number(value)}")
         if isinstance(value, bool):
             return self.manager.constant(value)
         return int(value) if declared == "int" else value
+
+
+class _Doubles(Arithmetic):
+    """Rounds each result to a double, and adds from left to right."""
+
+    def gathered(self, cases: Iterable[tuple[Exact, Function]]) -> Number:
+        return super().gathered((Fraction(float(value)), where) for value, where in cases)
+
+    def add(self, numbers: Sequence[Number]) -> Number:
+        if all(isinstance(number, Integer) for number in numbers):
+            return super().add(numbers)
+        return reduce(lambda left, right: self.combine(operator.add, left, right), numbers)
+
+
+class _InDoubles(_Evaluator):
+    """Computes as PRISM does."""
+
+    def __init__(self, exact: Evaluator) -> None:
+        super().__init__(exact.manager, exact.scope)
+        self.care = exact.care
+        self.arithmetic = _Doubles(self.manager, self.care)
+
+    def _literal(self, node: Node, local: Locals) -> Value:
+        value = super()._literal(node, local)
+        return Fraction(float(value)) if isinstance(value, Fraction) else value
+
+
+class PrismEvaluator(_Evaluator):
+    """Reals are exact fractions. A doubt is a place where PRISM would not do as we do."""
+
+    def __init__(self, manager: Manager, scope: Scope) -> None:
+        super().__init__(manager, scope)
+        self._doubts: dict[str, list[Flaw]] = {}
+
+    @cached_property
+    def _in_doubles(self) -> _InDoubles:
+        return _InDoubles(self)
+
+    def doubt(self, kind: str, where: Function, message: str, node: Node) -> None:
+        if where != self.manager.false:
+            self._doubts.setdefault(kind, []).append(Flaw(where & self.care.where(), message, node))
+
+    def take_doubts(self) -> list[list[Flaw]]:
+        """Those since the last call, by kind. One of each kind is enough to tell."""
+        doubts, self._doubts = self._doubts, {}
+        return list(doubts.values())
+
+    def second_opinion(self, node: Node, exact: Value, subject: str) -> None:
+        doubles = self._in_doubles
+        doubles.space = self.space
+        # What doubles cannot compute at all is no reason to refuse a model.
+        with suppress(SymsynthError, OverflowError):
+            differs = self.compare("!=", exact, doubles.compile(node).value, node)
+            message = f"{subject} differs from PRISM's, which rounds where symsynth is exact"
+            self.doubt(subject, differs, message, node)
+
+    def _round(self, number: Number, node: Node) -> Integer:
+        rounded = super()._round(number, node)
+        if not isinstance(number, Integer):
+            self.second_opinion(node, rounded, f"the value of this {node.value}")
+        return rounded
+
+    def _compare(self, node: Node, local: Locals) -> Value:
+        left, right = [self.evaluate(arg, local) for arg in node.args]
+        holds = self.compare(node.value, left, right, node)
+        if isinstance(left, Fraction | Reals) or isinstance(right, Fraction | Reals):
+            self.second_opinion(node, holds, "the result of this comparison")
+        return holds
+
+
+def show_number(value: Exact) -> str:
+    """Exactly, unless that would fill lines."""
+    if fits(value.numerator, value.denominator):
+        return show_value(value)
+    return f"{decimal.Context(prec=17).divide(value.numerator, value.denominator):g}"
 
 
 def _power(base: Exact, exponent: Exact) -> Exact:
     if exponent.denominator != 1:
         return Fraction(math.pow(base, exponent))
     size = max(abs(base.numerator), base.denominator).bit_length() - 1
-    if size * abs(int(exponent)) > 64 * limits.INTEGER_BITS:
-        raise TooLargeError(f"this power needs more than {64 * limits.INTEGER_BITS} bits")
-    return Fraction(base) ** int(exponent)
+    if size * abs(int(exponent)) <= FRACTION_BITS:
+        return Fraction(base) ** int(exponent)
+    digits, traps = int(FRACTION_BITS * math.log10(2)), [decimal.Overflow, decimal.Subnormal]
+    context = decimal.Context(_POWER_DIGITS, Emin=-digits, Emax=digits, traps=traps)
+    try:
+        rounded_base = context.divide(base.numerator, base.denominator)
+        return Fraction(context.power(rounded_base, int(exponent)))
+    except decimal.DecimalException:
+        raise TooLargeError(f"this power needs more than {FRACTION_BITS:,} bits") from None
 
 
 def _logarithm(value: Exact, base: Exact) -> Exact:

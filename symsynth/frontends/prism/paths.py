@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -38,7 +39,7 @@ class Path(NamedTuple):
 
 def parse_path(cursor: Cursor, declared: Container[str]) -> Path:
     """Unlike PRISM, we let a model declare names such as `X`. Those stay names where they can."""
-    parser = _Parser(declared)
+    parser = _Parser(cursor.tokens, declared)
     with limits.deep_recursion():
         node = parser.formula(cursor)
         formulas = [
@@ -79,13 +80,12 @@ def constant_expression(cursor: Cursor) -> Node:
     return cursor.parsed(first)
 
 
-def _may_be_path(tokens: Sequence[Token]) -> bool:
-    return any(token.text in _OF_PATHS for level in levels(tokens) for token in level)
-
-
 class _Parser:
-    def __init__(self, declared: Container[str]) -> None:
+    def __init__(self, tokens: Sequence[Token], declared: Container[str]) -> None:
         self.declared = declared
+        self.operators = sorted(
+            token.start for level in levels(tokens) for token in level if token.text in _OF_PATHS
+        )
         self.spans: dict[Node, tuple[int, int]] = {}
         self.depth = 0
 
@@ -98,6 +98,10 @@ class _Parser:
                 raise cursor.source.error(message, cursor.offset)
         cursor.expect("")
         return node
+
+    def _may_be_path(self, tokens: Sequence[Token]) -> bool:
+        start, end = tokens[0].start, tokens[-1].end
+        return bisect_left(self.operators, start) < bisect_left(self.operators, end)
 
     def _at_prefix(self, cursor: Cursor) -> bool:
         word, following = cursor.peek(), cursor.peek(1)
@@ -133,7 +137,7 @@ class _Parser:
         first = cursor.at
         cursor.skip_expression(partial(self._skip_operand, cursor))
         tokens = cursor.tokens[first : cursor.at]
-        if _may_be_path(tokens) and all(token.text != "?" for token in tokens):
+        if self._may_be_path(tokens) and all(token.text != "?" for token in tokens):
             cursor.at = first
             return None
         return self._spanning(cursor.parsed(first), cursor, first)
@@ -183,7 +187,7 @@ class _Parser:
         first = cursor.at
         cursor.skip_expression(cursor.skip_operand, until=CONNECTIVES)
         tokens = cursor.tokens[first : cursor.at]
-        if [token.text for token in tokens] == ["("] and _may_be_path(tokens):
+        if [token.text for token in tokens] == ["("] and self._may_be_path(tokens):
             cursor.at = first
             return self.formula(cursor.enter("("))
         return self._spanning(cursor.parsed(first), cursor, first)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
 from symsynth import limits
-from symsynth.expressions.flaws import edges_where, vertices_where
+from symsynth.expressions.flaws import edges_where, first_shown, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
@@ -71,10 +73,22 @@ class PrismLanguage:
         return PrismLanguage(evaluator, self.model_type, self.has_coalition)
 
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
-        return vertices_where(self.evaluator, arena, parse_expression(Source(origin, text)))
+        with self._reading(arena):
+            return vertices_where(self.evaluator, arena, parse_expression(Source(origin, text)))
 
     def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet:
-        return edges_where(self.evaluator, arena, among, parse_expression(Source(origin, text)))
+        with self._reading(arena):
+            return edges_where(self.evaluator, arena, among, parse_expression(Source(origin, text)))
+
+    @contextmanager
+    def _reading(self, arena: Arena) -> Iterator[None]:
+        self.evaluator.take_doubts()
+        with self.evaluator.care.within(arena.vertex_bdd):
+            yield
+        for doubts in self.evaluator.take_doubts():
+            if doubt := first_shown(doubts, arena.vertex_bdd, arena.notation):
+                message = doubt.message.replace("\n", ", ")
+                warnings.warn(f"{doubt.node.place}: {message}", stacklevel=2)
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         return self.query_at(arena, Source(origin, text))
@@ -102,10 +116,11 @@ class PrismLanguage:
 
     def _objectives(self, arena: Arena, path: Path, negated: bool) -> tuple[Objective, ...]:
         named = [(path.whole.node, f"!({path.whole.text})")] if negated else path.conjuncts
-        return tuple(
-            objective_of(self.evaluator, arena, node, text, text, negated=negated)
-            for node, text in named
-        )
+        with self._reading(arena):
+            return tuple(
+                objective_of(self.evaluator, arena, node, text, text, negated=negated)
+                for node, text in named
+            )
 
     def _answering(self, arena: Arena, asked: Probability, text: str, name: str | None) -> Query:
         source, sign = asked.path.source, asked.sign

@@ -7,8 +7,10 @@ from fractions import Fraction
 
 from symsynth.bdd import Function
 from symsynth.bdd.manager import fold
-from symsynth.frontends.prism.commands import changed_by, contested_bits
-from symsynth.model.relations import Part
+from symsynth.frontends.prism.commands import CompiledCommand, changed_by, contested_bits
+from symsynth.frontends.prism.composition import Composition
+from symsynth.model.chance import Outcome
+from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
 
 # A number at each point: the sum of those weights whose sets hold the point.
@@ -18,7 +20,45 @@ Weights = dict[Fraction, Function]
 _FEW = 32
 
 
-class Weigher:
+def weighted_outcomes(composition: Composition, states: Function) -> Iterator[Outcome]:
+    """Actions whose outcomes are all equally likely need none."""
+    weigher = _Weigher(composition.space, states)
+    by_weight: dict[Fraction, list[Part]] = {}
+    for number, action in enumerate(composition.actions, 1):
+        joint = weigher.joint([[*_updates(composition, own)] for own in action.modules])
+        for weight, part in joint.items() if len(joint) > 1 else ():
+            by_weight.setdefault(weight, []).append(part.where(composition.is_action(number)))
+    for weight, parts in by_weight.items():
+        yield from (Outcome(weight, composition.back_to_a_state(part)) for part in cluster(parts))
+    if composition.model.type == "dtmc":
+        yield from _weighted_actions(composition, weigher)
+
+
+def _updates(
+    composition: Composition, commands: Sequence[CompiledCommand]
+) -> Iterator[tuple[Fraction, Part]]:
+    for command in commands:
+        chosen = composition.chosen(command)
+        for part, probabilities in command.updates:
+            for value, where in probabilities.items():
+                if value > 0:
+                    yield Fraction(value), part.where(chosen & where)
+
+
+def _weighted_actions(composition: Composition, weigher: _Weigher) -> Iterator[Outcome]:
+    """In a DTMC one helper stands for all enabled combinations of an action's commands."""
+    weights = weigher.total(
+        (count, where & helpers)
+        for action, helpers in zip(composition.actions, composition.helpers, strict=False)
+        for count, where in weigher.combinations(
+            [command.guard for command in module] for module in action.modules
+        ).items()
+    )
+    for count, helpers in weights.items() if len(weights) > 1 else ():
+        yield Outcome(count, composition.entering(helpers).where(composition.choices.none))
+
+
+class _Weigher:
     """Its results are right at the `states`, and may be anything elsewhere."""
 
     def __init__(self, space: Space, states: Function) -> None:
