@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from symsynth import files
@@ -12,7 +12,7 @@ from symsynth.expressions.source import Source
 from symsynth.model.game import GameModel, Query
 
 if TYPE_CHECKING:
-    from symsynth.frontends.prism.properties import PropertyFile
+    from symsynth.frontends.prism.properties import Entry, PropertyFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +20,32 @@ class Property:
     """One property of a file. It can stand wherever an objective can."""
 
     _file: PropertyFile
-    _which: str | None
+    _entry: Entry
     _constants: Mapping[str, object]
 
+    @property
+    def name(self) -> str | None:
+        return self._entry.name
+
+    @property
+    def number(self) -> int:
+        """Its place in the file, from 1."""
+        return self._entry.number
+
+    @property
+    def text(self) -> str:
+        """On one line, without its name."""
+        return self._entry.text
+
+    def with_constants(self, constants: Mapping[str, object]) -> Property:
+        """With values for constants that its file declares."""
+        return replace(self, _constants={**self._constants, **constants})
+
+    def __repr__(self) -> str:
+        return f"<Property {self.number}: {self._entry}>"
+
     def _query(self, game: GameModel) -> Query:
-        return self._file.query(game, self._which, Options(constants=self._constants))
+        return self._file.query(game, self._entry, Options(constants=self._constants))
 
 
 class Properties:
@@ -46,4 +67,8 @@ class Properties:
         self, which: str | int | None = None, constants: Mapping[str, object] | None = None
     ) -> Property:
         """By name or by number from 1. A file with one property needs neither."""
-        return Property(self._file, None if which is None else str(which), constants or {})
+        entry = self._file.pick(None if which is None else str(which))
+        return Property(self._file, entry, constants or {})
+
+    def __iter__(self) -> Iterator[Property]:
+        return (Property(self._file, entry, {}) for entry in self._file.entries)

@@ -100,6 +100,58 @@ def test_renaming_is_simultaneous_and_sees_through_formulas():
     assert outcomes(game, {"x": 0, "y": 1}) == {"p": [(1, 1)]}
 
 
+def test_a_renamed_module_can_be_renamed_and_so_can_a_function():
+    game = model(
+        """formula next = floor(3/2) + max(x,0)^1;
+        module a x : [0..3]; [] x=0 -> (x'=next); endmodule
+        module b = a [x=y, floor=ceil, pow=log] endmodule
+        module c = b [y=z, max=pow] endmodule"""
+    )
+    assert sorted(outcomes(game, {"x": 0, "y": 0, "z": 0}).values()) == [
+        [(0, 0, 3)],
+        [(0, 2, 0)],
+        [(1, 0, 0)],
+    ]
+
+
+def test_a_comment_can_stand_between_any_two_words():
+    text = """smg const int N = 2 ; formula f = min ( x + 1 , N ) ; label "l" = f = 2 ;
+        player p m , n , [ go ] endplayer global g : bool init false ;
+        module m x : [ 0 .. N ] ; [ go ] x < N -> 1 / 2 : ( x ' = f ) + 0.5 : true ;
+        [ ] ( x = N ) -> ( g' = ! g ) & ( x' = 0 ) ; endmodule module n = m [ x = y ] endmodule
+        rewards "r" [ go ] true : 1 / N ; endrewards rewards x = 0 : 1 ; endrewards"""
+    comment = " // endrewards endmodule ctmc \" (x'=1); system : int;\n"
+    plain, commented = (
+        symsynth.parse(gap.join(text.split()), format="prism") for gap in (" ", comment)
+    )
+    assert list(commented.vertices) == list(plain.vertices)
+    assert commented.edges.count() == plain.edges.count() > 9
+
+
+def test_names_that_are_words_of_other_models():
+    for word in ("pta", "ma", "system", "invariant", "observables", "clock", "F", "G", "X", "S"):
+        game = model(f"module m\n{word}\n : bool; [] ({word}) | true -> ({word}'=true); endmodule")
+        assert symsynth.solve(game, f"<<*>> P>=1 [ F ({word}) ]").almost_sure.count() == 2
+
+
+@pytest.mark.parametrize(
+    "commands",
+    [
+        "[b] s=1 -> true; [c] s=1 -> (s'=0);",
+        "[b] s=1 -> true; [b] s=1 -> (s'=0);",
+        "[] s=1 -> true; [] s>0 -> (s'=0);",
+        "[] s=1 -> true; [b] s=1 -> true; endmodule module n [b] true -> true;",
+    ],
+)
+def test_several_choices_need_an_owner(commands):
+    text = "player p [a] endplayer module m s : [0..1]; [a] {} -> (s'=1); {} endmodule"
+    with pytest.raises(symsynth.InputError, match=r"(?s)several choices and no player.*at s = 1"):
+        model(text.format("s=0", commands), "smg")
+    (warning,) = model(text.format("true", commands), "smg").warnings
+    assert "it goes to p, who has other choices here, at s = 1" in warning
+    assert model(text.format("false", commands), "smg").vertices.count() == 1
+
+
 def test_names_that_start_like_keywords():
     words = "const int double bool rate prob formula label global module endmodule init player smg"
     for word in [*words.split(), "endplayer", "endinit", "rewards", "true", "mdp", "G", "F", "FG"]:
@@ -160,6 +212,34 @@ def test_a_dtmc_picks_among_its_commands_by_chance():
             "2:8: .*'x' must be renamed",
         ),
         ("module m x : [0..1];\n[] true -> (x'=1) endmodule", "2:19: expected"),
+        ("module m x : [0..1];\n[] mod(x,-2)=0 -> true; endmodule", "2:4: mod needs a positive"),
+        ('label "init" = true; module m endmodule', '1:7: the label "init" is built in'),
+        ("ma\nmodule m x : bool; <> x -> 2 : true; endmodule", "1:1: ma models are not"),
+        ("// new\nqmc // type\nmodule m endmodule", "2:1: 'qmc' is no type of model"),
+        ("dmtc\nmodule m endmodule", "1:1: 'dmtc' is no type .* did you mean 'dtmc'"),
+        ("module m endmodule ctmc", "1:20: ctmc models"),
+        ("mdp\nobservables x endobservables", "2:1: observables belongs to partially"),
+        ('mdp\nobservable "o" = true;', "2:1: observable belongs to partially"),
+        ("module m x : clock; endmodule", "1:14: clocks belong to timed"),
+        ("module m x : // any\n int init 0; endmodule", "2:2: unbounded variables"),
+        ("module m x : bool;\ninvariant x endinvariant endmodule", "2:1: invariants belong"),
+        ("module m endmodule\nrewards true : 1; // endrewards", "2:1: .* no 'endrewards'"),
+        (
+            "formula f = x; module a x : bool; endmodule\nmodule b = a [x=y, f=g] endmodule",
+            "2:20: the formula 'f' cannot be renamed",
+        ),
+        (
+            "module a endmodule\nmodule c = b [x=y] endmodule module b = a [x=y] endmodule",
+            "2:12: 'b' is itself renamed",
+        ),
+        (
+            "smg\nplayer p [og] endplayer module m [go] true -> true; endmodule",
+            "2:11: no command has the action 'og'; did you mean 'go'",
+        ),
+        (
+            "smg\nplayer p go endplayer module m [go] true -> true; endmodule",
+            r"2:10: there is no module 'go'; .* as in \[go\]",
+        ),
     ],
 )
 def test_errors(text, message):

@@ -188,7 +188,7 @@ def test_what_cannot_be_answered_stops_no_other_property(separator):
             file.query(game, entry, Options())
         assert caught.value.reason.startswith(reason), entry
     assert file.pick("last") == file.pick(str(len(REFUSED) + 1))
-    assert file.query(game, "last", Options()).question.text == "<<me>> P>=1 [ F s=1 ]"
+    assert file.query(game, file.pick("last"), Options()).question.text == "<<me>> P>=1 [ F s=1 ]"
 
 
 def test_a_file_leaves_the_game_as_it_was():
@@ -196,14 +196,26 @@ def test_a_file_leaves_the_game_as_it_was():
     assert file.constant_names == ["K", "J"]
     for game in (model(), model("mdp")):
         for least in (1, 2, 1):
-            (objective,) = file.query(game, None, Options(constants={"K": least})).objectives
+            (objective,) = file.query(
+                game, file.pick(None), Options(constants={"K": least})
+            ).objectives
             assert (objective.target & game.arena.states).count() == 3 - least
         with pytest.raises(symsynth.InputError, match='unknown label "far"'):
             game.language.vertices(game.arena, '"far"', "<set>")
     with pytest.raises(symsynth.InputError, match="'K' is of type int, but is 1/2"):
-        file.query(game, None, Options(constants={"K": 0.5}))
+        file.query(game, file.pick(None), Options(constants={"K": 0.5}))
 
 
 def test_a_constant_that_nothing_declares_is_ignored_with_a_warning():
     warning = "there is no constant 'halve', so its value is ignored; did you mean 'half'?"
     assert model(constants={"halve": 1}).warnings == [f"<text>: warning: {warning}"]
+
+
+def test_a_files_properties_as_objectives():
+    game = symsynth.parse(f"{HEADS['smg']}\n{BODY}")
+    file = symsynth.Properties('const K;\n"one": <<me>> P>=1\n[ F s=1 ] <<me>> P>=1 [ F s=K ]')
+    first, second = file
+    assert (first.name, second.number, second.text) == ("one", 2, "<<me>> P>=1 [ F s=K ]")
+    assert symsynth.solve(game, first).almost_sure == game.where("s<2")
+    for chosen in (second.with_constants({"K": 2}), file.pick(2, {"K": 2})):
+        assert symsynth.solve(game, chosen).almost_sure == game.where("s=2")

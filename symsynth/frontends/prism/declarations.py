@@ -142,19 +142,25 @@ def _modules(items: Sequence[Item], scope: Scope) -> list[Module]:
         if isinstance(item, Module | Copy):
             if item.name.value in modules:
                 raise item.name.error(f"there is already a module '{item.name.value}'")
-            if isinstance(item, Copy) and item.base.value not in originals:
-                hint = did_you_mean(item.base.value, originals)
-                raise item.base.error(f"there is no module '{item.base.value}' to rename{hint}")
             modules[item.name.value] = (
-                _Renamer(item, scope, formulas).module(originals[item.base.value])
+                _Renamer(item, scope, formulas).module(_base(item, originals | modules, items))
                 if isinstance(item, Copy)
                 else item
             )
     return list(modules.values())
 
 
+def _base(copy: Copy, known: Mapping[str, Module], items: Sequence[Item]) -> Module:
+    name = copy.base.value
+    if name in known:
+        return known[name]
+    if any(other.name.value == name for other in _of(Copy, items)):
+        raise copy.base.error(f"'{name}' is itself renamed, so it must be defined before this")
+    raise copy.base.error(f"there is no module '{name}' to rename{did_you_mean(name, known)}")
+
+
 class _Renamer:
-    """Renames all names at once. A formula is expanded first: it gets a renamed twin."""
+    """Renames all names at once, those of functions too. A formula is expanded first: it gets a renamed twin."""
 
     def __init__(self, copy: Copy, scope: Scope, formulas: set[str]) -> None:
         self.copy, self.scope, self.formulas = copy, scope, formulas
@@ -164,6 +170,11 @@ class _Renamer:
         for old, new in copy.renamings:
             if self.new.setdefault(old.value, new) is not new:
                 raise old.error(f"'{old.value}' is renamed twice")
+            if old.value in formulas:
+                raise old.error(
+                    f"the formula '{old.value}' cannot be renamed\n"
+                    "formulas are expanded first, so rename the names in it"
+                )
 
     def module(self, base: Module) -> Module:
         for variable in base.variables:
@@ -176,7 +187,9 @@ class _Renamer:
         commands = [self.command(command) for command in base.commands]
         while self.waiting:
             name, _, body = self.scope.definitions[self.waiting.pop()]
-            self.scope.define(Definition(self.node(name), (), self.node(body)))
+            twin = self.node(name)
+            self.scope.define(Definition(twin, (), self.node(body)))
+            self.formulas.add(twin.value)
         return Module(self.copy.name, variables, commands)
 
     def command(self, command: Command) -> Command:
@@ -192,7 +205,8 @@ class _Renamer:
 
     def node(self, node: Node) -> Node:
         if node.op != "name":
-            return node.derive(node.op, [self.node(arg) for arg in node.args], node.value)
+            value = self.new.get(node.value, node).value if node.op == "call" else node.value
+            return node.derive(node.op, [self.node(arg) for arg in node.args], value)
         if node.value in self.formulas:
             if node.value not in self.twins:
                 self.twins.add(node.value)
@@ -224,6 +238,7 @@ def _check_commands(module: Module, shared: Sequence[str], affinity: Affinity) -
 
 def _owners(players: Sequence[Player], modules: Sequence[Module]) -> dict[str, str]:
     names = [module.name.value for module in modules]
+    actions = {command.action for module in modules for command in module.commands} - {""}
     owners: dict[str, str] = {}
     seen: set[str] = set()
     for player in players:
@@ -233,7 +248,13 @@ def _owners(players: Sequence[Player], modules: Sequence[Module]) -> dict[str, s
         for module in player.modules:
             if module.value not in names:
                 hint = did_you_mean(module.value, names)
+                if module.value in actions:
+                    hint = f"; an action stands in brackets, as in [{module.value}]"
                 raise module.error(f"there is no module '{module.value}'{hint}")
+        for action in player.actions:
+            if action.value not in actions:
+                hint = did_you_mean(action.value, actions)
+                raise action.error(f"no command has the action '{action.value}'{hint}")
         claims: Mapping[str, Node] = {module.value: module for module in player.modules} | {
             f"[{action.value}]": action for action in player.actions
         }

@@ -6,6 +6,7 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
+from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.parsing import ExpressionBuilder, Grammar, joining, node
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
@@ -18,12 +19,26 @@ _HINTS = (
     (r"→", "write the arrow as ->"),
     (r"->[^(]*'", "an update stands in parentheses, as in (x'=1)"),
 )
-_OTHER_TYPES = "ctmc|ctmdp|stochastic|pta|csg|pomdp|popta|tptg|lts|stpg|imdp|idtmc|ipomdp"
-_UNSUPPORTED = re.compile(
-    rf'//[^\n]*|"[^"\n]*"|^[ \t]*(?P<type>{_OTHER_TYPES})\b(?![ \t]*[:=\'(),\]&|<>!])'
-    r"|\b(?P<system>system)\b(?=(?s:.)*?\bendsystem\b)"
-    r"|:\s*(?P<unbounded>int|clock|double)\b(?=\s*(?:;|init\b))",
-    re.MULTILINE,
+_OTHER_TYPES = "ctmc|ctmdp|stochastic|pta|csg|pomdp|popta|tptg|lts|stpg|imdp|idtmc|ipomdp|ma|smdp"
+_LABEL_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
+_LONE_WORD = re.compile(r"(\w+)[ \t]*\n")
+_READABLE = "symsynth reads smg, mdp and dtmc"
+_RANGED = "give a range, as in [0..9]"
+# What the grammar stops at, and the feature that starts so.
+_FEATURES = (
+    (rf"({_OTHER_TYPES})\b(?!\s*:)", "{} models are not supported; " + _READABLE),
+    (r"(observables?)\b", "{} belongs to partially observable models; " + _READABLE),
+    (r"(clock)\s*(;|init\b)", "clocks belong to timed models; " + _READABLE),
+    (
+        r"(int|double)\s*(;|init\b)",
+        "unbounded variables (of type {}) are not supported; " + _RANGED,
+    ),
+    (r"(rewards)\b", "this block has no 'endrewards'"),
+    (
+        r"(system)\b",
+        "system … endsystem is not supported; modules run in parallel, "
+        "synchronised on their common actions",
+    ),
 )
 
 
@@ -154,19 +169,38 @@ def _grammar() -> Grammar:
     return Grammar(__file__, _Builder(), _HINTS)
 
 
+def without_comments(text: str) -> str:
+    """All else keeps its place."""
+    return _LABEL_OR_COMMENT.sub(lambda match: match[1] or " " * len(match[0]), text)
+
+
 def parse_model(source: Source) -> list[Item]:
-    for match in _UNSUPPORTED.finditer(source.text, source.start, source.end):
-        if what := match.lastgroup:
-            message = {
-                "type": f"{match[what]} models are not supported; symsynth reads smg, mdp and dtmc",
-                "system": "system … endsystem is not supported; modules run in parallel, "
-                "synchronised on their common actions",
-                "unbounded": f"unbounded variables (of type {match[what]}) are not supported; "
-                "give a range, as in [0..9]",
-            }[what]
-            raise source.error(message, match.start(what))
-    items: list[Item] = _grammar().parse(source)
+    try:
+        items: list[Item] = _grammar().parse(source)
+    except InputError as error:
+        raise _by_name(source, error) from None
     return items
+
+
+def _by_name(source: Source, error: InputError) -> InputError:
+    """A syntax error, unless it comes from something of PRISM's that we do not read."""
+    if error.place is None:
+        return error
+    lines = source.text.split("\n")
+    offset = sum(len(line) + 1 for line in lines[: error.place.line - 1]) + error.place.column - 1
+    code = without_comments(source.text)
+    # In a module, `invariant` reads as a variable's name, and the grammar stops after it.
+    before = code[:offset].rstrip()
+    if before.endswith("invariant") and "endinvariant" in code:
+        message = f"invariants belong to timed models; {_READABLE}"
+        return source.error(message, before.rindex("invariant"))
+    for pattern, message in _FEATURES:
+        if match := re.compile(pattern).match(code, offset):
+            return source.error(message.format(match[1]), offset)
+    if not before and (word := _LONE_WORD.match(code, offset)) and "module" in code:
+        hint = did_you_mean(word[1], ("smg", "mdp", "dtmc")) or f"; {_READABLE}"
+        return source.error(f"'{word[1]}' is no type of model that is supported{hint}", offset)
+    return error
 
 
 def parse_expression(source: Source) -> Node:

@@ -82,11 +82,10 @@ class PropertyFile:
             "\n".join([f"{self.name} {problem}; choose one with --property", *listing])
         )
 
-    def query(self, game: GameModel, which: Entry | str | None, options: Options) -> Query:
+    def query(self, game: GameModel, entry: Entry, options: Options) -> Query:
         """`options` has values for the file's constants. The game never sees those."""
         if not isinstance(game.language, PrismLanguage):
             raise InputError(f"{self.name} holds PRISM properties, but the game is no PRISM model")
-        entry = which if isinstance(which, Entry) else self.pick(which)
         language = game.language.nested()
         scope = language.evaluator.scope
         valueless = [

@@ -14,9 +14,8 @@ from symsynth import limits
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
-from symsynth.frontends.prism.parser import parse_expression
+from symsynth.frontends.prism.parser import parse_expression, without_comments
 
-_LABEL_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
 _TOKEN = re.compile(
     r'//[^\n]*|("[^"\n]*"|(?:[0-9]*\.)?[0-9]+(?:[eE][-+]?[0-9]+)?|\w+|<=>|[-=]>|<<|>>|[<>!=]=|\S)'
 )
@@ -79,8 +78,7 @@ def starts_operand(text: str) -> bool:
 
 
 def one_line(source: Source, start: int, end: int) -> str:
-    text = _LABEL_OR_COMMENT.sub(lambda match: match[1] or "", source.text[start:end])
-    return " ".join(text.split())
+    return " ".join(without_comments(source.text[start:end]).split())
 
 
 class Cursor:
