@@ -12,11 +12,11 @@ from symsynth.expressions.evaluator import Flaw
 from symsynth.expressions.values import Exact, Integer, Number, TooLargeError
 from symsynth.frontends.prism.expressions import PrismEvaluator
 from symsynth.frontends.prism.parser import Assignment, Command, Outcome
+from symsynth.model.chance import SUM_TOLERANCE
 from symsynth.model.relations import Part, unite
 from symsynth.model.space import Space
 
-# Machine-made models round their probabilities, so sums such as 0.999999 occur.
-SUM_TOLERANCE = Fraction(1, 1000)
+# A sum that is nearer to 1 than this is not worth a warning.
 _NEGLIGIBLE = Fraction(1, 10**9)
 
 
