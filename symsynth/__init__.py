@@ -23,19 +23,20 @@ if TYPE_CHECKING:
         SymsynthError,
     )
     from symsynth.model.sets import EdgeSet, VertexSet
+    from symsynth.sweeps.sweep import sweep
 
 __all__ = [
     "Buchi", "CoBuchi", "ControlError", "Controller", "EdgeSet", "Game", "InputError", "LimitError",
     "NotCoveredError", "Parity", "PromiseWarning", "Properties", "Reachability", "Safety", "Shield",
     "Solution", "SymsynthError", "Template", "VertexSet", "compare", "diff", "load", "parse",
-    "solve", "verify",
+    "solve", "sweep", "verify",
 ]  # fmt: skip
 
 # Searched in this order, cheapest first, so that importing symsynth itself costs nothing.
 _HOMES = (
     "errors", "model.sets", "api.properties", "api.objectives", "api.game",
     "api.template", "api.solution",
-    "control.controller", "control.shield", "api.comparison",
+    "control.controller", "control.shield", "api.comparison", "sweeps.sweep",
 )  # fmt: skip
 
 

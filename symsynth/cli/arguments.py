@@ -32,6 +32,13 @@ _COMMANDS = {
             "specs/patrol.game --disable stay --save patrol.json",
         ],
     ),
+    "sweep": (
+        "solve for many constants and faults, on all cores or on a cluster",
+        [
+            "specs/patrol.game -c N=8:4:16 --output patrol.csv",
+            "specs/charger.game --faults 2 --timeout 60 --output faults.jsonl",
+        ],
+    ),
     "verify": ("check a template against the objectives", ["specs/patrol.game patrol.json"]),
     "compare": ("solve symbolically and explicitly, and compare", ["specs/patrol.game --positive"]),
     "diff": ("tell which of two templates is more permissive", ["specs/patrol.game a.json b.json"]),
@@ -214,7 +221,7 @@ _OPERANDS = {
 def _own_options(name: str, command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     template = "a file from --save, or the output of solve --json --list"
-    if name in ("solve", "simulate", "explain", "draw", "export"):
+    if name in ("solve", "sweep", "simulate", "explain", "draw", "export"):
         _solving_options(command)
     if name in ("solve", "shrink"):
         _template_output(command)
@@ -223,6 +230,10 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
     if name == "solve":
         add("--verify", action="store_true", help="check the template independently")
         add("--resilience", action="store_true", help="report what the loss of each move would do")
+    elif name == "sweep":
+        from symsynth.cli.sweep import add_options
+
+        add_options(command, _at_least)
     elif name == "diff":
         add("a", metavar="A", help=template)
         add("b", metavar="B", help="another")

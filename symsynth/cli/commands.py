@@ -62,6 +62,12 @@ def _in_full(args: Namespace, template: Template) -> dict[str, Any]:
     return data | ({"ltl": template.ltl()} if args.ltl else {})
 
 
+def sweep(args: Namespace) -> int:
+    from symsynth.cli.sweep import sweep
+
+    return sweep(args)
+
+
 def verify(args: Namespace) -> int:
     game = inputs.read(args)
     template = Template.load(args.template, game)

@@ -68,7 +68,7 @@ class Supervisor:
         complain(
             f"{reason} while {phase or 'starting or printing'}"
             + f"\nwhat may help: {advice}" * (code == LIMIT)
-            + "\nthe same command goes on from here" * (phase == "sweeping")
+            + "\nwith --output, the same command goes on from here" * (phase == "sweeping")
         )
         return code
 

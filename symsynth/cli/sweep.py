@@ -1,0 +1,179 @@
+"""The command `sweep`: its options, and the table at its end."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from symsynth.cli.terminal import DONE, FAILED, complain, say, table
+from symsynth.errors import InputError
+
+_ROWS_SHOWN = 24
+_NOTES_SHOWN = 3
+_VERDICTS = {True: "WON", False: "NOT WON", None: ""}
+
+Row = dict[str, Any]
+
+
+def add_options(command: ArgumentParser, at_least: Callable[[int, type], Any]) -> None:
+    add = command.add_argument_group(
+        "the sweep",
+        "-c takes ranges, as in -c N=1:5 or -c p=0.1:0.2:0.9 (LOW:STEP:HIGH).\n"
+        "--timeout and --max-memory hold for each case.",
+    ).add_argument
+    add("--output", "-o", metavar="FILE", help="a .jsonl or .csv file; a second run goes on in it")
+    add(
+        "--faults",
+        type=at_least(0, int),
+        default=0,
+        metavar="K",
+        help="also try each set of up to K of Even's moves as faults",
+    )
+    add("--jobs", "-j", type=at_least(1, int), metavar="N", help="cases at once (default: cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+    add("--retry", action="store_true", help="solve the cases again whose rows have an error")
+    add("--verify", action="store_true", help="check each template independently")
+    add("--rules", action="store_true", help="put the rules of each template in its row")
+
+
+def sweep(args: Namespace) -> int:
+    import logging
+
+    from symsynth import files
+    from symsynth.cli import inputs
+    from symsynth.sweeps.setup import OPTIONS
+    from symsynth.sweeps.sweep import sweep
+
+    if args.reuse:
+        raise InputError("--reuse needs the game that was saved, and a sweep has many games")
+    # Dask logs a traceback for a lost connection, beside the error that the sweep raises.
+    logging.getLogger("distributed.client").disabled = True
+    constants = inputs.given_constants(args.constants)
+    objectives, properties = inputs.given_objectives(args)
+    over = {name: text for name, text in constants.items() if isinstance(text, str) and ":" in text}
+    own = ("disable", "faults", "output", "retry", "jobs", "scheduler", "timeout", "max_memory")
+    rows = sweep(
+        args.game,
+        over,
+        objectives,
+        constants={name: value for name, value in constants.items() if name not in over},
+        properties=properties,
+        automata=getattr(args, "automata", None) or (),
+        **{name: value for name, value in vars(args).items() if name in (*own, *OPTIONS)},
+    )
+    for warning in _first_few([each for row in rows for each in row.get("warnings", ())]):
+        complain(warning)
+    is_printed = args.output and files.is_standard_output(args.output)
+    if args.json:
+        failed = sum("error" in row for row in rows)
+        text = json.dumps(
+            {"cases": len(rows), "failed": failed, "output": args.output, "rows": rows}
+        )
+    else:
+        text = _summary(rows, list(over), args.faults, None if is_printed else args.output)
+    (complain if is_printed else say)(text)
+    return FAILED if any(map(_is_refuted, rows)) else DONE
+
+
+def _is_refuted(row: Row) -> bool:
+    verdict = row.get("verification", {})
+    return bool(verdict.get("reason")) or verdict.get("sound") is False
+
+
+def _first_few(notes: Sequence[str]) -> list[str]:
+    distinct = list(dict.fromkeys(notes))
+    more = len(distinct) - _NOTES_SHOWN
+    return distinct[:_NOTES_SHOWN] + [f"and {more:,} more"] * (more > 0)
+
+
+def _summary(rows: list[Row], swept: list[str], faults: int, output: str | None) -> str:
+    """One line for each combination of constants, with its cases of faults summed up."""
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(_name(row, swept), []).append(row)
+    lines = [_line(first, faulty, swept) for first, *faulty in groups.values()]
+    titles = [title for title in lines[0] if any(line[title] for line in lines)]
+    cells = [[line[title] for title in titles] for line in lines]
+    if len(cells) > _ROWS_SHOWN:
+        cells[_ROWS_SHOWN // 2 : -_ROWS_SHOWN // 2] = [["..."] * len(titles)]
+    parts = [table([[title.strip() for title in titles], *cells])]
+    if faults:
+        parts += _harmful_faults(groups)
+    failed = [row for row in rows if "error" in row]
+    errors: dict[str, str] = {}
+    for row in reversed(failed):
+        without = [f"without {', '.join(row['disabled'])}"] * bool(row["disabled"])
+        name = " ".join([_name(row, swept), *without]).strip()
+        errors[row["error"]] = f"{name}: {row['error']}" if name else row["error"]
+    if errors:
+        parts.append("\n".join(_first_few(list(errors.values())[::-1])))
+    counts = [f"{len(rows):,} case{'s' * (len(rows) != 1)}"]
+    counts += [f"{len(failed):,} with an error (--retry runs those again)"] * bool(failed)
+    refuted = sum(map(_is_refuted, rows))
+    counts += [f"{refuted:,} FAILED verification"] * bool(refuted)
+    return "\n\n".join([*parts, ", ".join(counts) + f"; the rows are in {output}" * bool(output)])
+
+
+def _name(row: Row, swept: list[str]) -> str:
+    return ",".join(f"{name}={_shown(row['constants'][name])}" for name in swept)
+
+
+def _shown(value: object) -> str:
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value)
+
+
+def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
+    from symsynth.describe.report import number
+    from symsynth.sweeps.formats import lookup
+
+    def count(column: str) -> str:
+        return "" if lookup(row, column) is None else number(lookup(row, column))
+
+    probability, result = lookup(row, "probability"), lookup(row, "result")
+    harmless = sum(_is_harmless(each, row) for each in faulty)
+    # The space keeps a constant apart from a column of the same name.
+    return {f" {name}": _shown(row["constants"][name]) for name in swept} | {
+        "vertices": count("vertices"),
+        "almost-sure": count("almost_sure"),
+        "positive": count("positive"),
+        "probability": "" if probability is None else f"{probability:.6g}",
+        "result": f"{result:.6g}" if isinstance(result, float) else _shown(result),
+        "initial": _VERDICTS[row.get("won")],
+        "harmless faults": f"{harmless:,} of {len(faulty):,}" if faulty else "",
+        "seconds": "error" if "error" in row else f"{row['seconds']:.2f}",
+    }
+
+
+def _is_harmless(row: Row, first: Row) -> bool:
+    """The initial vertices are still won; if there are none, no more vertices are lost."""
+    if "error" in row:
+        return False
+    if row["won"] is None:
+        return bool(row["faults"]["lost"] == first.get("faults", {}).get("lost", 0))
+    return bool(row["won"])
+
+
+def _harmful_faults(groups: dict[str, list[Row]]) -> list[str]:
+    """The smallest sets of faults that do harm, with the constants for which that is so."""
+    where: dict[str, list[str]] = {}
+    for name, (first, *faulty) in groups.items():
+        smallest: list[set[str]] = []
+        for row in faulty if first.get("won") is not False else ():
+            moves = [move for move in row["disabled"] if move not in first["disabled"]]
+            is_harmful = "error" not in row and not _is_harmless(row, first)
+            if is_harmful and not any(each <= {*moves} for each in smallest):
+                smallest.append({*moves})
+        if smallest:
+            sets = [" + ".join(sorted(each)) for each in smallest]
+            shown = ", ".join(sets[: 4 * _NOTES_SHOWN]) + ", ..." * (len(sets) > 4 * _NOTES_SHOWN)
+            where.setdefault(shown, []).append(name)
+    lines = [
+        f"harmful faults{_at(names) * (len(groups) > 1)}: {shown}" for shown, names in where.items()
+    ]
+    return ["\n".join(_first_few(lines))] if lines else []
+
+
+def _at(names: list[str]) -> str:
+    return f" at {'; '.join(_first_few(names))}"
