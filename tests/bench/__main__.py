@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.bench import changes, control, peers, scale
+from tests.bench import changes, control, peers, scale, sweeps
 from tests.bench.running import Limits, WrongAnswerError
 
 SUITES = {
@@ -19,6 +19,7 @@ SUITES = {
     "composition": changes.composition,
     "survival": changes.survival,
     "control": control.control,
+    "sweeps": sweeps.sweeps,
 }
 
 
