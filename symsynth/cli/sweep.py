@@ -52,7 +52,7 @@ def sweep(args: Namespace) -> int:
     logging.getLogger("distributed.client").disabled = True
     constants = inputs.given_constants(args.constants)
     objectives, properties = inputs.given_objectives(args)
-    over = {name: text for name, text in constants.items() if isinstance(text, str) and ":" in text}
+    over = {name: text for name, text in constants.items() if _is_range(text)}
     own = ("disable", "faults", "output", "retry", "jobs", "scheduler", "timeout", "max_memory")
     rows = sweep(
         args.game,
@@ -75,6 +75,10 @@ def sweep(args: Namespace) -> int:
         text = _summary(rows, list(over), args.faults, None if is_printed else args.output)
     (complain if is_printed else say)(text)
     return FAILED if any(map(_is_refuted, rows)) else DONE
+
+
+def _is_range(value: object) -> bool:
+    return isinstance(value, str) and ":" in value and not value.startswith(("[", '"'))
 
 
 def _is_refuted(row: Row) -> bool:

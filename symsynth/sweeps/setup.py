@@ -70,6 +70,8 @@ class Setup:
 
     def compile(self, constants: Constants) -> Game:
         constants, asked = self.tables | constants, list[Any](self.objectives)
+        if self.automata:
+            raise InputError("automata cannot be objectives")
         if self.properties:
             properties = Properties(self.properties.text, name=self.properties.name)
             own = {name: constants.pop(name) for name in properties.constants if name in constants}

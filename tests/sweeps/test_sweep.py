@@ -62,7 +62,7 @@ def test_pairs_of_faults_in_a_graph(cli, tmp_path):
     assert "5 of 6" in ran.err and "harmful faults: v == 0 & v' == 1 + v == 0 & v' == 2" in ran.err
 
 
-def test_tables_and_constants_of_properties(tmp_path):
+def test_tables_and_constants_of_properties(cli, tmp_path):
     (game := tmp_path / "row.game").write_text(
         'const ROW = ["."]; const GOAL = 0; var x: 0..len(ROW[0])-1; init x == 0;'
         'even { go: x < len(ROW[0]) - 1 & ROW[0][x] == "." -> x\' = x + 1; stay: skip; }'
@@ -72,6 +72,10 @@ def test_tables_and_constants_of_properties(tmp_path):
     assert [(row["constants"], row["won"]) for row in rows] == [
         ({"GOAL": goal}, goal < 3) for goal in (1, 2, 3)
     ]
+    (floor := tmp_path / "floor.map").write_text(":...\n")
+    for table in (f"ROW=@{floor}", 'ROW=[":..."]'):
+        ran = cli("sweep", game, "-c", table, "-c", "GOAL=0:1", "-j1", "--json")
+        assert [row["won"] for row in ran.json["rows"]] == [True, False]
     (props := tmp_path / "far.props").write_text("const int FAR; <<rover>> P>=1 [ F x=FAR ];")
     rows = symsynth.sweep(SPECS / "rover.prism", {"FAR": [0, 9]}, properties=props, jobs=1)
     assert [row["won"] for row in rows] == [True, False]
