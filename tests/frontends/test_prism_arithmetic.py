@@ -94,14 +94,15 @@ def test_long_fractions(exponent):
     assert abs(chance / root**4 - 1) < 1e-8
 
 
-def test_narrowing_changes_no_result(monkeypatch):
-    """With tiny limits, even small models are compiled under their guards and bit by bit."""
-    for random in seeds(3):
-        text = random_model(random, "mdp").replace("[0..2]", "[0..6]")
-        expected = our_choices(symsynth.parse(text), chain=False)
+def test_exploring_changes_no_result(monkeypatch):
+    """A last command, which is never enabled, takes too many values while `n` may be anything."""
+    wide = "module W n : [0..9999]; [] 1/(n+x+y+1) > 2 -> true; endmodule"
+    for random in seeds(3, "explore"):
+        text = random_model(random, "mdp") + wide
+        expected = our_choices(symsynth.parse(text.replace("9999", "1")), chain=False)
+        monkeypatch.setattr(limits, "DISTINCT_VALUES", 1000)
         with monkeypatch.context() as patch:
             patch.setattr(values, "_FEW_CASES", 1)
-            patch.setattr(limits, "DISTINCT_VALUES", 12)
             assert our_choices(symsynth.parse(text), chain=False) == expected
 
 

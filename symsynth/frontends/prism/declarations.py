@@ -160,7 +160,7 @@ def _base(copy: Copy, known: Mapping[str, Module], items: Sequence[Item]) -> Mod
 
 
 class _Renamer:
-    """Renames all names at once, those of functions too. A formula is expanded first: it gets a renamed twin."""
+    """Renames all names at once, even of functions. A formula gets a renamed twin."""
 
     def __init__(self, copy: Copy, scope: Scope, formulas: set[str]) -> None:
         self.copy, self.scope, self.formulas = copy, scope, formulas
