@@ -1,16 +1,10 @@
-"""Turns long lists of points into BDDs and back, a level at a time."""
+"""Turns long lists of points into BDDs, a level at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from symsynth.bdd.manager import Function, Manager
-from symsynth.bdd.tables import FALSE, to_table
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 _WORD = 62
 # Below this many points, importing numpy takes longer than it saves.
@@ -58,25 +52,3 @@ def _from_many_points(
         references += 1
         paths = paths[starts] >> 1
     return functions[int(references[0])]
-
-
-def to_words(
-    manager: Manager, function: Function, places: Mapping[str, int], width: int
-) -> NDArray[np.uint64]:
-    """One row of `width` 64-bit words per point. `places` says where in a row each bit goes."""
-    import numpy as np
-
-    bits = sorted(places, key=manager.level)
-    table = to_table(manager, [function], {bit: depth for depth, bit in enumerate(bits)})
-    nodes = np.array([-1, 0, 0, -1, 1, 1, *table.nodes], dtype=np.int32).reshape(-1, 3)
-    at = np.array([root for root in table.roots if root != FALSE], dtype=np.int32)
-    rows = np.zeros((len(at), width), dtype=np.uint64)
-    for depth, bit in enumerate(bits):
-        tested = nodes[at, 0] == depth
-        low, high = np.where(tested, nodes[at, 1], at), np.where(tested, nodes[at, 2], at)
-        zeros, ones = low != FALSE, high != FALSE
-        with_bit = rows[ones]
-        with_bit[:, places[bit] // 64] |= np.uint64(1 << places[bit] % 64)
-        rows = np.concatenate((rows[zeros], with_bit))
-        at = np.concatenate((low[zeros], high[ones]))
-    return rows

@@ -7,6 +7,7 @@ import pytest
 
 import symsynth
 from symsynth.bdd import Settings, backends, bulk, open_manager, tables, vectors
+from symsynth.bdd.paths import Paths
 from symsynth.bdd.vectors import Sum, Vector
 from tests.support.data import SPECS
 
@@ -80,7 +81,7 @@ def test_points_both_ways(manager, size):
     listed = list(manager.points(function, MASKS))
     assert sorted(listed) == sorted(points)
     assert [manager.point_at(function, MASKS, rank) for rank in range(min(size, 9))] == listed[:9]
-    words = bulk.to_words(manager, function, {f"b{n}": n for n in range(12)}, 1)
+    words = Paths(manager, [function], MASKS).words({f"b{n}": n for n in range(12)}, 1)
     assert sorted(words[:, 0].tolist()) == sorted(points)
 
 

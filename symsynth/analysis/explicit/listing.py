@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from symsynth import progress
 from symsynth.analysis.explicit.arrays import ArrayGame, Ints, Mask
 from symsynth.analysis.explicit.gadgets import check_size
-from symsynth.bdd.bulk import to_words
+from symsynth.bdd.paths import Paths
 from symsynth.model.arena import ODD, RANDOM
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
@@ -28,7 +28,8 @@ class Listing:
             check_size(arena.vertices.count(), edges.count(), "the game")
             self._keys = np.sort(self._rows(arena.vertices))
             twins = {arena.space.twin[b]: n + 64 * self._width for b, n in self._places.items()}
-            words = to_words(arena.manager, edges.bdd, self._places | twins, 2 * self._width)
+            places = self._places | twins
+            words = Paths(arena.manager, [edges.bdd], places).words(places, 2 * self._width)
             sources, targets = (self._numbers(self._as_keys(half)) for half in np.hsplit(words, 2))
             owners = ODD * self.mask(arena.of(ODD)) + RANDOM * self.mask(arena.of(RANDOM))
             doomed, achieved = self.mask(problem.doomed), self.mask(problem.achieved)
@@ -44,7 +45,8 @@ class Listing:
                 priorities[doomed] = 1
 
     def _rows(self, vertices: VertexSet) -> NDArray[Any]:
-        return self._as_keys(to_words(self.arena.manager, vertices.bdd, self._places, self._width))
+        paths = Paths(self.arena.manager, [vertices.bdd], self._places)
+        return self._as_keys(paths.words(self._places, self._width))
 
     def _as_keys(self, words: NDArray[np.uint64]) -> NDArray[Any]:
         if self._width == 1:
