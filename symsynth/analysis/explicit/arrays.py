@@ -55,6 +55,23 @@ class ArrayGame:
         sources = np.concatenate((self.sources[kept], loops))
         return ArrayGame(self.owners, sources, np.concatenate((self.targets[kept], loops)))
 
+    def on(self, kept: Mask) -> ArrayGame:
+        """Some vertices, numbered anew, and the edges between them."""
+        numbers, edges = np.cumsum(kept) - 1, kept[self.sources] & kept[self.targets]
+        ends = numbers[self.sources[edges]], numbers[self.targets[edges]]
+        return ArrayGame(self.owners[kept], *ends)
+
+    def heights(self) -> Ints:
+        """The length of the longest path from each vertex, in a graph without cycles."""
+        missing = np.bincount(self.sources, minlength=self.size)
+        last = np.arange(self.size)
+        self._attract(np.flatnonzero(missing == 0), missing, last)
+        # Vertices are added breadth first, so the last successor to be added is the highest.
+        heights: Ints = (last != np.arange(self.size)).astype(np.int64)
+        while (further := heights[last]).any():
+            heights, last = heights + further, last[last]
+        return heights
+
     def attractor(
         self, within: Mask, goal: Mask, choosers: tuple[int, ...], moves: Ints | None = None
     ) -> Mask:
@@ -70,11 +87,13 @@ class ArrayGame:
         missing[candidates] = np.bincount(positions[within[targets]], minlength=len(candidates))
         missing[outside & np.isin(self.owners, choosers)] = 1
         moves = np.empty(self.size, dtype=np.int64) if moves is None else moves
-        frontier = np.flatnonzero(inside)
+        self._attract(np.flatnonzero(inside), missing, moves)
+        return within & (missing <= 0)
+
+    def _attract(self, frontier: Ints, missing: Ints, moves: Ints) -> None:
         while len(frontier):
             step = self._narrow_steps if len(frontier) < _NARROW else self._wide_step
             frontier = step(frontier, missing, moves)
-        return within & (missing <= 0)
 
     def _wide_step(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
         positions, sources = self.backward.edges_from(frontier)
@@ -86,13 +105,15 @@ class ArrayGame:
 
     def _narrow_steps(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
         starts, sources = self.backward.starts, self.backward.targets
-        stack = frontier.tolist()
-        while 0 < len(stack) < _NARROW:
-            vertex = stack.pop()
-            for source in sources[starts[vertex] : starts[vertex + 1]].tolist():
-                if missing[source] > 0:
-                    missing[source] -= 1
-                    if not missing[source]:
-                        moves[source] = vertex
-                        stack.append(source)
-        return np.array(stack, dtype=np.int64)
+        layer = frontier.tolist()
+        while 0 < len(layer) < _NARROW:
+            added = []
+            for vertex in layer:
+                for source in sources[starts[vertex] : starts[vertex + 1]].tolist():
+                    if missing[source] > 0:
+                        missing[source] -= 1
+                        if not missing[source]:
+                            moves[source] = vertex
+                            added.append(source)
+            layer = added
+        return np.array(layer, dtype=np.int64)

@@ -1,0 +1,1 @@
+"""Values, guarantees and expected steps. Only what the BDDs leave open is listed."""

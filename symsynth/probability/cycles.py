@@ -1,0 +1,156 @@
+"""Proven bounds on the values of a game with cycles, in which every play ends.
+
+Such a game's equations have one solution. So numbers that one step of the game can only lower lie
+above it, however they were found, and that can be checked with all rounding accounted for.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from symsynth.analysis.explicit.arrays import EVEN, ODD, Ints, Mask
+from symsynth.probability.bounds import PRECISION
+from symsynth.probability.graphs import NEGLIGIBLE, TINY, Floats, Graph, links
+from symsynth.probability.policies import NOISE, Policies
+from symsynth.probability.rational import exact_bounds
+
+ABOVE, BELOW = 1, -1
+# Gaps add up from one stage of a game to the next.
+_GAP = PRECISION / 100
+# Sweeps stop after this many edges in all. One sweep costs at least as much as `_SHORT_SWEEP` do.
+_SWEPT_EDGES = 500_000_000
+_SHORT_SWEEP = 20_000
+# `_crept` moves in steps of 2 ** this many units in the last place.
+_GRID_BITS = 12
+
+
+class Enclosure(NamedTuple):
+    """Bounds for each vertex, and an edge of it that is best as far as is known."""
+
+    lower: Floats
+    upper: Floats
+    choice: Ints
+
+
+def enclose(graph: Graph, least: Floats, most: Floats) -> Enclosure:
+    """An edge that ends the play pays between `least` and `most`; for the others both are 0."""
+    with np.errstate(all="ignore"):
+        policies = Policies(graph, _toward(graph, most > 0))
+        guess = policies.improve((least + most) / 2)
+        guess = np.clip(np.nan_to_num(guess), 0, 1)
+        choice = policies.choice.copy()
+        sides = _Side(graph, least, BELOW), _Side(graph, most, ABOVE)
+        # The side on which nobody can do better goes first, while the equations are at hand.
+        for side in sorted(sides, key=lambda side: graph.choosers(side.player).any()):
+            side.correct(guess, policies)
+        below, above = sides
+        inherited = np.max((most - least) / (most + NEGLIGIBLE))
+
+        def close() -> bool:
+            allowed = (_GAP + 2 * inherited) * above.bound + NEGLIGIBLE
+            return bool((above.bound - below.bound <= allowed).all())
+
+        for side in sides:
+            if not close():
+                side.creep(guess)
+        if not close() and (exact := exact_bounds(graph, least, most, choice)):
+            return Enclosure(*exact)
+        for side in sides:
+            if not close():
+                side.sweep()
+    return Enclosure(below.bound, above.bound, choice)
+
+
+def _toward(graph: Graph, paying: Mask) -> Ints:
+    """A first choice: the shortest way to a payment."""
+    targets = np.where(paying, graph.won, np.minimum(graph.targets, graph.lost))
+    backward = links(graph.size + 2, targets, graph.sources)
+    _, following = breadth_first_order(backward, graph.won)
+    return graph.best_edges((following[graph.sources] == targets).astype(np.float64))
+
+
+class _Side:
+    """A bound from above or from below, which always holds, and three ways to tighten it."""
+
+    def __init__(self, graph: Graph, payments: Floats, sign: int) -> None:
+        self._graph = graph
+        self._payments = payments
+        self._sign = sign
+        self._sweeps = _SWEPT_EDGES // (len(payments) + _SHORT_SWEEP)
+        # The player who pushes against this bound.
+        self.player = EVEN if sign == ABOVE else ODD
+        paid = payments[graph.targets >= graph.size]
+        self.bound = np.full(graph.size, paid.max() if sign == ABOVE else paid.min())
+
+    def _changes(self, numbers: Floats, payments: Floats | float) -> Floats:
+        """Along each edge. Differences keep the rounding small where numbers are nearly equal."""
+        return (numbers[self._graph.targets] + payments) - numbers[self._graph.sources]
+
+    def _excess(self, numbers: Floats, corrections: Floats | None = None) -> Floats:
+        """At least how far one step takes the sum of the two beyond itself, on this side."""
+        graph, changes = self._graph, self._changes(numbers, self._payments)
+        sizes = np.abs(changes)
+        if corrections is not None:
+            further = self._changes(corrections, 0)
+            changes, sizes = changes + further, sizes + np.abs(further)
+        errors = graph.rounding[graph.sources] * sizes + np.where(sizes > 0, TINY, 0)
+        beyond, starts = self._sign * changes + errors, graph.starts[:-1]
+        excess = graph.total(graph.chances * beyond) + np.where(graph.total(sizes) > 0, TINY, 0)
+        for player in (EVEN, ODD):
+            if (own := graph.owners == player).any():
+                best = np.maximum if player == self.player else np.minimum
+                excess[own] = best.reduceat(beyond, starts)[own]
+        return excess
+
+    def _accept(self, numbers: Floats) -> None:
+        """They may have been rounded once."""
+        numbers = np.nextafter(numbers[:-2], self._sign * np.inf)
+        self.bound = (np.minimum if self._sign == ABOVE else np.maximum)(self.bound, numbers)
+
+    def correct(self, guess: Floats, policies: Policies) -> None:
+        """Solves for the error of the guess, with a little added at each step to cover rounding."""
+        graph, changes = self._graph, self._changes(guess, self._payments)
+        corrections = policies.totals(changes)
+        slack = 4 * graph.rounding * graph.total(graph.chances * np.abs(changes))
+        slack += NOISE**2 * guess[:-2] + 16 * TINY
+        for attempt in range(3):
+            nearby = graph.total(graph.chances * np.abs(corrections[graph.targets]))
+            slack = slack + 1000**attempt * NOISE * (nearby + np.abs(corrections[:-2]))
+            rewards = changes + self._sign * slack[graph.sources]
+            corrections = policies.improve(rewards, slack / 2, (self.player,))
+            if (self._excess(guess, corrections) <= 0).all():
+                self._accept(guess + corrections)
+                return
+
+    def creep(self, guess: Floats) -> None:
+        """Moves the guess outward on a coarse grid until it holds.
+
+        Where a play can linger for ages among equal values, a little at each step is far too much.
+        On a grid those values come out exactly equal, and need nothing added.
+        """
+        numbers = np.concatenate((self._on_grid(guess[:-2]), [0, 0]))
+        for _ in range(self._sweeps):
+            excess = self._excess(numbers)
+            # No value is below 0, so that is a bound whatever a step makes of it.
+            moving = np.flatnonzero((excess > 0) & ((numbers[:-2] > 0) | (self._sign == ABOVE)))
+            if not len(moving):
+                self._accept(numbers)
+                return
+            numbers[moving] = self._on_grid(numbers[moving] + self._sign * excess[moving])
+
+    def _on_grid(self, numbers: Floats) -> Floats:
+        """Strictly further out, but not below 0."""
+        cells = (np.maximum(numbers, 0).view(np.int64) + min(self._sign, 0)) >> _GRID_BITS
+        return (np.maximum(cells + max(self._sign, 0), 0) << _GRID_BITS).view(np.float64)
+
+    def sweep(self) -> None:
+        """One step of the game takes a bound to a bound."""
+        for _ in range(self._sweeps):
+            before, numbers = self.bound, np.concatenate((self.bound, [0, 0]))
+            numbers[:-2] += self._sign * self._excess(numbers)
+            self._accept(numbers)
+            if (np.abs(self.bound - before) <= NOISE * before).all():
+                return
