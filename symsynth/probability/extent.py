@@ -1,0 +1,69 @@
+"""Which vertices are listed, and how many may be."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+from symsynth import progress
+from symsynth.bdd.manager import BudgetSpentError
+from symsynth.errors import LimitError
+from symsynth.model.arena import Arena, end_round
+from symsynth.model.sets import VertexSet
+
+VALUED_VERTICES = 20_000_000
+VALUED_EDGES = 100_000_000
+# About this many vertices are listed and solved in the time of one image.
+_VERTICES_PER_IMAGE = 10_000
+
+
+def _count(vertices: VertexSet) -> int:
+    return (vertices & vertices.arena.states).count()
+
+
+def listable(vertices: VertexSet) -> bool:
+    return _count(vertices) <= VALUED_VERTICES
+
+
+def check_vertices(vertices: VertexSet) -> None:
+    if not listable(vertices):
+        raise LimitError(
+            f"these numbers need a list of at least {_count(vertices):,} vertices; "
+            f"the limit is {VALUED_VERTICES:,}"
+        )
+
+
+def check_edges(count: int) -> None:
+    if count > VALUED_EDGES:
+        raise LimitError(
+            f"these numbers need a list of {count:,} edges; the limit is {VALUED_EDGES:,}"
+        )
+
+
+def needed(arena: Arena, start: VertexSet, within: VertexSet, edges: float = math.inf) -> VertexSet:
+    """What the start can reach within a set, by so many edges at most.
+
+    Or else all of the set, if that is quicker to list than to search.
+    """
+    with progress.phase("finding the vertices to list"):
+        if not listable(within):
+            return _reachable(arena, start, within, edges)
+        with (
+            suppress(BudgetSpentError),
+            arena.manager.budget(within.count() // _VERTICES_PER_IMAGE),
+        ):
+            return _reachable(arena, start, within, edges)
+        return within
+
+
+def _reachable(arena: Arena, start: VertexSet, within: VertexSet, edges: float) -> VertexSet:
+    """Refuses as soon as there are too many."""
+    reached = fresh = start & within
+    rounds = 0
+    while rounds < edges and (fresh := (arena.after(fresh) & within) - reached):
+        reached |= fresh
+        rounds += 1
+        if rounds % 16 == 0:
+            check_vertices(reached)
+        end_round(arena.space, reached.bdd)
+    return reached
