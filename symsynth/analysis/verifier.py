@@ -72,11 +72,11 @@ def _soundness(
 ) -> Finding:
     reached = graph.reachable(template.covered, problem.arena.vertices)
     recurring = graph.without(template.colive)
-    failures = list(_bad_components(problem, recurring, reached, conditions))
+    failures = list(bad_components(problem, recurring, reached, conditions))
     bad = problem.unsafe & reached
     for failure in failures:
         bad |= failure.core
-    losing = _surely_reaching(graph, bad, reached) if positive and bad else reached
+    losing = surely_reaching(graph, bad, reached) if positive and bad else reached
     if not bad or not template.covered & losing:
         return Finding(True, True)
 
@@ -91,7 +91,7 @@ def _soundness(
     return Finding(True, False, reason, Lasso(path[:-1] + stem, cycle))
 
 
-def _bad_components(
+def bad_components(
     problem: Problem, graph: Graph, within: VertexSet, conditions: list[Fairness]
 ) -> Iterator[_Bad]:
     for objective, priorities in problem.ranked:
@@ -104,7 +104,7 @@ def _bad_components(
             remaining -= vertices
 
 
-def _surely_reaching(graph: Graph, goal: VertexSet, within: VertexSet) -> VertexSet:
+def surely_reaching(graph: Graph, goal: VertexSet, within: VertexSet) -> VertexSet:
     """Where Even and Odd together reach the goal with probability one."""
     while True:
         kept = graph.reaching(goal, goal | (within - graph.exposed(within)))
