@@ -1,0 +1,101 @@
+"""Values alone, with no template."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any, NamedTuple
+
+from symsynth.api.game import Game
+from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
+from symsynth.api.properties import Properties, Property
+from symsynth.errors import InputError, LimitError
+from symsynth.model.problem import Problem
+from symsynth.probability.bounds import Bounds
+from symsynth.probability.questions import answer
+from symsynth.turns import in_turn
+
+
+class Probability(NamedTuple):
+    """`result` is a number, or for a PRISM property with a bound a truth value. Where a property's
+    initial states differ, it is the least and the greatest number. The probability lies between
+    `lower` and `upper`, which are None where it was not needed.
+    """
+
+    name: str | None
+    property: str
+    result: float | bool | tuple[float, float] | None = None
+    lower: float | None = None
+    upper: float | None = None
+    unsupported: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        named = {"name": self.name, "property": self.property}
+        if self.unsupported:
+            return named | {"unsupported": self.unsupported}
+        result = list(self.result) if isinstance(self.result, tuple) else self.result
+        return named | {"result": result, "lower": self.lower, "upper": self.upper}
+
+    def __str__(self) -> str:
+        return f"{self.name + ': ' if self.name else ''}{self.property}: {self._in_words()}"
+
+    def _in_words(self) -> str:
+        if self.unsupported:
+            return f"skipped; {self.unsupported}"
+        if isinstance(self.result, bool):
+            return str(self.result).lower()
+        assert self.lower is not None and self.upper is not None
+        if isinstance(self.result, tuple) and not self.warnings:
+            return "from {} to {}, by initial state".format(*(Bounds(p, p) for p in self.result))
+        return str(Bounds(self.lower, self.upper))
+
+
+@in_turn
+def probabilities(
+    game: Game, objectives: Objectives | Properties | None = None
+) -> list[Probability]:
+    """The best chance of winning from the initial vertices, by default for the game's objectives.
+
+    Each PRISM property gets a result of its own, and other objectives one together. A property of
+    a file that cannot be answered does not stop the others.
+    """
+    if not game._model.initial:
+        raise InputError(
+            f"{game._model.name} has no initial vertex to give a probability for; "
+            "an optimal solution has the value of every vertex"
+        )
+    if objectives is None or isinstance(objectives, ObjectiveLike):
+        return [_answered(game, objectives)]
+    items: list[Any] = list(objectives)
+    if all(isinstance(item, Property) for item in items):
+        return [_answered_or_skipped(game, item) for item in items]
+    with warnings.catch_warnings(action="ignore"):
+        plain = [item for item in items if not resolve(game._model, item).question]
+    results = [_answered(game, item) for item in items if item not in plain]
+    return results + ([_answered(game, plain)] if plain else [])
+
+
+def _answered_or_skipped(game: Game, item: Property) -> Probability:
+    try:
+        return _answered(game, item)
+    except (InputError, LimitError) as error:
+        return Probability(item.name, item.text, unsupported=error.message.partition("\n")[0])
+
+
+def _answered(game: Game, objectives: Objectives | None) -> Probability:
+    from symsynth.frontends.prism.queries import EveryStrategyWarning
+
+    # That warning is about the template. The result is PRISM's own.
+    with warnings.catch_warnings(action="ignore", category=EveryStrategyWarning):
+        model, resolved, _, question = resolve(game._model, objectives)
+    if question and question.opposite and model.players and model.coalition is None:
+        model = model.with_coalition(["*"])
+    model.require_coalition()
+    problem = Problem(model, resolved)
+    problem.require_objectives()
+    result, lower, upper, remarks = answer(question, problem)
+    if question:
+        return Probability(question.name, question.text, result, lower, upper, None, remarks)
+    names = ", ".join(each.name for each in resolved if each.name != each.text)
+    text = " & ".join(f"({each.text})" if len(resolved) > 1 else each.text for each in resolved)
+    return Probability(names or None, text, result, lower, upper, None, remarks)
