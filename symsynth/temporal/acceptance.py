@@ -188,6 +188,8 @@ class Acceptance:
             if rest & signal != manager.false:
                 levels.append((priority, rest & signal))
             rest &= ~signal
+        if levels[1:] and self._alphabet.never(levels[-1][1] & read):
+            levels[-2:] = [(levels[-2][0], levels[-2][1] | levels[-1][1])]
         return tuple(levels)
 
 
