@@ -1,4 +1,4 @@
-"""Tells the three input formats apart, and hands a text to its reader."""
+"""Tells the input formats apart, and hands a text to its reader."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from symsynth.model.game import GameModel
 
 _SUFFIXES = {
     "game": ("game",),
+    "hoa": ("ehoa", "hoa"),
     "pgsolver": ("pg", "gm", "gpg"),
     "prism": ("prism", "smg", "nm", "pm"),
 }
@@ -21,6 +22,7 @@ FORMATS = tuple(_SUFFIXES)
 _COMMENTS = r"(?>(?:\s+|(?:#|//)[^\n]*)*)"
 # No valid text of one format shows the sign of another.
 _SIGNS = {
+    "hoa": r"\A\s*(?:/\*(?s:.*?)\*/\s*)?HOA:",
     "pgsolver": rf"\A{_COMMENTS}(?i:(?:generalized-)?parity\s+\d|start\s+\d|\d+[ \t]+\d)",
     "prism": rf"\A{_COMMENTS}(?:mdp|smg|dtmc|ctmc|pta|csg|pomdp)\b|^[ \t]*+endmodule[ \t]*$"
     r"|^[ \t]*+module[ \t]+\w+\s++(?:\w+\s*:|\[|=|//)",
@@ -72,6 +74,10 @@ def _reader(format: str) -> Callable[[Source, Options], GameModel]:
         from symsynth.frontends.pgsolver import read_pgsolver
 
         return read_pgsolver
+    if format == "hoa":
+        from symsynth.frontends.hoa.game import read_hoa_game
+
+        return read_hoa_game
     if format == "prism":
         from symsynth.frontends.prism.compiler import compile_model
 

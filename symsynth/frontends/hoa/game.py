@@ -1,0 +1,177 @@
+"""A HOA automaton with `controllable-AP` as a game.
+
+In each round Odd sets the inputs. Then Even sets the outputs, and with that move the automaton
+takes its edge, whose marks the next vertex shows. So a controller's move is all that a circuit
+would compute.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from symsynth import progress
+from symsynth.bdd import Function, open_manager
+from symsynth.bdd.bulk import from_points
+from symsynth.errors import InputError
+from symsynth.expressions.options import Options, check_size
+from symsynth.expressions.order import given_order
+from symsynth.expressions.source import Source
+from symsynth.frontends.hoa.acceptance import demand_of, kinds_in
+from symsynth.frontends.hoa.names import Names, SignalLanguage
+from symsynth.frontends.hoa.parser import Hoa, parse_hoa
+from symsynth.frontends.hoa.steps import Step, steps_of
+from symsynth.limits import deep_recursion
+from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
+from symsynth.model.game import GameModel
+from symsynth.model.notation import Notation
+from symsynth.model.objectives import Objective
+from symsynth.model.relations import Part
+from symsynth.model.sets import Clock
+from symsynth.model.space import Space
+from symsynth.model.variables import Cell, Variable, interleave
+from symsynth.temporal.acceptance import Acceptance
+from symsynth.temporal.alphabet import Alphabet
+
+# Before the first round there is no letter to read yet.
+_TURNS = ("start", "controller", "environment")
+_START, _CONTROLLER, _ENVIRONMENT = range(3)
+_OBJECTIVE = "specification"
+_SHOWN_NAMES = 5
+
+
+def read_hoa_game(source: Source, options: Options) -> GameModel:
+    options.check_constants(())
+    with progress.phase("parsing"):
+        hoa = parse_hoa(source)
+    if hoa.header.controllable is None:
+        raise InputError(
+            f"{source.name} is an automaton and no game, since it has no 'controllable-AP:'\n"
+            "hint: to make it the objective of a game, give it with --automaton"
+        )
+    with progress.phase("encoding"), deep_recursion():
+        return _Encoder(hoa, options).game()
+
+
+class _Encoder:
+    def __init__(self, hoa: Hoa, options: Options) -> None:
+        self._hoa, header = hoa, hoa.header
+        self._names = names = Names([name.value for name in header.propositions])
+        # A letter with no edge leads to one more state, which rejects.
+        targets = (edge.target for edges in hoa.edges.values() for edge in edges)
+        self._sink = 1 + max(header.start or 0, (header.states or 0) - 1, 0, *hoa.edges, *targets)
+        self._start = self._sink if header.start is None else header.start
+        self._kinds = kinds_in(header.acceptance)
+        used = {kind.number for kind in self._kinds}
+        written = {edge.marks for edges in hoa.edges.values() for edge in edges} | {
+            frozenset[int]()
+        }
+        self._marks = sorted({marks & used for marks in written}, key=sorted)
+        codes = {marks: code for code, marks in enumerate(self._marks)}
+        self._codes = {marks: codes[marks & used] for marks in written}
+
+        turns = tuple(map(names.fresh, _TURNS))
+        sets = ("m" + "_".join(map(str, sorted(m))) if m else "none" for m in self._marks)
+        own = [
+            Variable(names.fresh("turn"), 0, len(turns) - 1, symbols=turns),
+            Variable(names.fresh("state"), 0, self._sink),
+            Variable(
+                names.fresh("marks"), 0, len(codes) - 1, symbols=tuple(map(names.fresh, sets))
+            ),
+        ]
+        signals = [Variable(name, boolean=True) for name in names.variables.values()]
+        check_size(signals, header.propositions)
+        order = [pair for each in (*own, *signals) for pair in interleave(each.cells())]
+        if options.order is not None:
+            order = given_order([*own, *signals], options.order, order)
+        self._space = Space.declare(open_manager(options.settings), [*own, *signals], order)
+        self._manager = self._space.manager
+        self._turn, self._state, self._shown, *self._signals = self._space.cells
+        self._outputs = [self._signals[number] for number in sorted(header.controllable or ())]
+        self._steps = self._explored(options.all_vertices)
+
+    def _explored(self, all_states: bool) -> dict[int, list[Step]]:
+        """The steps of the states that the game has, from current inputs to next outputs."""
+        outputs, var = set(self._outputs), self._manager.var
+        meanings = [var((c.next_bits if c in outputs else c.bits)[0]) for c in self._signals]
+        defined = steps_of(self._hoa, self._manager, meanings)
+        steps: dict[int, list[Step]] = {}
+        waiting = [self._start, *(defined if all_states else ())]
+        while waiting:
+            if (state := waiting.pop()) not in steps:
+                steps[state] = defined.get(state) or [Step(None, frozenset(), self._manager.true)]
+                waiting += map(self._target, steps[state])
+        return steps
+
+    def _target(self, step: Step) -> int:
+        return self._sink if step.target is None else step.target
+
+    def _among(self, cell: Cell, codes: Iterable[int], *, primed: bool = False) -> Function:
+        masks = {bit: 1 << n for n, bit in enumerate(cell.next_bits if primed else cell.bits)}
+        return from_points(self._manager, masks, list(codes))
+
+    def game(self) -> GameModel:
+        arena, names = self._arena(), self._names.variables
+        renamed = [f'"{name:.40}" as {own}' for name, own in names.items() if name != own]
+        renamed[_SHOWN_NAMES:] = ["…"] * (len(renamed) > _SHOWN_NAMES)
+        note = f"note: propositions that are no identifiers are shown so: {', '.join(renamed)}"
+        return GameModel(
+            self._hoa.source.name,
+            arena,
+            SignalLanguage(self._space, names),
+            arena.vertices & arena.set(self._among(self._turn, [_START])),
+            [self._objective(arena)],
+            warnings=self._hoa.header.warnings + [note] * bool(renamed),
+            is_specification=True,
+        )
+
+    def _arena(self) -> Arena:
+        space, manager, among = self._space, self._manager, self._among
+        cleared = [bit for cell in (self._shown, *self._outputs) for bit in cell.bits]
+        inputs = [bit for cell in self._signals for bit in cell.bits if bit not in cleared]
+        blank = among(self._turn, [_CONTROLLER]) & manager.cube(dict.fromkeys(cleared, False))
+        start = among(self._turn, [_START]) & among(self._state, [self._start])
+        start &= manager.cube(dict.fromkeys(cleared + inputs, False))
+        taken = {self._codes[step.marks] for steps in self._steps.values() for step in steps}
+        states, read = among(self._state, self._steps), among(self._turn, [_ENVIRONMENT])
+        owned = {
+            EVEN: states & blank,
+            ODD: start | (states & read & among(self._shown, taken)),
+            RANDOM: manager.false,
+        }
+        changed = [*self._turn.bits, *cleared]
+        parts = {
+            EVEN: [Part(space, self._answers(taken), [*changed, *self._state.bits])],
+            ODD: [Part(space, space.to_next(blank), [*changed, *inputs])],
+        }
+        return Arena(space, owned, parts, Notation(space), Clock(manager.true, ~read))
+
+    def _answers(self, taken: Iterable[int]) -> Function:
+        manager, among = self._manager, self._among
+        marks = {code: among(self._shown, [code], primed=True) for code in taken}
+        states = {state: among(self._state, [state]) for state in self._steps}
+        targets = {state: self._space.to_next(here) for state, here in states.items()}
+        return among(self._turn, [_ENVIRONMENT], primed=True) & manager.any(
+            states[state]
+            & manager.any(
+                targets[self._target(step)] & (marks[self._codes[step.marks]] & step.letters)
+                for step in steps
+            )
+            for state, steps in self._steps.items()
+        )
+
+    def _objective(self, arena: Arena) -> Objective:
+        """A parity condition is an objective of that kind, as it is in a PGSolver file."""
+        seen = {
+            kind: self._among(self._shown, (n for n, m in enumerate(self._marks) if kind.has(m)))
+            for kind in self._kinds
+        }
+        rejected = self._among(self._state, [self._sink])
+        acceptance = Acceptance(Alphabet(arena, [rejected, *seen.values()]))
+        accepted = demand_of(self._hoa.header.acceptance, acceptance, seen)
+        demand = acceptance.all([accepted, acceptance.rarely(rejected, "a letter with no edge")])
+        condition = acceptance.condition(demand)
+        text = "the automaton accepts"
+        if condition.monitors or len(condition.parities) != 1:
+            return Objective.temporal(_OBJECTIVE, arena, condition, text)
+        levels = {level: arena.vertices & arena.set(own) for level, own in condition.parities[0]}
+        return Objective.parity(_OBJECTIVE, arena, levels, False, text)
