@@ -30,6 +30,7 @@ def outcomes(game, state):
         "pow(2, x) = (x=2 ? 4 : x+1)",
         "2^3^2 = 512",
         "-2^2 = 4",
+        "(x=0) ^ (x>0)",
         "floor(log(8, 2)) = 3",
         "pow(0.25, 0.5) = .5",
         "func(max, 1, 2.5) = 2.5",
@@ -42,7 +43,7 @@ def outcomes(game, state):
         '"deadlock" = (x=2)',
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*differs from PRISM")
+@pytest.mark.filterwarnings("ignore:.*PRISM")
 def test_true_everywhere(text, backend):
     game = model("module m x : [0..2]; [] x<2 -> (x'=x+1); endmodule", backend=backend)
     assert game.where(text) == game.vertices

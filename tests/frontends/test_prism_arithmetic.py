@@ -112,6 +112,7 @@ def test_exploring_changes_no_result(monkeypatch):
         ("x : [0..99] init floor(0.29*100);", "2:27: warning: the value of this floor differs"),
         ("x : [0..9]; [] x*0.1<=0.3 -> (x'=x+1);", "this comparison differs .* at x = 3"),
         ("[] true -> 1-0.7-0.3 : true + 1 : true;", "whether this probability is zero differs"),
+        ("b : bool; [] b ^ true -> (b'=true);", "read as an exclusive or"),
         ("[] true -> 0.9999 : true;", "sum to 0.9999, and are scaled"),
     ],
 )

@@ -11,6 +11,7 @@ from symsynth.frontends.prism.paths import parse_path
 from symsynth.frontends.prism.properties import PropertyFile
 from symsynth.frontends.prism.queries import EveryStrategyWarning
 from symsynth.frontends.prism.tokens import Cursor
+from tests.support.data import SHARED, needs_shared, rows
 
 BODY = """const double half = 0.5;
     module m s : [0..2];
@@ -219,3 +220,36 @@ def test_a_files_properties_as_objectives():
     assert symsynth.solve(game, first).almost_sure == game.where("s<2")
     for chosen in (second.with_constants({"K": 2}), file.pick(2, {"K": 2})):
         assert symsynth.solve(game, chosen).almost_sure == game.where("s=2")
+
+
+ROWS = rows(SHARED / "properties" / "expected.tsv")
+MODELS = {(row["model"], row["constants"]): [] for row in ROWS}
+for row in ROWS:
+    MODELS[row["model"], row["constants"]].append(row)
+
+
+def regions_agree(game, asked, result):
+    """1 is almost sure, 0 is losing, and any other result is merely positive."""
+    solution = symsynth.solve(game, [asked._replace(positive=None)], positive=True)
+    initial, value = solution.game.initial, float(result)
+    won, lost = (0, 1) if asked.question.negated else (1, 0)
+    if initial <= solution.almost_sure:
+        return value == pytest.approx(won, abs=1e-9)
+    return value == lost if initial <= solution.losing else 0 < value < 1
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore:on an MDP")
+@pytest.mark.parametrize(("name", "given"), MODELS)
+def test_public_properties(name, given):
+    constants = dict(each.split("=") for each in given.split(",") if each != "-")
+    own = MODELS[name, given]
+    files = [properties(row["declarations"].strip("-") + row["property"]) for row in own]
+    declared = {name for file in files for name in file.constant_names}
+    for_model = {name: value for name, value in constants.items() if name not in declared}
+    game = symsynth.load(SHARED / "properties" / "models" / name, for_model)
+    for row, file in zip(own, files, strict=True):
+        asked = file.query(game._model, file.pick(None), Options(constants=constants))
+        assert asked.question.text == " ".join(row["property"].split())
+        if row["result"] not in ("true", "false"):
+            assert regions_agree(game, asked, row["result"]), row

@@ -59,10 +59,11 @@ class _Evaluator(Evaluator):
             dividend, divisor = [self.integer(arg, local) for arg in node.args]
             self.flaw(arithmetic.compare("<=", divisor, 0), "mod needs a positive divisor", node)
             return arithmetic.divmod(dividend, divisor)[1]
-        if name == "pow":
-            return self._power(node, local)
-        if name == "log":
-            return self._partial(name, _logarithm, node, local)
+        if name in ("pow", "log"):
+            left, right = [self.number(arg, local) for arg in node.args]
+            if name == "log":
+                return self._partial(_logarithm, left, right, node)
+            return self._raised(left, right, node)
         return super().function(node, local)
 
     def _rounded(self, node: Node, local: Locals) -> Integer:
@@ -89,24 +90,35 @@ class _Evaluator(Evaluator):
         self.nonzero(right, node)
         return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
-    def _power(self, node: Node, local: Locals) -> Value:
-        result = self._partial("pow", _power, node, local)
+    def _caret(self, node: Node, local: Locals) -> Value:
+        left, right = [self.evaluate(arg, local) for arg in node.args]
+        if isinstance(left, Number):
+            return self._raised(left, self.as_number(right, node.args[1]), node)
+        return self._exclusive_or(left, right, node)
+
+    def _exclusive_or(self, left: Value, right: Value, node: Node) -> Function:
+        return self.compare("!=", left, self.as_condition(right, node.args[1]), node)
+
+    def _raised(self, base: Number, exponent: Number, node: Node) -> Number:
+        result = self._partial(_power, base, exponent, node)
         values = self.arithmetic.cases(result)
         is_whole = all(value.denominator == 1 and fits(int(value)) for value in values)
         return self.arithmetic.whole(result, math.floor) if is_whole else result
 
     def _partial(
-        self, name: str, function: Callable[[Exact, Exact], Exact], node: Node, local: Locals
+        self, function: Callable[[Exact, Exact], Exact], left: Number, right: Number, node: Node
     ) -> Number:
         cases = []
-        for one, other, where in self.arithmetic.pairs(*[self.number(a, local) for a in node.args]):
+        for one, other, where in self.arithmetic.pairs(left, right):
             try:
                 cases.append((function(one, other), where))
             except TooLargeError:
                 if self.care.meets(where):
                     raise
             except (ArithmeticError, ValueError):
-                message = f"{name}({show_number(one)}, {show_number(other)}) is not a real number"
+                message = (
+                    f"{node.value}({show_number(one)}, {show_number(other)}) is not a real number"
+                )
                 self.flaw(where, message, node)
                 cases.append((0, where))
         return self.arithmetic.gathered(cases)
@@ -193,6 +205,11 @@ class PrismEvaluator(_Evaluator):
         if not isinstance(number, Integer):
             self.second_opinion(node, rounded, f"the value of this {node.value}")
         return rounded
+
+    def _exclusive_or(self, left: Value, right: Value, node: Node) -> Function:
+        message = "PRISM has no '^' on conditions; it is read as an exclusive or, as in Mungojerrie"
+        self.doubt("^", self.manager.true, message, node)
+        return super()._exclusive_or(left, right, node)
 
     def _compare(self, node: Node, local: Locals) -> Value:
         left, right = [self.evaluate(arg, local) for arg in node.args]

@@ -115,7 +115,7 @@ class _Builder(ExpressionBuilder):
         return None
 
     def raised(self, children: list[Node]) -> Node:
-        return children[0].derive("power", children)
+        return children[0].derive("caret", children, "pow")
 
     def call(self, children: list[Any]) -> Node:
         if children[0] == "func" and children[1].op == "name" and children[2:]:
