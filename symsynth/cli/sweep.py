@@ -144,19 +144,27 @@ def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
         "positive": count("positive"),
         "probability": "" if probability is None else f"{probability:.6g}",
         "result": f"{result:.6g}" if isinstance(result, float) else _shown(result),
-        "initial": _VERDICTS[row.get("won")],
+        "initial": _VERDICTS[row.get("won") if probability is None else None],
         "harmless faults": f"{harmless:,} of {len(faulty):,}" if faulty else "",
         "seconds": "error" if "error" in row else f"{row['seconds']:.2f}",
     }
 
 
 def _is_harmless(row: Row, first: Row) -> bool:
-    """The initial vertices are still won; if there are none, no more vertices are lost."""
+    """The initial vertices fare as well as without; if there are none, no more are lost."""
     if "error" in row:
         return False
+    if row.get("probability") and isinstance(row.get("result"), bool):
+        return bool(row["result"])
+    if row.get("probability"):
+        return bool(row["probability"]["upper"] >= first["probability"]["lower"])
     if row["won"] is None:
-        return bool(row["faults"]["lost"] == first.get("faults", {}).get("lost", 0))
+        return bool(_lost(row) == _lost(first))
     return bool(row["won"])
+
+
+def _lost(row: Row) -> int:
+    return int(row.get("faults", {}).get("lost", 0))
 
 
 def _harmful_faults(groups: dict[str, list[Row]]) -> list[str]:
@@ -164,7 +172,7 @@ def _harmful_faults(groups: dict[str, list[Row]]) -> list[str]:
     where: dict[str, list[str]] = {}
     for name, (first, *faulty) in groups.items():
         smallest: list[set[str]] = []
-        for row in faulty if first.get("won") is not False else ():
+        for row in faulty if _is_harmless(first, first) else ():
             moves = [move for move in row["disabled"] if move not in first["disabled"]]
             is_harmful = "error" not in row and not _is_harmless(row, first)
             if is_harmful and not any(each <= {*moves} for each in smallest):

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from symsynth import files
+from symsynth.api.automata import Automaton
 from symsynth.api.game import Game, parse
 from symsynth.api.properties import Properties
 from symsynth.api.solution import Solution, solve
@@ -70,8 +71,7 @@ class Setup:
 
     def compile(self, constants: Constants) -> Game:
         constants, asked = self.tables | constants, list[Any](self.objectives)
-        if self.automata:
-            raise InputError("automata cannot be objectives")
+        asked += [Automaton.parse(each.text, each.name) for each in self.automata]
         if self.properties:
             properties = Properties(self.properties.text, name=self.properties.name)
             own = {name: constants.pop(name) for name in properties.constants if name in constants}

@@ -8,7 +8,7 @@ from tests.bench.running import call, expect, header, row, symsynth, timed
 from tests.support.data import SPECS
 
 WORKLOADS = {
-    "patrol, N = 28 to 43": ["patrol.game", "-c", "N=28:43"],
+    "patrol, N = 20 to 31": ["patrol.game", "-c", "N=20:31"],
     "patrol, N = 32, up to 2 faults": ["patrol.game", "-c", "N=32", "--faults=2"],
 }
 TINY = "const N = 0; var x: bool; even { flip: x' = !x; } objective often = GF x;"
