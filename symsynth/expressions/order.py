@@ -3,6 +3,9 @@
 Whose turn it is goes on top, and indices above their arrays. Wide integers that are compared or
 added have their bits interleaved, arrays that are used together their elements. Otherwise the
 order is that of the declarations, unless another keeps related variables much closer.
+
+On a map, agents that roam and may meet are interleaved too, as what matters is their distance. One
+that keeps to a few squares goes to the bottom, where it does not multiply the walls of the others.
 """
 
 from __future__ import annotations
@@ -21,12 +24,15 @@ from symsynth.model.variables import Variable, interleave
 Names = frozenset[str]
 Order = list[tuple[str, str]]
 
+_LISTS = ("or", "member")
 _NO_NAMES: Names = frozenset()
 # Integers narrower than this gain nothing from being interleaved.
 _WIDE = 4
 _LOOSE_BLOCK = 4
 _CLOSE_GROUP = 6
 _ROUNDS = 20
+# So many alternatives about two variables are a map that is spelled out.
+_MAP_CASES = 8
 
 
 class _Use(NamedTuple):
@@ -38,7 +44,10 @@ class _Use(NamedTuple):
 
 
 class Affinity:
-    """What the expressions say about which variables belong together."""
+    """What the expressions say about which variables belong together.
+
+    `positions` are the pairs by which a map is read. A compiler may find some to be `confined`.
+    """
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
@@ -48,6 +57,8 @@ class Affinity:
         self.loosely_compared: set[Names] = set()
         self.added_distances: set[Names] = set()
         self.crossed_arrays: set[str] = set()
+        self.positions: set[Names] = set()
+        self.confined: list[Names] = []
         self.together: Counter[Names] = Counter()
         self._expanded: dict[object, _Use] = {}
 
@@ -86,6 +97,9 @@ class Affinity:
             return uses[0] if uses else _Use()
         mentioned = _NO_NAMES.union(*(use.mentioned for use in uses))
         digits = _NO_NAMES.union(*(use.digits for use in uses[op == "ite" :]))
+        is_lookup = op == "index" and node.args[0].op == "index" and len(uses[1].mentioned) == 1
+        if len(mentioned) == 2 and (is_lookup or (op in _LISTS and len(uses) >= _MAP_CASES)):
+            self.positions.add(mentioned)
         if op == "index":
             self.indices |= uses[1].mentioned
             return _Use(mentioned, uses[0].digits)
@@ -113,6 +127,21 @@ class Affinity:
             self._expanded[key] = self._walk(definition.body, local)
         return self._expanded[key]
 
+    def wide_positions(self, variables: Sequence[Variable]) -> list[Names]:
+        wide = {v.name for v in variables if v.is_number and v.width >= _WIDE and not v.shape}
+        return sorted((pair for pair in self.positions if pair <= wide), key=sorted)
+
+    def meeting(self, variables: Sequence[Variable]) -> list[Names]:
+        """The positions that are held against another."""
+        positions = self.wide_positions(variables)
+        placed = _NO_NAMES.union(*positions)
+        return [
+            pair
+            for pair in positions
+            if any(names & pair and names & placed - pair for names in self.compared)
+            and not any(pair & other for other in positions if other != pair)
+        ]
+
     def related(self, variables: Sequence[Variable]) -> list[tuple[str, str]]:
         """Pairs of plain integers that the spec holds against each other."""
         rank = {v.name: n for n, v in enumerate(variables) if v.is_number and v.length is None}
@@ -134,12 +163,16 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
         if v.is_number and v.width >= _WIDE and (v.length is None or v.length <= v.width)
     }
     arrays = {v.name for v in variables if v.length is not None}
-    links = [names & wide for names in affinity.compared]
+    positions, apart = affinity.wide_positions(variables), _NO_NAMES.union(*affinity.confined)
+    links = [names & wide - apart for names in affinity.compared]
+    links += [names & pair for names in affinity.compared for pair in affinity.confined]
     by_digit = _components(by_name, links)
     # The axes of a grid gain much from being interleaved, as fronts of equal distance are sums.
     # But BDDs grow exponentially with the unrelated variables in one block, so there is a cap.
-    optional = affinity.loosely_compared | affinity.added_distances
-    for loose in sorted({names & wide for names in optional}, key=sorted):
+    optional = affinity.loosely_compared | affinity.added_distances | {*positions}
+    for loose in (
+        sorted({names & wide - apart for names in optional}, key=sorted) + affinity.confined
+    ):
         joined = [name for block in by_digit if loose.intersection(block) for name in block]
         if 1 < sum(by_name[name].length or 1 for name in joined) <= _LOOSE_BLOCK:
             links.append(loose)
@@ -157,8 +190,12 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
     def tier(block: list[str]) -> int:
         if affinity.on_top.issuperset(block) and len(block) == 1:
             return 0
+        if any(pair.intersection(block) for pair in positions):
+            return 5 if apart.issuperset(block) else 3
         if affinity.indices.intersection(block):
             return 1
+        if apart and wide.issuperset(block):
+            return 4
         # Small variables mostly say what is done to the wide ones. With many interleaved blocks,
         # each had better stay near its own.
         return 3 if len(block) > 1 and interleaved <= 2 else 2

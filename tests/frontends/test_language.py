@@ -333,6 +333,16 @@ def test_derived_orders():
     assert order_of(symsynth.parse(text)) == "t, i, a[0], b[0], a[1], b[1]"
 
 
+@pytest.mark.parametrize(
+    ("floor", "order"),
+    [(".", "order, loaded, x+y, battery, px+py"), ("h", "battery, order, loaded, x+px+y+py")],
+)
+def test_an_agent_that_keeps_to_an_aisle_goes_to_the_bottom(floor, order):
+    rows = ["#" * 12, "#CPD.hhhh..#", *[f"#{floor * 10}#"] * 9, "#" * 12]
+    game = symsynth.load(SPECS / "warehouse.game", {"MAP": rows, "FULL": 9})
+    assert order_of(game) == f"@move, turn, {order}"
+
+
 def test_related_variables_are_brought_together():
     names = [f"{side}{n}" for side, n in product("ab", range(30))]
     matched = " & ".join(f"a{n} == b{n}" for n in range(30))

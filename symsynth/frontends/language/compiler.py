@@ -11,8 +11,10 @@ from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
+from symsynth.expressions.order import Names
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
+from symsynth.frontends.language.agents import confined
 from symsynth.frontends.language.declarations import Declared, declare, requirements
 from symsynth.frontends.language.expressions import check_expression
 from symsynth.frontends.language.formulas import plain_text
@@ -35,7 +37,7 @@ from symsynth.model.game import GameModel
 from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.reachability import reachable_in_stages
-from symsynth.model.relations import Part, cluster
+from symsynth.model.relations import cluster
 
 OBJECTIVES = 100_000
 
@@ -49,12 +51,21 @@ def compile_spec(source: Source, options: Options) -> GameModel:
         blocks = [each for each in spec if isinstance(each, Block)]
         if not blocks:
             raise source.error("this game has no moves: it needs an even, odd or random block", 0)
-        return _Compiler(spec, declare(spec, options)).game(source.name, blocks, options)
+        compiler = _Compiler(spec, declare(spec, options), blocks, options)
+        # Only the compiled moves show how far an agent gets, and by then the order is fixed.
+        if options.order is None and (agents := compiler.confined_agents()):
+            del compiler
+            compiler = _Compiler(spec, declare(spec, options, agents), blocks, options)
+        return compiler.game(source.name)
 
 
 class _Compiler:
-    def __init__(self, spec: Sequence[Declaration], declared: Declared) -> None:
+    def __init__(
+        self, spec: Sequence[Declaration], declared: Declared, blocks: list[Block], options: Options
+    ) -> None:
         self.spec = spec
+        self.blocks = blocks
+        self.options = options
         self.declared = declared
         self.evaluator = declared.evaluator
         self.space = declared.space
@@ -65,16 +76,24 @@ class _Compiler:
         in_range = self.space.in_range(self.space.cells) & self.choices.none
         self.restriction = self._restriction("vertices", in_range)
         self.valid = in_range if self.restriction is None else in_range & self.restriction
-
-    def game(self, name: str, blocks: list[Block], options: Options) -> GameModel:
-        initial = self._restriction("init", self.valid)
-        for definition in self.spec:
+        self.initial = self._restriction("init", self.valid)
+        self.start = None if self.initial is None or options.all_vertices else self.initial
+        for definition in spec:
             if isinstance(definition, Definition) and not definition.parameters:
                 self.evaluator.compile(definition.name)
-        moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
-        arena = self._arena(blocks, moves, None if options.all_vertices else initial)
-        arena = self._timed(arena, options.tick)
-        self._warn_of_moves(moves, arena.states.bdd)
+        self.moves = moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
+        self.whens = [moves.narrowed(self.manager.true, block.when, {}) for block in blocks]
+        for block, when in zip(blocks, self.whens, strict=True):
+            moves.add_block(block, when)
+
+    def confined_agents(self) -> list[Names]:
+        start = self.valid if self.start is None else self.valid & self.start
+        steps = [step for own in self.moves.steps.values() for step in own]
+        return confined(self.space, self.declared.agents, start, steps)
+
+    def game(self, name: str) -> GameModel:
+        arena, moves, initial = self._timed(self._arena()), self.moves, self.initial
+        self._warn_of_moves(arena.states.bdd)
         language = GameLanguage(self.evaluator)
         objectives = list(self._objectives(language, arena))
         arithmetic = self.evaluator.arithmetic
@@ -91,11 +110,8 @@ class _Compiler:
             terms=language.terms,
         )
 
-    def _arena(self, blocks: list[Block], moves: MoveCompiler, start: Function | None) -> Arena:
-        manager = self.manager
-        whens = [moves.narrowed(manager.true, block.when, {}) for block in blocks]
-        for block, when in zip(blocks, whens, strict=True):
-            moves.add_block(block, when)
+    def _arena(self) -> Arena:
+        manager, moves, blocks, whens = self.manager, self.moves, self.blocks, self.whens
         parts = {owner: cluster(own) for owner, own in moves.parts.items()}
         flaws = [*moves.flaws, *self._ownership_flaws(blocks, whens)]
         owned = dict.fromkeys(Owner, manager.false)
@@ -105,9 +121,9 @@ class _Compiler:
             owned[block.owner] |= when
 
         states = self.valid
-        if start is not None:
+        if self.start is not None:
             with progress.phase("finding the reachable vertices"):
-                states = self._reachable(start & self.valid, list(moves.steps.values()), flaws)
+                states = self._reachable(self.start & self.valid, flaws)
         raise_flaws(flaws, states, self.plain)
 
         owned = {owner: own & states for owner, own in owned.items()}
@@ -115,15 +131,17 @@ class _Compiler:
         notation = Notation(self.space, moves.moves, self.declared.related, choices=self.choices)
         return Arena(self.space, owned, parts, notation)
 
-    def _reachable(self, start: Function, groups: list[list[Part]], flaws: list[Flaw]) -> Function:
+    def _reachable(self, start: Function, flaws: list[Flaw]) -> Function:
         """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
+        groups = list(self.moves.steps.values())
         flawed = self.manager.any(flaw.where for flaw in flaws) & self.valid
         if flawed != self.manager.false:
             sound = self.manager.simplify(~flawed, self.valid)
             groups = [[part.where(sound) for part in parts] for parts in groups]
         return reachable_in_stages(self.space, start, groups)
 
-    def _warn_of_moves(self, moves: MoveCompiler, states: Function) -> None:
+    def _warn_of_moves(self, states: Function) -> None:
+        moves = self.moves
         for move, guards in moves.enabled.items():
             if all(guard & states == self.manager.false for guard in guards):
                 self._warn(move, f"the move '{move.value}' is never enabled")
@@ -161,8 +179,9 @@ class _Compiler:
         unowned = ~self.manager.any(whens)
         yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
 
-    def _timed(self, arena: Arena, given: str | None) -> Arena:
+    def _timed(self, arena: Arena) -> Arena:
         """The user's `--tick` takes the place of the file's."""
+        given = self.options.tick
         ticks = [each for each in self.spec if isinstance(each, Tick)]
         for second in ticks[1:]:
             raise second.keyword.error("there is already a 'tick'; join the two with '|' or '&'")

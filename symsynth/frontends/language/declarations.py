@@ -42,6 +42,7 @@ class Declared(NamedTuple):
     space: Space
     constants: dict[str, str]
     related: list[tuple[str, str]]
+    agents: list[Names]
     goals: dict[Node, Goal]
 
 
@@ -49,11 +50,14 @@ def requirements(spec: Sequence[Declaration]) -> list[NamedGoal | Loop[NamedGoal
     return [each for each in spec if isinstance(each, NamedGoal | Loop)]
 
 
-def declare(spec: Sequence[Declaration], options: Options) -> Declared:
+def declare(
+    spec: Sequence[Declaration], options: Options, confined: Sequence[Names] = ()
+) -> Declared:
     constants = [each for each in spec if isinstance(each, Constant)]
     options.check_constants([constant.name.value for constant in constants])
     scope = _scope(spec, options)
     affinity = Affinity(scope)
+    affinity.confined += confined
     for declaration in spec:
         _check_and_observe(declaration, affinity)
     goals = {}
@@ -75,7 +79,9 @@ def declare(spec: Sequence[Declaration], options: Options) -> Declared:
     check_size(variables, [name for name, _, _ in declared])
     hidden = hidden_variables(evaluator, [each for each in spec if isinstance(each, Block)])
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity, hidden)
-    return Declared(evaluator, space, values, affinity.related(variables), goals)
+    return Declared(
+        evaluator, space, values, affinity.related(variables), affinity.meeting(variables), goals
+    )
 
 
 def _scope(spec: Sequence[Declaration], options: Options) -> Scope:
