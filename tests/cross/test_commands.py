@@ -1,0 +1,112 @@
+"""Every command with its main options, on every format and feature, held against the others."""
+
+import json
+import re
+import runpy
+import shutil
+import subprocess
+
+import pytest
+
+from tests.cross.inputs import CASES
+from tests.support.exported import C_FLAGS
+
+HIDDEN = re.compile(r"@(action|pick|move|extra)")
+CRITERIA = {"almost-sure": (), "positive": ("--positive",)}
+
+pytestmark = [
+    pytest.mark.parametrize("case", CASES.values(), ids=CASES),
+    pytest.mark.parametrize("criterion", CRITERIA.values(), ids=CRITERIA),
+]
+
+
+@pytest.fixture
+def run(cli, case, tmp_path, monkeypatch):
+    """Runs a command on the case, and expects it to end well and to show nothing of our own."""
+    monkeypatch.chdir(tmp_path)
+    path = case.written(tmp_path)
+
+    def run(command, *words, codes=(0,)):
+        ran = cli(command, path, *words, *case.options)
+        assert ran.code in codes, ran.err
+        assert not HIDDEN.search(ran.out + ran.err)
+        return ran
+
+    return run
+
+
+def won(solved):
+    return solved["explicit"]["positive"] or solved["explicit"]["almost_sure"]
+
+
+def test_solving_saving_and_checking(run, criterion, tmp_path):
+    everything = ("--verify", "--list", "--rules", "--ltl", "--resilience")
+    assert "verified" in run("solve", *criterion, *everything).out
+    solved = run("solve", *criterion, *everything, "--save", "saved.json", "--json").json
+    assert solved["vertices"] == run("check", "--json").json["vertices"] and run("check").out
+    assert solved["explicit"]["covered"] == won(solved)
+    (tmp_path / "listed.json").write_text(json.dumps(solved))
+    for name in ("saved.json", "listed.json"):
+        assert run("verify", name, "--json").json["criterion"] == solved["criterion"]
+        run("shrink", name, "--rules", "--list", "--save", "small.json")
+        assert run("diff", "small.json", "listed.json", "--json").json["relation"] == "equal"
+        assert "verified" in run("verify", "small.json").out
+    again = run("solve", *criterion, "--list", "--json", "--backend", "oxidd").json
+    assert (again["regions"], won(again)) == (solved["regions"], won(solved))
+    if "--optimal" not in criterion:
+        counts = run("compare", *criterion, "--json").json["runs"][1]["regions"]
+        assert counts["almost_sure"] == solved["regions"]["almost_sure"]
+
+
+def test_more_objectives_and_faults(run, case, criterion):
+    run("solve", *criterion, "--save", "saved.json")
+    more = (*criterion, "--objective", case.extra, *(("--disable", case.fault) * bool(case.fault)))
+    fresh = run("solve", *more, "--list", "--verify", "--json", "--save", "more.json").json
+    reused = run("solve", *more, "--reuse", "saved.json", "--list", "--verify", "--json").json
+    assert (reused["regions"], won(reused)) == (fresh["regions"], won(fresh))
+    assert "reuse: step" in run("solve", *more, "--reuse", "saved.json", "--shrink").out
+    assert run("diff", "saved.json", "more.json").out
+
+
+def test_explaining_and_drawing(run, case, criterion):
+    solved = run("solve", *criterion, "--list", "--json").json
+    graph = run("export", *criterion, "--to", "dot", "--output", "-").out
+    assert graph.startswith("digraph")
+    starts = [*solved["explicit"]["almost_sure"][:1], *won(solved)[-1:]]
+    for vertex in starts:
+        explained = run("explain", *criterion, "--at", json.dumps(vertex), "--json").json
+        assert explained["vertex"] == vertex and explained["covered"]
+        sure = vertex in solved["explicit"]["almost_sure"]
+        assert explained["region"] == ("almost-sure" if sure else "positive")
+        shown = run("explain", *criterion, "--at", json.dumps(vertex)).out
+        assert run("explain", *criterion, "--at", shown.splitlines()[0]).out == shown
+    if starts:
+        run("draw", *criterion, "--at", json.dumps(starts[0]), "--output", "near.dot")
+    if case.grid:
+        run("draw", *criterion, "--grid", case.grid, "--output", "map.svg")
+
+
+def test_playing_and_exporting(run, criterion, tmp_path):
+    solved = run("solve", *criterion, "--list", "--json").json
+    run("export", *criterion, "--to", "python", "--output", "controller.py")
+    run("export", *criterion, "--to", "c", "--output", "controller.c")
+    assert runpy.run_path("controller.py")["Controller"]().move is None
+    if shutil.which("cc"):
+        subprocess.run(["cc", *C_FLAGS, "-fsyntax-only", "controller.c"], check=True)
+    if "--optimal" not in criterion:
+        game = run("export", *criterion, "--to", "pgsolver", "--output", "-").out
+        solution = run("export", *criterion, "--to", "sol", "--output", "-").out
+        assert len(game.splitlines()) == len(solution.splitlines()) > solved["vertices"]
+    if not won(solved):
+        assert "covers no vertex" in run("simulate", *criterion, codes=(2,)).err
+        return
+    play = (*criterion, "--steps", 30, "--seed", 1, "--from", "true")
+    for strategy, opponent in (("directed", "hostile"), ("weighted", "random")):
+        choice = ("--strategy", strategy, "--opponent", opponent)
+        report = run("simulate", *play, *choice, "--trace", "trace", "--json").json
+        trace = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
+        assert trace[0] in won(solved) and len(trace) == report["steps"] + 1
+        assert solved["criterion"] != "almost-sure" or not any(
+            each["violations"] for each in report["objectives"].values()
+        )
+    assert run("simulate", *play, "--strategy", "round-robin").out
