@@ -3,12 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
+    from symsynth.api.automata import Automaton
     from symsynth.api.comparison import compare
     from symsynth.api.game import Game, load, parse
     from symsynth.api.objectives import Buchi, CoBuchi, Parity, Reachability, Safety
+    from symsynth.api.probability import probabilities
     from symsynth.api.properties import Properties
     from symsynth.api.solution import Solution, solve
     from symsynth.api.template import Template, diff, verify
@@ -26,17 +28,17 @@ if TYPE_CHECKING:
     from symsynth.sweeps.sweep import sweep
 
 __all__ = [
-    "Buchi", "CoBuchi", "ControlError", "Controller", "EdgeSet", "Game", "InputError", "LimitError",
-    "NotCoveredError", "Parity", "PromiseWarning", "Properties", "Reachability", "Safety", "Shield",
-    "Solution", "SymsynthError", "Template", "VertexSet", "compare", "diff", "load", "parse",
-    "solve", "sweep", "verify",
+    "Automaton", "Buchi", "CoBuchi", "ControlError", "Controller", "EdgeSet", "Game", "InputError",
+    "LimitError", "NotCoveredError", "Parity", "PromiseWarning", "Properties", "Reachability",
+    "Safety", "Shield", "Solution", "SymsynthError", "Template", "VertexSet", "compare", "diff",
+    "load", "parse", "probabilities", "solve", "sweep", "verify",
 ]  # fmt: skip
 
 # Searched in this order, cheapest first, so that importing symsynth itself costs nothing.
 _HOMES = (
-    "errors", "model.sets", "api.properties", "api.objectives", "api.game",
-    "api.template", "api.solution",
-    "control.controller", "control.shield", "api.comparison", "sweeps.sweep",
+    "errors", "model.sets", "api.properties", "api.objectives", "api.game", "api.template",
+    "api.solution", "api.probability", "control.controller", "control.shield", "api.comparison",
+    "sweeps.sweep",
 )  # fmt: skip
 
 

@@ -172,6 +172,11 @@ class Game:
         return self.vertices & self._model.arena.of(RANDOM)
 
     @property
+    def has_chance(self) -> bool:
+        """Whether Random has a vertex, or some move an outcome that is up to chance."""
+        return bool(self._model.arena.of(RANDOM))
+
+    @property
     def initial(self) -> VertexSet | None:
         return self._model.initial
 

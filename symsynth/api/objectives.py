@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple
 
+from symsynth.api.automata import Automaton
 from symsynth.api.properties import Property
 from symsynth.api.selection import SetLike, vertex_set
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model import objectives as model
 from symsynth.model.game import GameModel, Query, Question
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Problem
+from symsynth.model.problem import Criterion, Problem
 from symsynth.model.sets import VertexSet
 
 _NAME_WIDTH = 40
@@ -110,7 +111,7 @@ class Parity:
         return sets_by_key(arena, sorted(arena.vertices.points()), given)
 
 
-ObjectiveLike = str | Safety | Reachability | Buchi | CoBuchi | Parity | Property
+ObjectiveLike = str | Safety | Reachability | Buchi | CoBuchi | Parity | Property | Automaton
 Objectives = ObjectiveLike | Iterable[ObjectiveLike]
 
 
@@ -122,6 +123,19 @@ class Request(NamedTuple):
     positive: bool | None
     question: Question | None
 
+    def criterion(self, positive: bool, optimal: bool = False) -> Criterion:
+        """A property that the regions do not answer asks for the best probability."""
+        if optimal or (self.question and self.positive is None):
+            return Criterion.OPTIMAL
+        return Criterion.POSITIVE if positive or self.positive else Criterion.ALMOST_SURE
+
+    def problem(self) -> Problem:
+        """Ready to be solved."""
+        self.game.require_coalition()
+        problem = Problem(self.game, self.objectives)
+        problem.require_objectives()
+        return problem
+
 
 def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
     """A choice is in a set whenever its state is."""
@@ -129,7 +143,7 @@ def _with_helpers(vertices: VertexSet, game: GameModel) -> VertexSet:
 
 
 def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query] | None) -> Request:
-    """None stands for all of the game's objectives."""
+    """None stands for all of the game's objectives. A specification always keeps its own."""
     items: Any = [game.asked] if given is None else given
     items = (
         [items] if isinstance(items, ObjectiveLike) or not isinstance(items, Iterable) else items
@@ -143,7 +157,8 @@ def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query]
     if len(coalitions) > 1:
         shown = " and ".join(sorted(f"<<{','.join(each or ())}>>" for each in coalitions))
         raise InputError(f"different coalitions are asked for: {shown}")
-    objectives = model.distinct([objective for query in queries for objective in query.objectives])
+    kept = game.objectives if game.is_specification else ()
+    objectives = model.distinct([*kept, *(each for query in queries for each in query.objectives)])
     questions = [query.question for query in queries if query.question]
     if len(queries) > 1 and any(query.question and query.positive is None for query in queries):
         raise InputError("a property that asks for a probability cannot be joined with others")
@@ -156,16 +171,13 @@ def problem_for(
 ) -> tuple[Problem, bool]:
     """A problem that is ready to be solved, and whether for positive winning."""
     request = resolve(game, objectives)
-    request.game.require_coalition()
-    problem = Problem(request.game, request.objectives)
-    problem.require_objectives()
-    return problem, positive or bool(request.positive)
+    return request.problem(), request.criterion(positive) != Criterion.ALMOST_SURE
 
 
 def _query(game: GameModel, item: object) -> Query:
     if isinstance(item, Query):
         return item
-    if isinstance(item, Property):
+    if isinstance(item, Property | Automaton):
         return item._query(game)
     if isinstance(item, _OnSet | Parity):
         return Query((item._resolve(game),))

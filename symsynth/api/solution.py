@@ -5,26 +5,31 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from symsynth import files
 from symsynth.api.game import Game
-from symsynth.api.objectives import Objectives, problem_for, resolve
+from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, edge_set, one_vertex
 from symsynth.api.template import Template, Verdict, verify
 from symsynth.bdd import Settings
 from symsynth.errors import ControlError, InputError
-from symsynth.model.problem import PUBLISHED, Result
+from symsynth.model.game import Question
+from symsynth.model.problem import PUBLISHED, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
 from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
+    from symsynth.api.chances import Chances
     from symsynth.control.controller import Controller
     from symsynth.control.shield import Shield
     from symsynth.control.simulation import Report
     from symsynth.describe.explanation import Explanation
+    from symsynth.probability.bounds import Bounds
+    from symsynth.probability.values import Values
     from symsynth.storage.parcels import Parcel
     from symsynth.synthesis.faults import MoveLoss
 
@@ -37,10 +42,12 @@ def solve(
     objectives: Objectives | None = None,
     *,
     positive: bool = False,
+    optimal: bool = False,
     construction: str = "repaired",
 ) -> Solution:
     """Exact regions and a template for a conjunction of objectives, by default the game's.
 
+    An `optimal` template wins with the best probability there is, from every vertex.
     The `published` construction is the paper's as printed. Its result is always verified, and a
     failure is raised as a warning and kept for `Solution.verify`.
     """
@@ -48,12 +55,20 @@ def solve(
         raise InputError(
             f"unknown construction '{construction}'; choose from {', '.join(CONSTRUCTIONS)}"
         )
-    problem, positive = problem_for(game._model, objectives, positive)
+    request = resolve(game._model, objectives)
+    problem, criterion = request.problem(), request.criterion(positive, optimal)
+    if criterion == Criterion.OPTIMAL:
+        if construction == "published":
+            raise InputError("the published construction has no optimal templates")
+        result, *known = _optimal(problem)
+        return Solution(result._replace(question=request.question), *known)
     if construction == "repaired":
-        return Solution(synthesize(problem, positive))
+        result = synthesize(problem, criterion == Criterion.POSITIVE)
+        return Solution(result._replace(question=request.question))
     from symsynth.synthesis.published.construct import synthesize_as_published
 
-    solution = Solution(synthesize_as_published(problem, positive))
+    result = synthesize_as_published(problem, criterion == Criterion.POSITIVE)
+    solution = Solution(result._replace(question=request.question))
     if not solution.verify():
         warnings.warn(
             f"the published construction fails here: {solution.verify().reason}", stacklevel=3
@@ -61,17 +76,36 @@ def solve(
     return solution
 
 
+def _optimal(problem: Problem) -> tuple[Result, Values, Values]:
+    from symsynth.probability.optimal import synthesize_optimal
+
+    return synthesize_optimal(problem)
+
+
 @taking_turns
 class Solution:
     """Regions and a template. It never changes: `add` and `without` return new solutions."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, *known: Values) -> None:
+        """`known` are the values and the guarantee, if solving has left them behind."""
         self._result = result
+        self._known = known
+        self._template = Template(result.problem, result.template, result.criterion, result)
         self._verdict: Verdict | None = None
 
     @property
     def _turn(self) -> AbstractContextManager[object]:
         return self._result.problem.arena.manager.lock
+
+    @cached_property
+    def _chances(self) -> Chances:
+        from symsynth.api.chances import Chances
+
+        return Chances(self._result, *self._known)
+
+    @property
+    def _has_numbers(self) -> bool:
+        return self._result.optimal or self._result.question is not None
 
     @classmethod
     @in_turn
@@ -120,8 +154,24 @@ class Solution:
 
     @property
     def template(self) -> Template:
-        result = self._result
-        return Template(result.problem, result.template, result.criterion, result)
+        return self._template
+
+    @property
+    def result(self) -> float | bool | tuple[float, float] | None:
+        """What PRISM gives for the property that was solved; None if it was no property."""
+        return self._chances.answer.result
+
+    def value(self, vertex: SetLike = None) -> float:
+        """The best chance of winning from a vertex; by default the least over the initial ones."""
+        from symsynth.api.chances import number
+
+        return number(self.bounds(vertex))
+
+    def bounds(self, vertex: SetLike = None) -> Bounds:
+        """A `lower` and an `upper` bound that hold the true value."""
+        from symsynth.api.chances import bounds_at
+
+        return bounds_at(self._chances.values, vertex)
 
     @property
     def step(self) -> str:
@@ -154,34 +204,55 @@ class Solution:
                 self._verdict = self._verdict._replace(reason="\n".join(reasons) or None)
         return self._verdict
 
-    def _derived(self, result: Result) -> Solution:
+    def _derived(
+        self, result: Result, *known: Values, question: Question | None = None
+    ) -> Solution:
         old = self._result
         before = old.almost_sure if result.positive is None else old.region
         lost = old.problem.visible(before) - result.problem.visible(result.region)
-        return Solution(result._replace(lost=lost))
+        return Solution(result._replace(lost=lost, question=question, optimal=bool(known)), *known)
 
-    def add(self, *objectives: Objectives | None, positive: bool | None = None) -> Solution:
+    def add(
+        self,
+        *objectives: Objectives | None,
+        positive: bool | None = None,
+        optimal: bool | None = None,
+    ) -> Solution:
         """The solution with further objectives; by default for the same criterion."""
-        from symsynth.synthesis.composition import add
+        from symsynth.synthesis import composition
 
-        requests = [resolve(self._result.problem.game, each) for each in objectives]
-        positive = self._result.positive is not None if positive is None else positive
-        positive = positive or any(request.positive for request in requests)
-        return self._derived(
-            add(self._result, [o for r in requests for o in r.objectives], positive)
-        )
+        old = self._result
+        requests = [resolve(old.problem.game, each) for each in objectives]
+        optimal = old.optimal and positive is None if optimal is None else optimal
+        positive = old.positive is not None if positive is None else positive
+        criteria = {request.criterion(positive) for request in requests}
+        problem = composition.extended(old.problem, [o for r in requests for o in r.objectives])
+        # A property's result is about its own objectives, so it stands only if they are all.
+        questions = (r.question for r in requests if len(r.objectives) == len(problem.objectives))
+        question = next(questions, None)
+        if optimal or Criterion.OPTIMAL in criteria:
+            return self._derived(*_optimal(problem), question=question)
+        positive = positive or Criterion.POSITIVE in criteria
+        return self._derived(composition.add(old, problem, positive), question=question)
 
     def compose(self, other: Solution) -> Solution:
-        """The solution for the objectives and faults of both; positive if either is."""
-        from symsynth.synthesis.composition import compose
+        """The solution for the objectives and faults of both; positive or optimal if either is."""
+        from symsynth.synthesis import composition
 
-        return self._derived(compose(self._result, other._result))
+        problem = composition.joined(self._result.problem, other._result.problem)
+        if self._result.optimal or other._result.optimal:
+            return self._derived(*_optimal(problem))
+        return self._derived(composition.compose(self._result, other._result, problem))
 
     def without(self, *edges: EdgesLike) -> Solution:
         """The solution after Even has lost moves, given by name, or edges."""
-        from symsynth.synthesis.faults import disable
+        from symsynth.synthesis import faults
 
-        return self._derived(disable(self._result, *edge_set(self._result.problem.game, edges)))
+        old = self._result
+        problem = faults.disabled(old.problem, *edge_set(old.problem.game, edges))
+        if old.optimal:
+            return self._derived(*_optimal(problem), question=old.question)
+        return self._derived(faults.adapt(old, problem), question=old.question)
 
     def resilience(self) -> list[MoveLoss]:
         """What the loss of each of Even's moves, alone, would do."""
@@ -191,7 +262,9 @@ class Solution:
 
     def shrink(self) -> Solution:
         """The same solution with a template that allows the same paths, and is no larger."""
-        return Solution(self._result._replace(template=self.template.shrink()._template))
+        return Solution(
+            self._result._replace(template=self.template.shrink()._template), *self._known
+        )
 
     def explain(self, vertex: SetLike) -> Explanation:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
@@ -319,6 +392,7 @@ class Solution:
 
         result = self._result
         summary = summarised(result, self._conflict_free)
+        summary |= self._chances.to_json() if self._has_numbers else {}
         return (
             summary | {"explicit": listed.explicit(result.problem, result.template, result)}
             if lists
@@ -337,7 +411,8 @@ class Solution:
     def __str__(self) -> str:
         from symsynth.describe.report import describe_result
 
-        return describe_result(self._result, self._conflict_free)
+        chances = list(self._chances.lines()) if self._has_numbers else []
+        return "\n".join([describe_result(self._result, self._conflict_free), *chances])
 
     def __repr__(self) -> str:
         return (

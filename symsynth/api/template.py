@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from symsynth import files
@@ -22,6 +23,7 @@ from symsynth.turns import in_turn, taking_turns
 if TYPE_CHECKING:
     from symsynth.describe.plays import Play
     from symsynth.describe.rules import Rule
+    from symsynth.probability.values import Values
     from symsynth.storage.parcels import Parcel
 
 
@@ -45,7 +47,7 @@ class Verdict(NamedTuple):
         problem = (
             "has a conflict"
             if not self.conflict_free
-            else "is not complete"
+            else "falls short"
             if self.sound
             else "is unsound"
         )
@@ -212,6 +214,19 @@ class Template:
         """In edges: `prohibited`, `live`, `colive`, and their sum `overall`."""
         return self._template.size()
 
+    @cached_property
+    def _guarantee(self) -> Values:
+        from symsynth.probability.guarantee import guarantee_of
+
+        self._problem.require_objectives()
+        return guarantee_of(self._problem, self._template)
+
+    def guarantee(self, vertex: SetLike = None) -> float:
+        """The least chance of winning under it; by default from any of the initial vertices."""
+        from symsynth.api.chances import at_least, bounds_at
+
+        return at_least(bounds_at(self._guarantee, vertex))
+
     def rules(self) -> Iterator[Rule]:
         """The template over the game's moves and variables, lazily."""
         from symsynth.describe.rules import rules
@@ -295,12 +310,30 @@ def verify(template: Template) -> Verdict:
         template._criterion != Criterion.ALMOST_SURE,
     )
     if found.sound:
-        return Verdict(True, True)
+        return Verdict(True, True, _shortfall(template))
     return Verdict(
         found.conflict_free,
         found.sound,
         found.reason,
         play_of(template._problem.arena, *found.play),
+    )
+
+
+def _shortfall(template: Template) -> str | None:
+    """An optimal template claims more than that it is sound."""
+    if template._criterion != Criterion.OPTIMAL:
+        return None
+    from symsynth.probability.optimality import falling_short
+    from symsynth.probability.values import values_of
+
+    problem, guarantee = template._problem, template._guarantee
+    values = values_of(problem)
+    if not (short := falling_short(guarantee, values, problem.at_start(template.covered))):
+        return None
+    point = short.pick()
+    return (
+        f"from {problem.game.arena.show(point)}, a play that obeys the template may win with "
+        f"probability {guarantee.at(point)}, where {values.at(point)} is possible"
     )
 
 

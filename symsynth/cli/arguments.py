@@ -29,8 +29,13 @@ _COMMANDS = {
         [
             "specs/patrol.game --objective safe --objective 'GF x == 3 & y == 3'",
             "specs/patrol.game --positive --verify",
+            "specs/lake.game --optimal",
             "specs/patrol.game --disable stay --save patrol.json",
         ],
+    ),
+    "probability": (
+        "compute the best chance of winning, or all properties of a PRISM file",
+        ["specs/lake.game", "specs/rover.prism specs/rover.props"],
     ),
     "sweep": (
         "solve for many constants and faults, on all cores or on a cluster",
@@ -88,7 +93,7 @@ def _at_least(least: float, kind: Callable[[str], float]) -> Callable[[str], flo
 def _game_options() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(add_help=False)
     parser.add_argument(
-        "game", metavar="GAME", help="a .game, PGSolver or PRISM file; - for standard input"
+        "game", metavar="GAME", help="a .game, PRISM, PGSolver or HOA file; - for standard input"
     )
     add = parser.add_argument_group("the game").add_argument
     add(
@@ -110,6 +115,14 @@ def _game_options() -> argparse.ArgumentParser:
             "conjunction (default: all the file's)"
         ),
     )
+    add(
+        "--automaton",
+        dest="automata",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="an objective, as a deterministic automaton in HOA format; repeatable",
+    )
     add("--tick", metavar="EXPR", help="the vertices whose moves take time (default: all)")
     add("--props", metavar="FILE", help="take a PRISM property from a .props file")
     add("--property", metavar="NAME", help="which one, by name or number, if the file has several")
@@ -120,7 +133,7 @@ def _game_options() -> argparse.ArgumentParser:
     )
     add(
         "--format",
-        choices=("game", "pgsolver", "prism"),
+        choices=("game", "pgsolver", "prism", "hoa"),
         help="default: told by suffix and content",
     )
     add("--parity", choices=("max", "min"), default="max", help="of a PGSolver file (default: max)")
@@ -153,6 +166,7 @@ def _solving_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="win with positive probability, not only almost surely",
     )
+    add("--optimal", action="store_true", help="win with the best probability there is")
     add(
         "--disable",
         action="append",
@@ -209,6 +223,7 @@ def build_parser(only: str | None) -> argparse.ArgumentParser:
 
 
 _OPERANDS = {
+    "probability": " [PROPS]",
     "verify": " TEMPLATE",
     "shrink": " TEMPLATE",
     "diff": " A B",
@@ -227,6 +242,12 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         _template_output(command)
     if name in ("verify", "shrink"):
         add("template", metavar="TEMPLATE", help=template)
+    if name in ("solve", "verify"):
+        add(
+            "--guarantee",
+            action="store_true",
+            help="compute the least chance of winning under the template",
+        )
     if name == "solve":
         add("--verify", action="store_true", help="check the template independently")
         add("--resilience", action="store_true", help="report what the loss of each move would do")

@@ -37,8 +37,9 @@ def solve(args: Namespace) -> int:
     verdict = solution.verify() if args.verify or solution.step == PUBLISHED else None
     losses = solution.resilience() if args.resilience else None
     losing = losing_start(solution)
+    guarantee = _guarantee(args, solution.game, solution.template)
     with progress.phase("describing the result"):
-        data = solution.to_json(lists=args.list) | _in_full(args, solution.template)
+        data = solution.to_json(lists=args.list) | guarantee | _in_full(args, solution.template)
         if args.json:
             data |= wording.derivation_json(solved)
             data |= {} if losing is None else {"incompatible_objectives": losing[1]}
@@ -47,7 +48,8 @@ def solve(args: Namespace) -> int:
             text = json.dumps(data)
         else:
             parts = [str(solution), *wording.derivation(solved)]
-            parts += [] if losing is None else [wording.advice(*losing, args.game)]
+            parts += [] if losing is None else [wording.advice(solution, *losing, args.game)]
+            parts += wording.guarantee(guarantee) or wording.what_next(solution)
             parts += [] if losses is None else [wording.resilience(losses)]
             parts += [] if verdict is None else [str(verdict)]
             text = "\n\n".join(parts + wording.in_full(data))
@@ -60,6 +62,24 @@ def solve(args: Namespace) -> int:
 def _in_full(args: Namespace, template: Template) -> dict[str, Any]:
     data: dict[str, Any] = {"rules": [str(rule) for rule in template.rules()]} if args.rules else {}
     return data | ({"ltl": template.ltl()} if args.ltl else {})
+
+
+def probability(args: Namespace) -> int:
+    from symsynth.api.probability import probabilities
+
+    game, given, properties = inputs.read_apart(args, all_properties=True)
+    results = probabilities(game, given or None) if given or not properties else []
+    results += probabilities(game, properties) if properties else []
+    for each in results:
+        for warning in each.warnings:
+            complain(f"warning: {each.property}: {warning}")
+    data = {"backend": game.backend, "results": [each.to_json() for each in results]}
+    _print(args, data, "\n".join(map(str, results)))
+    return DONE
+
+
+def _guarantee(args: Namespace, game: Game, template: Template) -> dict[str, Any]:
+    return {"guarantee": template.guarantee() if game.initial else None} if args.guarantee else {}
 
 
 def sweep(args: Namespace) -> int:
@@ -75,7 +95,9 @@ def verify(args: Namespace) -> int:
     data = {"backend": game.backend, "criterion": template.criterion, "objectives": names}
     covers = report.counted(template.covered)
     about = report.cut(f"{template.criterion} winning from {covers}, for {', '.join(names)}")
-    _print(args, data | verdict.to_json(), f"{about}\n{verdict}")
+    guarantee = _guarantee(args, game, template)
+    text = "\n".join([about, str(verdict), *wording.guarantee(guarantee)])
+    _print(args, data | verdict.to_json() | guarantee, text)
     return DONE if verdict else FAILED
 
 
@@ -178,7 +200,7 @@ def export(args: Namespace) -> int:
 
     game, code = inputs.read(args), DONE
     if args.to in REDUCTIONS and not (args.disable or args.reuse):
-        game.export(args.output, args.to, positive=args.positive)
+        game.export(args.output, args.to, positive=args.positive or args.optimal)
     else:
         solution, code = _solution(args, game)
         covered, initial = solution.template.covered, solution.game.initial

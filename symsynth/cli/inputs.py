@@ -8,8 +8,9 @@ import warnings
 from argparse import Namespace
 from typing import Any, NamedTuple
 
+from symsynth.api.automata import Automaton
 from symsynth.api.game import Game, load
-from symsynth.api.properties import Properties
+from symsynth.api.properties import Properties, Property
 from symsynth.api.solution import Solution, solve
 from symsynth.cli.terminal import complain
 from symsynth.errors import InputError
@@ -54,19 +55,27 @@ def given_objectives(args: Namespace) -> tuple[list[Any], str | None]:
 
 def read(args: Namespace) -> Game:
     """The game, with the objectives that were asked for as its own."""
+    game, given, picked = read_apart(args)
+    return game.with_objectives(given + picked or None)
+
+
+def read_apart(
+    args: Namespace, *, all_properties: bool = False
+) -> tuple[Game, list[Any], list[Property]]:
+    """The game, the objectives, and the property from a file: or if none is named, all of them."""
     constants, (given, path) = given_constants(args.constants), given_objectives(args)
-    properties, own = None, {}
+    given += map(Automaton, args.automata)
+    picked: list[Property] = []
     if path:
         properties = Properties.load(path)
         own = {name: constants.pop(name) for name in properties.constants if name in constants}
+        chosen = list(properties) if all_properties and not args.property else []
+        picked = [each.with_constants(own) for each in chosen or [properties.pick(args.property)]]
     keys = ("format", "backend", "all_vertices", "parity", "coalition", "order", "reorder", "tick")
     game = load(args.game, constants, **{key: getattr(args, key) for key in keys})
-
     for warning in game.warnings:
         complain(warning)
-    if properties:
-        given.append(properties.pick(args.property, own))
-    return game.with_objectives(given or None)
+    return game, given, picked
 
 
 def solved(args: Namespace, game: Game) -> Solved:
@@ -79,7 +88,7 @@ def solved(args: Namespace, game: Game) -> Solved:
     composed = faulty = None
     if args.reuse:
         saved = Solution.load(args.reuse, game)
-        solution = composed = saved.add(None, positive=args.positive)
+        solution = composed = saved.add(None, positive=args.positive, optimal=args.optimal)
         if kept := len(solution.objectives) - len(game.objectives):
             complain(
                 f"note: {kept} more objective(s) come from {args.reuse}; in all: "
@@ -88,7 +97,9 @@ def solved(args: Namespace, game: Game) -> Solved:
     else:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the published construction fails")
-            solution = solve(game, positive=args.positive, construction=args.construction)
+            solution = solve(
+                game, positive=args.positive, optimal=args.optimal, construction=args.construction
+            )
     if args.disable:
         solution = faulty = solution.without(*args.disable)
     return Solved(solution.shrink() if args.shrink else solution, composed, faulty)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator, Mapping
+from decimal import ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
 from symsynth.api.losses import faults_json
+from symsynth.api.solution import Solution
 from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
@@ -67,13 +69,41 @@ def derivation(solved: Solved) -> Iterator[str]:
         yield "\n".join(lines)
 
 
-def advice(vertex: Vertex, names: list[str], path: str) -> str:
+def advice(solution: Solution, vertex: Vertex, names: list[str], path: str) -> str:
+    surely = " almost surely" * (solution.positive is None and solution.game.has_chance)
     cause = f"These objectives cannot be met together: {', '.join(names)}."
     if len(names) == 1:
-        cause = f"The objective {names[0]} cannot be met, even alone."
+        alone = ", even alone" * (len(solution.objectives) > 1)
+        cause = f"The objective {names[0]} cannot be met{surely}{alone}."
     at = show_vertex(vertex)
     command = ["symsynth", "explain", path, "--at", at if len(at) < _LONGEST_VERTEX else "EXPR"]
     return f"{cause} To see why, with the same options:\n  {shlex.join(command)}"
+
+
+def what_next(solution: Solution) -> list[str]:
+    """For an initial vertex that is not won almost surely, in a game where chance has a say."""
+    game, positive = solution.game, solution.positive
+    if game.initial is None or game.initial <= solution.almost_sure or not game.has_chance:
+        return []
+    if positive is None:
+        return [
+            "It may still be won with luck: --optimal gives the best probability, with a template."
+        ]
+    if solution.criterion == "optimal" or not (game.initial & positive) - solution.almost_sure:
+        return []
+    return [
+        "This template promises only a chance above zero, which can be far below the best.\n"
+        "--guarantee tells how large it is, and --optimal gives the best there is."
+    ]
+
+
+def guarantee(data: Mapping[str, float | None]) -> list[str]:
+    if "guarantee" not in data:
+        return []
+    if data["guarantee"] is None:
+        return ["guarantee: the game has no initial vertex to give one for"]
+    least = Context(6, ROUND_FLOOR).create_decimal(str(data["guarantee"])).normalize()
+    return [f"guarantee: whoever obeys the template wins with probability at least {least:g}"]
 
 
 def resilience(losses: list[MoveLoss]) -> str:

@@ -17,11 +17,23 @@ from symsynth.synthesis.construct import finish, synthesize
 from symsynth.synthesis.faults import with_faults
 
 
-def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
+def extended(problem: Problem, objectives: Sequence[Objective]) -> Problem:
+    return Problem(problem.game, distinct([*problem.objectives, *objectives]), problem.faults)
+
+
+def joined(one: Problem, other: Problem) -> Problem:
+    """With the objectives and faults of both."""
+    if (
+        one.game.arena.space is not other.game.arena.space
+        or one.game.coalition != other.game.coalition
+    ):
+        raise InputError("solutions to compose must be of one Game object, with one coalition")
+    return extended(with_faults(one, other.faults.edges, other.faults.moves), other.objectives)
+
+
+def add(old: Result, problem: Problem, positive: bool) -> Result:
     """Solves each new objective alone, inside what is still won, and unites the templates."""
-    before = old.problem
-    problem = Problem(before.game, distinct([*before.objectives, *objectives]), before.faults)
-    added = problem.objectives[len(before.objectives) :]
+    added = problem.objectives[len(old.problem.objectives) :]
     if not old.constructed:
         return synthesize(problem, positive)
     if not added and positive == (old.positive is not None):
@@ -35,16 +47,9 @@ def add(old: Result, objectives: Sequence[Objective], positive: bool) -> Result:
     return _unite(problem, parts, positive)
 
 
-def compose(first: Result, second: Result) -> Result:
-    one, other = first.problem, second.problem
-    if (
-        one.game.arena.space is not other.game.arena.space
-        or one.game.coalition != other.game.coalition
-    ):
-        raise InputError("solutions to compose must be of one Game object, with one coalition")
+def compose(first: Result, second: Result, problem: Problem) -> Result:
+    """`problem` is their two, `joined`."""
     positive = first.positive is not None or second.positive is not None
-    faults = with_faults(one, other.faults.edges, other.faults.moves).faults
-    problem = Problem(one.game, distinct([*one.objectives, *other.objectives]), faults)
     if not (first.constructed and second.constructed):
         return synthesize(problem, positive)
     return _unite(problem, [_lifted(first, problem), _lifted(second, problem)], positive)

@@ -40,9 +40,9 @@ def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Prob
     return problem.with_faults(Faults(lost, names))
 
 
-def disable(old: Result, edges: EdgeSet, moves: frozenset[str]) -> Result:
+def disabled(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem:
     """Of the edges, only Even's count."""
-    arena = old.problem.game.arena
+    arena = problem.game.arena
     own = edges.leaving(arena.of(EVEN))
     if edges and not own:
         raise InputError("none of these edges is Even's, and a fault takes away Even's edges only")
@@ -51,7 +51,11 @@ def disable(old: Result, edges: EdgeSet, moves: frozenset[str]) -> Result:
         for name in sorted(moves):
             if name.partition("[")[0] not in playable:
                 raise InputError(f"'{name}' is no move that Even can ever make")
-    problem = with_faults(old.problem, own, moves)
+    return with_faults(problem, own, moves)
+
+
+def adapt(old: Result, problem: Problem) -> Result:
+    """`problem` is the old one with more faults."""
     if not old.constructed:
         return synthesize(problem, old.positive is not None)
     with progress.phase("checking the template against the faults"):
@@ -71,7 +75,7 @@ def resilience(result: Result) -> list[MoveLoss]:
     problem, initial = result.problem, result.problem.game.initial
     before, report = problem.visible(result.region), []
     for name, edges, moves in _single_faults(problem):
-        after = disable(result, edges, moves)
+        after = adapt(result, with_faults(problem, edges, moves))
         won = problem.visible(after.region)
         still_won = bool(won) if initial is None else initial <= won
         report.append(MoveLoss(name, after.step == SURVIVED, still_won, (before - won).count()))

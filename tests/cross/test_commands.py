@@ -12,7 +12,7 @@ from tests.cross.inputs import CASES
 from tests.support.exported import C_FLAGS
 
 HIDDEN = re.compile(r"@(action|pick|move|extra)")
-CRITERIA = {"almost-sure": (), "positive": ("--positive",)}
+CRITERIA = {"almost-sure": (), "positive": ("--positive",), "optimal": ("--optimal",)}
 
 pytestmark = [
     pytest.mark.parametrize("case", CASES.values(), ids=CASES),
