@@ -92,9 +92,10 @@ class _Simulation:
         point, waits = starts.sample(self.random), dict.fromkeys(report.objectives, 0)
         report.runs += 1
         sure, broken = False, set[str]()
+        tracker.arrive(point)
         with progress.phase("simulating"):
             for step in range(steps + 1):
-                monitored = tracker.arrive(point)
+                monitored = tracker.last or 0
                 self._note(point, monitored, waits, broken)
                 sure = sure or result.almost_sure.holds(monitored)
                 if not controller._covers(monitored):
@@ -132,7 +133,7 @@ class _Simulation:
             controller._take(options, successor)
             self.report.colive_uses += options.status(successor) == COLIVE
             return controller._own(successor)
-        monitored = tracker.arrive(point)
+        monitored = tracker.last or 0
         if owner == ODD:
             successors = self.result.problem.arena.successors(monitored)
             successors = self._worst(controller, successors) if self.hostile else successors

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import islice
-
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
-from symsynth.model.arena import EVEN
+from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 
@@ -14,18 +12,18 @@ from symsynth.model.sets import VertexSet
 class Tracker(Remembering):
     """It is given points of the game's own arena, and answers with points of the problem's.
 
-    Between two vertices that it is told of, it works out what the other players can have done.
-    Where that leaves a monitor's state open, it says so.
+    Whoever observes is taken to report each visit once, until the reports show otherwise. Without
+    such reports it works out what the other players can have done, and where that leaves a
+    monitor's state open, it says so.
     """
 
-    remembered = ("last", "confirmed", "observing")
+    remembered = ("last", "confirmed", "observing", "gaps")
 
     def __init__(self, result: Result) -> None:
         self._watch(result)
         # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
         self.last: int | None = None
-        self.confirmed = False
-        self.observing = False
+        self.confirmed = self.observing = self.gaps = False
 
     def _watch(self, result: Result) -> None:
         self._game, self._arena = result.problem.game.arena, result.problem.watched
@@ -52,31 +50,52 @@ class Tracker(Remembering):
         self.arrive(point)
 
     def arrive(self, point: int) -> int:
-        self.last, self.confirmed = self.locate(point), True
+        self.last, in_step = self._located(point)
+        self.confirmed, self.gaps = True, self.gaps or not in_step
         return self.last
 
-    def move(self, successor: int) -> None:
+    def move(self, successor: int) -> int:
         """The play goes on from where it is to a successor, which is a point of the game."""
         self.last, self.confirmed = self._stepped(successor), False
+        return self.last
 
     def locate(self, point: int) -> int:
-        """Where the play would be if it came to this vertex next."""
-        arena, game, last = self._arena, self._game, self.last
+        """Where the play is at this vertex, or would be if it came there next."""
+        last = self.last
+        if last is not None and self._is_at(point) and not self._follows(last, point):
+            return last
+        return self._located(point)[0]
+
+    def _located(self, point: int) -> tuple[int, bool]:
+        """Also whether a report of every visit would have this vertex next."""
+        arena, last = self._arena, self.last
         if last is None or not arena.monitors:
-            return point
-        ours = arena.of(EVEN).holds(last)
-        again = game.space.own(last) == point
-        if again and (ours or not self.confirmed):
-            return last
+            return point, True
+        ours, again = arena.of(EVEN).holds(last), self._is_at(point)
+        if again and ours:
+            return last, True
         if self._all_final(last):
-            return self._stepped(point)
-        here = game.at(point).lifted(arena)
-        ahead = arena.after(arena.at(last)) if self.confirmed or not ours else arena.nothing
-        if self.observing and arena.outcomes(ahead) & here:
-            return self._stepped(point)
-        if again and self.observing:
-            return last
-        return self._settled(point, self._unseen(ahead) & here)
+            return self._stepped(point), True
+        awaited = again and not self.confirmed
+        in_step = awaited or self._follows(last, point)
+        if in_step and self.observing and not self.gaps:
+            return last if awaited else self._stepped(point), True
+        start = arena.at(last)
+        if ours:
+            start = arena.after(start) if self.confirmed else arena.nothing
+        possible = until_even(arena, start) & self._game.at(point).lifted(arena)
+        return self._settled(point, possible), in_step
+
+    def _is_at(self, point: int) -> bool:
+        return self.last is not None and self._game.space.own(self.last) == point
+
+    def _follows(self, last: int, point: int) -> bool:
+        """Nobody has to report the helper of a choice."""
+        game = self._game
+        if not self.confirmed and not game.choices.is_helper(last):
+            return False
+        successors = game.successors(game.space.own(last))
+        return successors.holds(point) or game.outcomes(successors).holds(point)
 
     def _all_final(self, last: int) -> bool:
         code = self._arena.space.code
@@ -95,23 +114,19 @@ class Tracker(Remembering):
             point |= state << space.shift[monitor.cell.name]
         return point
 
-    def _unseen(self, ahead: VertexSet) -> VertexSet:
-        """All that the play can come to before Even moves again."""
-        reached = fresh = ahead
-        while fresh := self._arena.after(fresh - self._arena.of(EVEN)) - reached:
-            reached |= fresh
-        return reached
-
     def _settled(self, point: int, possible: VertexSet) -> int:
-        """The one possible state of each monitor; or where any will do, the first."""
-        space, game, located, unknown = self._arena.space, self._game, point, []
-        for monitor in self._arena.monitors:
-            states = [
-                state for state, _ in islice(space.vector(monitor.cell).cases(possible.bdd), 2)
-            ]
-            located |= min(states, default=0) << space.shift[monitor.cell.name]
-            unknown += [monitor] * (len(states) != 1)
-        located = located if possible else self._stepped(point)
+        """The one possible state of each monitor. Where any will do, the bits that all have."""
+        space, game, unknown = self._arena.space, self._game, list(self._arena.monitors)
+        located = possible.pick() if possible else self._stepped(point)
+        if possible == self._arena.at(located):
+            return located
+        if possible:
+            sets = {
+                bit: self._arena.set(space.manager.var(bit)) for bit in self._arena.monitor_bits
+            }
+            varying = {bit for bit, own in sets.items() if possible & own and possible - own}
+            located &= ~sum(space.masks[bit] for bit in varying)
+            unknown = [monitor for monitor in unknown if varying.intersection(monitor.cell.bits)]
         for monitor in unknown:
             if self._exact_in[monitor].holds(located):
                 assert self.last is not None
@@ -124,3 +139,11 @@ class Tracker(Remembering):
                     "play needs a new controller"
                 )
         return located
+
+
+def until_even(arena: Arena, start: VertexSet) -> VertexSet:
+    """All that the play can come to before Even moves again."""
+    reached = fresh = start
+    while fresh := arena.after(fresh - arena.of(EVEN)) - reached:
+        reached |= fresh
+    return reached
