@@ -66,7 +66,7 @@ def _rows(rows: Sequence[Iterable[object] | int], per_line: int = 8) -> str:
 
 
 def c_source(tables: Tables) -> str:
-    names, places = _Names(), list[int]()
+    names, places = _Names(), list(tables.choice_bits)
     members, constants, encode, decode = [], [], [], []
     for field in tables.fields:
         member = names.new(field.variable.name)
@@ -106,13 +106,16 @@ def c_source(tables: Tables) -> str:
         chain_count=len(tables.stints),
         group_count=len(tables.groups),
         monitor_count=len(tables.monitors),
+        doubt_count=len(tables.doubts),
+        choice_count=len(tables.choice_bits),
         move_count=len(moves),
         node_type="uint16_t" if max(tables.nodes, default=0) < 1 << 16 else "int32_t",
         nodes=_rows(list(zip(numbers, numbers, numbers, strict=True))),
         groups=_rows([*tables.groups, (0, 0, 0)]),
         chains=_rows([*tables.chains, 0], 16),
         stints=_rows([*tables.stints, 0], 16),
-        monitors=_rows([*tables.monitors, (0, 0)]),
+        monitors=_rows([*tables.monitors, (0, 0, 0)]),
+        doubts=_rows([*tables.doubts, (0, 0)]),
         places=_rows([*places, 0], 24),
         moves=_rows([*moves, ('""', 0, 0, 0, 0)], 1),
         encode="\n".join(encode),
@@ -130,25 +133,23 @@ def _type(field: Field) -> str:
 
 def _member(field: Field, member: str) -> str:
     variable = field.variable
-    length = "" if variable.length is None else f"[{variable.length}]"
+    sizes = "".join(f"[{size}]" for size in variable.shape)
     values = (
         "a SYMSYNTH_VALUE_ constant" if variable.symbols else f"{variable.low}..{variable.high}"
     )
-    return f"    {_type(field)} {member}{length}; /* {_comment(variable.name)}: {values} */"
+    return f"    {_type(field)} {member}{sizes}; /* {_comment(variable.name)}: {values} */"
 
 
 def _access(field: Field, member: str, first: int, statement: str) -> str:
-    variable, width = field.variable, field.variable.width
-    single = variable.length is None
-    line = statement.format(
-        at=f"{first}, {width}" if single else f"{first} + i * {width}, {width}",
-        value=f"vertex->{member}" + ("" if single else "[i]"),
-        type=_type(field),
-        low=f"{variable.low}LL",
-        high=f"{variable.high}LL",
+    """The statement, in a loop for each dimension."""
+    variable, stride = field.variable, len(field.bits) * field.variable.width
+    at, value, lines = str(first), f"vertex->{member}", []
+    for depth, size in enumerate(variable.shape):
+        index, stride = f"i{depth}", stride // size
+        at, value = f"{at} + {index} * {stride}", f"{value}[{index}]"
+        lines.append(f"for (int32_t {index} = 0; {index} < {size}; {index}++)")
+    bounds = {"low": f"{variable.low}LL", "high": f"{variable.high}LL"}
+    lines.append(
+        statement.format(at=f"{at}, {variable.width}", value=value, type=_type(field), **bounds)
     )
-    return (
-        f"    {line}"
-        if single
-        else f"    for (int32_t i = 0; i < {variable.length}; i++)\n        {line}"
-    )
+    return "\n".join("    " * depth + line for depth, line in enumerate(lines, 1))

@@ -24,7 +24,7 @@ def python_source(tables: Tables) -> str:
             variable.high,
             variable.boolean,
             variable.symbols,
-            variable.length,
+            variable.shape,
             bits,
         )
         for variable, bits in tables.fields

@@ -18,7 +18,7 @@ import sys
 import zlib
 from array import array
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -82,9 +82,12 @@ def _encode(vertex: Mapping[str, Any]) -> list[int]:
     if not isinstance(vertex, Mapping) or vertex.keys() != set(names):
         raise ValueError(f"a vertex gives values to exactly {', '.join(names)}")
     bits = [0] * TABLES["bits"]
-    for name, low, high, _, symbols, length, elements in TABLES["fields"]:
+    for name, low, high, _, symbols, shape, elements in TABLES["fields"]:
         try:
-            values = [vertex[name]] if length is None else list(vertex[name])
+            values = [vertex[name]]
+            for size in shape:
+                rows = values if all(len(row) == size for row in values) else []
+                values = [element for row in rows for element in row]
             codes = [(symbols or range(low, high + 1)).index(value) for value in values]
         except (TypeError, ValueError):
             codes = []
@@ -100,21 +103,46 @@ def _encode(vertex: Mapping[str, Any]) -> list[int]:
 
 def _decode(bits: list[int]) -> dict[str, Any]:
     vertex = {}
-    for name, low, _, boolean, symbols, length, elements in TABLES["fields"]:
+    for name, low, _, boolean, symbols, shape, elements in TABLES["fields"]:
         codes = [sum(bits[at] << power for power, at in enumerate(places)) for places in elements]
-        values = [
+        values: list[Any] = [
             bool(code) if boolean else symbols[code] if symbols else low + code for code in codes
         ]
-        vertex[name] = values[0] if length is None else values
+        for size in reversed(shape):
+            values = [values[at : at + size] for at in range(0, len(values), size)]
+        vertex[name] = values[0]
     return vertex
 
 
-def _monitored(bits: list[int], last: list[int], stepping: bool) -> list[int]:
-    """A vertex with the monitors of the last one, before or after they have read that."""
+def _monitored(bits: list[int], values: Iterable[int]) -> list[int]:
+    """A vertex with these values for the bits of the monitors."""
     bits = list(bits)
-    for bit, following in TABLES["monitors"]:
-        bits[bit] = int(_holds(following, last)) if stepping else last[bit]
+    for (bit, _, _), value in zip(TABLES["monitors"], values):  # noqa: B905
+        bits[bit] = value
     return bits
+
+
+def _stepped(bits: list[int], last: list[int]) -> list[int]:
+    return _monitored(bits, (_holds(following, last) for _, following, _ in TABLES["monitors"]))
+
+
+def _inferred(bits: list[int], last: list[int]) -> list[int]:
+    """A vertex with the monitors as the other players have left them, whichever way they took."""
+    possible = _holds(TABLES["possible"], last, bits)
+    values = (_holds(inferred, last, bits) for _, _, inferred in TABLES["monitors"])
+    bits = _monitored(bits, values) if possible else _stepped(bits, last)
+    for doubt, exact in TABLES["doubts"]:
+        if (not possible or _holds(doubt, last, bits)) and _holds(exact, bits):
+            raise UnobservedError(
+                f"the way to {_decode(bits)} is unknown; call observe() with every vertex of the "
+                "play, and make a new controller for a new play"
+            )
+    return bits
+
+
+def _is_helper(bits: list[int]) -> bool:
+    """Whether a move is made, and its outcome still to come."""
+    return any(bits[bit] for bit in TABLES["choice_bits"])
 
 
 def _move_name(now: list[int], following: list[int]) -> str | None:
@@ -142,7 +170,7 @@ class Controller:
         self._waits = [0] * len(TABLES["groups"])
         # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
         self._last: list[int] | None = None
-        self._confirmed = self._observing = False
+        self._confirmed = self._observing = self._gaps = False
 
     def observe(self, vertex: Mapping[str, Any]) -> None:
         self._observing = True
@@ -162,22 +190,24 @@ class Controller:
         self._record(demands, served, now, following)
         self.move = _move_name(now, following)
         successor = _decode(following)
-        self._last, self._confirmed = _monitored(following, now, True), False
-        if any(following[bit] for bit in TABLES["choice_bits"]):
+        self._last, self._confirmed = _stepped(following, now), False
+        if _is_helper(following):
             successor["@choice"] = self.move
         return successor
 
     def _arrive(self, bits: list[int]) -> list[int]:
         if (last := self._last) is not None:
-            follows = _holds(TABLES["follows"], last, bits)
-            again = _monitored(bits, last, False) == last and not (self._confirmed and follows)
-            direct = follows and (self._observing or not _holds(TABLES["passing"], last))
-            bits = _monitored(bits, last, not again)
-            if not again and not direct and _holds(TABLES["exact"], bits):
-                raise UnobservedError(
-                    f"the way to {_decode(bits)} is unknown; call observe() with every vertex at "
-                    "which another player moves"
-                )
+            unmoved = _monitored(bits, (last[bit] for bit, _, _ in TABLES["monitors"]))
+            ours, helper = _holds(TABLES["even"], last), _is_helper(last)
+            awaited = unmoved == last and (ours or not self._confirmed)
+            follows = (self._confirmed or helper) and not ours
+            in_step = awaited or (follows and _holds(TABLES["follows"], last, bits))
+            trusted = self._observing and not self._gaps
+            if awaited and (ours or trusted):
+                bits = last
+            else:
+                bits = _stepped(bits, last) if in_step and trusted else _inferred(bits, last)
+            self._gaps |= not in_step
         self._last, self._confirmed = bits, True
         return bits
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.bdd.tables import Table, to_table, transfer
 from symsynth.control.schedule import default_patience, longest_stint
+from symsynth.export.inference import inference
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Result
-from symsynth.model.sets import EdgeSet
 from symsynth.model.variables import Variable
 
 
@@ -26,9 +26,8 @@ class Tables(NamedTuple):
     """Bits are numbered from the top of the order. A node tests 2n for bit n, 2n + 1 for its next
     value. Every BDD is a reference into `nodes`, as in `bdd.tables`.
 
-    monitors: each bit of a monitor, and where it is set in the next step.
-    exact: where the monitors' states must be known. There `follows` holds the other players'
-    steps from one vertex to the next, and `passing` those after which they may move again.
+    monitors: each bit of a monitor, where it is set in the next step, and where it is inferred.
+    That, `follows`, `possible` and `doubts` are as in `Inference`.
     groups: sources, targets and an edge predicate; `chains` holds the first group of each chain,
     and then their total.
     moves: name, relation, the bits that it may change, and whether it is a PRISM detail.
@@ -43,10 +42,10 @@ class Tables(NamedTuple):
     even: int
     covered: int
     free: int
-    exact: int
     follows: int
-    passing: int
-    monitors: list[tuple[int, int]]
+    possible: int
+    monitors: list[tuple[int, int, int]]
+    doubts: list[tuple[int, int]]
     groups: list[tuple[int, int, int]]
     chains: list[int]
     stints: list[int]
@@ -66,13 +65,19 @@ def controller_tables(result: Result) -> Tables:
         for move in arena.notation.moves
         if move.name not in problem.faults.moves and move.part.sources & even != manager.false
     ]
+    inferred = inference(result)
     named = {
         "vertices": problem.game.arena.vertex_bdd,
         "even": problem.game.arena.owned[EVEN],
         "covered": template.covered.bdd | problem.finished.bdd,
         "free": manager.simplify(arena.relation(EVEN) & ~blocked.bdd, even),
-    } | _watching(result)
-    roots = [*named.values(), *_next_bits(problem.watched), *(m.part.relation for m in moves)]
+        "follows": inferred.follows,
+        "possible": inferred.possible,
+    }
+    roots = [*named.values()]
+    for pair in (*zip(_next_bits(problem.watched), inferred.bits, strict=True), *inferred.doubts):
+        roots += pair
+    roots += (move.part.relation for move in moves)
     for chain in template.chains:
         for group, following in zip(chain, (*chain[1:], None), strict=True):
             # The sources are asked only about vertices that the search has placed in this layer.
@@ -97,7 +102,8 @@ def controller_tables(result: Result) -> Tables:
         choice_bits=[number[bit] for bit in arena.choices.bits],
         nodes=table.nodes,
         **{name: next(references) for name in named},
-        monitors=[(number[bit], next(references)) for bit in monitor_bits],
+        monitors=[(number[bit], next(references), next(references)) for bit in monitor_bits],
+        doubts=[(next(references), next(references)) for _ in inferred.doubts],
         moves=[
             (
                 m.name,
@@ -120,22 +126,6 @@ def _next_bits(arena: Arena) -> Iterator[Function]:
         for bit, twin in zip(monitor.cell.bits, monitor.cell.next_bits, strict=True):
             stepped = manager.exists(monitor.cell.next_bits, monitor.relation & manager.var(twin))
             yield manager.ite(arena.read, stepped, manager.var(bit))
-
-
-def _watching(result: Result) -> dict[str, Function]:
-    problem = result.problem
-    game, manager = problem.game.arena, problem.arena.manager
-    exact = manager.any(result.exact_in(monitor).bdd for monitor in problem.watched.monitors)
-    steps = game.no_edges
-    if exact != manager.false:
-        others = game.vertices - game.of(EVEN)
-        steps = game.edges_from(others).entering(game.states)
-        # A helper has its state's values, so an outcome is a step from that state.
-        outcomes = manager.exists(game.choices.bits, steps.leaving(game.vertices - game.states).bdd)
-        steps |= EdgeSet(game, outcomes).leaving(others & game.states)
-    passing = steps.pre(game.states - game.of(EVEN)).bdd
-    follows = manager.simplify(steps.bdd, game.vertex_bdd)
-    return {"exact": exact, "follows": follows, "passing": passing}
 
 
 def _interleaved_table(

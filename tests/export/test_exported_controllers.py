@@ -21,7 +21,7 @@ def export(request, tmp_path):
     return lambda solution: request.param(solution, tmp_path)
 
 
-def play_in_step(solution, exported, start, steps):
+def play_in_step(solution, exported, start, steps, observing=True):
     """The exported controller must make the very moves of the library's, which are allowed."""
     own = solution.controller()
 
@@ -35,7 +35,7 @@ def play_in_step(solution, exported, start, steps):
         own.observe(vertex)
         exported.observe(vertex)
 
-    return play(solution.game, start, choose, steps, observe=observe)
+    return play(solution.game, start, choose, steps, observe=observe if observing else None)
 
 
 def test_patrol(export):
@@ -66,6 +66,41 @@ def test_random_games(export):
         solution = solution.shrink() if random.random() < 0.3 else solution
         if solution.almost_sure:
             play_in_step(solution, export(solution), next(iter(solution.almost_sure)), 120)
+
+
+def test_arrays_of_any_depth_and_choices(export):
+    game = symsynth.parse(
+        """var lamp[2][3]: bool; var dial[2][1][2]: -1..1; var mode[1][2]: {off, on};
+        init forall(i in 0..1: forall(j in 0..2: !lamp[i][j])) & mode == [[off, on]]
+            & dial == [[[-1, 0]], [[1, -1]]];
+        even {
+          for i in 0..1 { for j in 0..2 {
+            light: !lamp[i][j] -> random { works @ 3: lamp[i][j]'; fails: skip; }
+          } }
+          turn: dial[1][0][1] < 1 -> dial[1][0][1]' = dial[1][0][1] + 1;
+          rest: skip;
+        }
+        objective done = F lamp[0][2] & lamp[1][0] & dial[1][0][1] == 1;
+        objective dark = G !lamp[0][1];"""
+    )
+    solution, start = symsynth.solve(game), next(iter(game.initial))
+    exported, shield = export(solution), solution.shield(patience=2)
+    for vertices in (
+        play_in_step(solution, exported, start, 40),
+        play(game, start, lambda vertex: shield.choose(vertex, "light[0][1]"), 60),
+    ):
+        assert vertices[-1]["dial"] == [[[-1, 0]], [[1, 1]]] and vertices[-1]["lamp"][1][0]
+        assert vertices[-1]["lamp"][0][1:] == [False, True]
+    with pytest.raises(ValueError):
+        exported.choose(start | {"dial": [[[0, 0]], [[0, 2]]]})
+
+
+@pytest.mark.parametrize("name", ["arbiter", "lift", "warehouse"])
+def test_requirements_that_need_no_observing(export, name):
+    game = symsynth.load(SPECS / f"{name}.game")
+    solution = symsynth.solve(game)
+    start = next(iter(game.initial))
+    assert len(play_in_step(solution, export(solution), start, 300, observing=False)) == 301
 
 
 def test_a_prism_model_with_a_fault(export):

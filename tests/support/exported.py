@@ -4,6 +4,8 @@ import ctypes
 import re
 import runpy
 import subprocess
+from functools import reduce
+from operator import mul
 
 from symsynth import NotCoveredError
 
@@ -33,8 +35,8 @@ class CController:
             1
         ]
         fields = [
-            (name, _TYPES[kind] * int(length) if length else _TYPES[kind])
-            for kind, name, length in re.findall(r"^ +(\w+) (\w+)(?:\[(\d+)\])?;", members, re.M)
+            (name, reduce(mul, map(int, re.findall(r"\d+", sizes)[::-1]), _TYPES[kind]))
+            for kind, name, sizes in re.findall(r"^ +(\w+) (\w+)([][\d]*);", members, re.M)
         ]
         self.struct = type("Vertex", (ctypes.Structure,), {"_fields_": fields})
         variables = solution._result.problem.game.arena.space.variables
@@ -42,33 +44,39 @@ class CController:
             (variables[n], member)
             for n, (member, _) in zip(solution.game.variables, fields, strict=True)
         ]
+        self.restart()
+
+    def restart(self):
         self.state = ctypes.create_string_buffer(1 << 16)
         self.library.symsynth_init(self.state)
 
     def _packed(self, vertex):
-        packed = self.struct()
-        for variable, member in self.members:
-            value = vertex[variable.name]
-            plain = [
-                variable.symbols.index(v) if variable.symbols else v
-                for v in (value if variable.length else [value])
-            ]
-            setattr(packed, member, tuple(plain) if variable.length else plain[0])
-        return packed
+        def plain(value, symbols):
+            if isinstance(value, list):
+                return tuple(plain(each, symbols) for each in value)
+            return symbols.index(value) if symbols else value
+
+        return self.struct(*(plain(vertex[each.name], each.symbols) for each, _ in self.members))
 
     def observe(self, vertex):
-        assert self.library.symsynth_observe(self.state, ctypes.byref(self._packed(vertex))) == 0
+        _check(self.library.symsynth_observe(self.state, ctypes.byref(self._packed(vertex))))
 
     def choose(self, vertex):
+        def value(raw, variable):
+            if isinstance(raw, int):
+                return variable.value(raw - variable.low)
+            return [value(each, variable) for each in raw]
+
         packed = self._packed(vertex)
-        if status := self.library.symsynth_choose(
-            self.state, ctypes.byref(packed), ctypes.byref(packed)
-        ):
-            raise (NotCoveredError if status == 3 else ValueError)(status)
+        _check(self.library.symsynth_choose(self.state, ctypes.byref(packed), ctypes.byref(packed)))
         self.move = self.library.symsynth_move_name(self.state).decode() or None
-        successor = {}
-        for variable, member in self.members:
-            raw = getattr(packed, member)
-            values = [variable.value(v - variable.low) for v in (raw if variable.length else [raw])]
-            successor[variable.name] = values if variable.length else values[0]
-        return successor
+        return {each.name: value(getattr(packed, member), each) for each, member in self.members}
+
+
+class UnobservedError(Exception):
+    pass
+
+
+def _check(status):
+    if status:
+        raise {3: NotCoveredError, 4: UnobservedError}.get(status, ValueError)(status)
