@@ -60,7 +60,7 @@ def sweep(args: Namespace) -> int:
         objectives,
         constants={name: value for name, value in constants.items() if name not in over},
         properties=properties,
-        automata=getattr(args, "automata", None) or (),
+        automata=args.automata,
         **{name: value for name, value in vars(args).items() if name in (*own, *OPTIONS)},
     )
     for warning in _first_few([each for row in rows for each in row.get("warnings", ())]):

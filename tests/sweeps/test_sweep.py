@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+from pytest import approx
 
 import symsynth
 from tests.support.data import SPECS
@@ -40,6 +41,11 @@ def endless(tmp_path):
             ["-const", "stall=0.1:0.2:0.3,N=3:3", "--shrink"],
             2 * 6,
         ),
+        (
+            [SPECS / "charger.game", "--objective=F<=3 place == lobby", "--tick=place != door"],
+            [],
+            6,
+        ),
     ],
 )
 def test_each_row_is_what_solve_says(cli, tmp_path, words, ranges, count):
@@ -51,6 +57,26 @@ def test_each_row_is_what_solve_says(cli, tmp_path, words, ranges, count):
         case += [f"--disable={move}" for move in row["disabled"]]
         expected = cli("solve", *words, *case, *ranges[2:], "--json").json
         assert row in rows and {k: v for k, v in row.items() if k not in OWN_KEYS} == expected
+
+
+def test_probabilities_for_an_automaton(cli, tmp_path):
+    (game := tmp_path / "bet.game").write_text(
+        "const P = 0.5; var at: {start, won, lost}; init at == start; even { rest: skip;"
+        "bold: at == start -> random { up @ P: at' = won; down @ 1 - P: at' = lost; }"
+        "meek: at == start -> random { up @ 0.5: at' = won; down @ 0.5: at' = lost; } }"
+    )
+    (goal := tmp_path / "goal.hoa").write_text(
+        'HOA: v1 States: 1 Start: 0 AP: 1 "at == won" Acceptance: 1 Inf(0)'
+        " --BODY-- State: 0 [0] 0 {0} [!0] 0 --END--"
+    )
+    words = ["-c", "P=0.25:0.5:0.75", "--automaton", goal, "--optimal", "--faults=1", "-j1"]
+    ran = cli("sweep", game, *words, "--output", path := tmp_path / "rows.csv")
+    rows = csv.DictReader(path.read_text().splitlines())
+    assert {(row["P"], row["disabled"]): float(row["probability"]) for row in rows} == approx(
+        {("0.25", ""): 0.5, ("0.25", "rest"): 0, ("0.25", "bold"): 0.5, ("0.25", "meek"): 0.25}
+        | {("0.75", ""): 0.75, ("0.75", "rest"): 0, ("0.75", "bold"): 0.5, ("0.75", "meek"): 0.75}
+    )
+    assert "at P=0.25: rest, meek\n" in ran.out and "at P=0.75: rest, bold\n" in ran.out
 
 
 def test_pairs_of_faults_in_a_graph(cli, tmp_path):
