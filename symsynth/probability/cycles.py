@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from symsynth.analysis.explicit.arrays import EVEN, ODD, Ints, Mask
+from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Ints, Mask
 from symsynth.probability.bounds import PRECISION
 from symsynth.probability.graphs import NEGLIGIBLE, TINY, Floats, Graph, links
 from symsynth.probability.policies import NOISE, Policies
@@ -20,6 +20,7 @@ from symsynth.probability.rational import exact_bounds
 ABOVE, BELOW = 1, -1
 # Gaps add up from one stage of a game to the next.
 _GAP = PRECISION / 100
+_LEAST_SLACK = 1e-21
 # Sweeps stop after this many edges in all. One sweep costs at least as much as `_SHORT_SWEEP` do.
 _SWEPT_EDGES = 500_000_000
 _SHORT_SWEEP = 20_000
@@ -113,17 +114,19 @@ class _Side:
     def correct(self, guess: Floats, policies: Policies) -> None:
         """Solves for the error of the guess, with a little added at each step to cover rounding."""
         graph, changes = self._graph, self._changes(guess, self._payments)
-        corrections = policies.totals(changes)
-        slack = 4 * graph.rounding * graph.total(graph.chances * np.abs(changes))
-        slack += NOISE**2 * guess[:-2] + 16 * TINY
-        for attempt in range(3):
-            nearby = graph.total(graph.chances * np.abs(corrections[graph.targets]))
-            slack = slack + 1000**attempt * NOISE * (nearby + np.abs(corrections[:-2]))
+        spread = np.where(graph.owners == RANDOM, graph.total(graph.chances * np.abs(changes)), 0)
+        slack = 4 * graph.rounding * spread + _LEAST_SLACK * guess[:-2] + 16 * TINY
+        for _ in range(3):
             rewards = changes + self._sign * slack[graph.sources]
             corrections = policies.improve(rewards, slack / 2, (self.player,))
             if (self._excess(guess, corrections) <= 0).all():
                 self._accept(guess + corrections)
                 return
+            if not np.abs(corrections).max() < 1:
+                return
+            # Large corrections have rounding of their own.
+            nearby = graph.total(graph.chances * np.abs(corrections[graph.targets]))
+            slack = 4 * slack + 16 * NOISE * (nearby + np.abs(corrections[:-2]))
 
     def creep(self, guess: Floats) -> None:
         """Moves the guess outward on a coarse grid until it holds.

@@ -43,12 +43,15 @@ class Policies:
     ) -> Floats:
         """The totals, once no edge is better than the chosen one by more than its vertex's margin.
 
-        By default that is what rounding might account for.
+        That is at least what rounding might account for.
         """
-        for _ in range(_ROUNDS):
-            totals = self.totals(rewards)
-            if not np.isfinite(totals).all():
+        tried: set[int] = set()
+        while len(tried) < _ROUNDS:
+            totals, key = self.totals(rewards), hash(self.choice.tobytes())
+            # Only rounding can bring a choice back.
+            if key in tried or not np.isfinite(totals).all():
                 break
+            tried.add(key)
             # Odd switches only once Even has found her best answer; together they might circle.
             for count, player in enumerate(players, 1):
                 if self._switch(player, rewards, totals, margin):
@@ -88,7 +91,7 @@ class Policies:
             own.best(offers, own.starts),
             rewards[chosen] + totals[self.graph.targets[chosen]],
         )
-        least = NOISE * np.abs(present) if margin is None else margin[own.vertices]
+        least = np.maximum(NOISE * np.abs(present), 0 if margin is None else margin[own.vertices])
         better = np.abs(best - present) > least
         if not better.any():
             return False
