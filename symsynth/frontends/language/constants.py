@@ -24,6 +24,7 @@ from symsynth.frontends.language.tables import (
     plain_characters,
 )
 
+_JSON_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]')
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[\[\],]|[^\s\[\],]+')
 
 
@@ -69,6 +70,12 @@ def _read_json(source: Source) -> object:
 
 
 def _parse_json(text: str) -> object:
+    # The decoder recurses in C, where the high recursion limit that we set does not protect it.
+    depth = 0
+    for token in _JSON_BRACKET.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > limits.NESTING:
+            raise RecursionError
     try:
         return json.loads(text)
     except json.JSONDecodeError:
