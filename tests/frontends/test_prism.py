@@ -218,6 +218,7 @@ def test_a_dtmc_picks_among_its_commands_by_chance():
         ("ma\nmodule m x : bool; <> x -> 2 : true; endmodule", "1:1: ma models are not"),
         ("// new\nqmc // type\nmodule m endmodule", "2:1: 'qmc' is no type of model"),
         ("dmtc\nmodule m endmodule", "1:1: 'dmtc' is no type .* did you mean 'dtmc'"),
+        ("module m [] true -> [0.9,1] : true; endmodule", "1:21: intervals of probabilities"),
         ("module m endmodule ctmc", "1:20: ctmc models"),
         ("mdp\nobservables x endobservables", "2:1: observables belongs to partially"),
         ('mdp\nobservable "o" = true;', "2:1: observable belongs to partially"),

@@ -13,7 +13,6 @@ from symsynth.expressions.syntax import Definition, Node
 
 _HINTS = (
     (r"^\s*#|/\*", "a comment starts with '//'"),
-    (r"\[[^\]]*,[^\]]*\]\s*:", "models with intervals of probabilities are not supported"),
     (r":=", "write an update as (x'=value)"),
     (r"&&|\|\|", "write 'and' as & and 'or' as |"),
     (r"→", "write the arrow as ->"),
@@ -33,6 +32,7 @@ _FEATURES = (
         r"(int|double)\s*(;|init\b)",
         "unbounded variables (of type {}) are not supported; " + _RANGED,
     ),
+    (r"(\[)[^\],]*,[^\]]*\]\s*:", "intervals of probabilities are not supported"),
     (r"(rewards)\b", "this block has no 'endrewards'"),
     (
         r"(system)\b",
