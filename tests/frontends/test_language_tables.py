@@ -40,7 +40,7 @@ def test_lookups_agree_with_numpy(backend):
         ('MAP[y][x] in "#/"', "x == 0 | x == 2 & y == 1"),
         ('MAP[y][x] not in {"#", " "}', "y == 0 & x == 1 | y == 1 & x != 1"),
         ('MAP[y] == "/ /"', "y == 1"),
-        ('(x > 0 ? MAP[0][x] : "/") == MAP[1][x]', "x != 1"),
+        ('(x > 0 ? MAP[0][x] : "/") == MAP[1][x]', "x == 0"),
         ("d == WAY[x]", "x == 1 <=> d == east"),
         ("d == HOME & (x, y) == GOAL", "d == east & x == 2 & y == 1"),
         ("(x, y) in {(1, 1), (2, 0)}", "x + y == 2"),
