@@ -178,6 +178,14 @@ def test_an_undefined_index_points_to_no_element(effect):
     assert game.vertices.count() == 1 and not symsynth.solve(game).almost_sure
 
 
+def test_an_index_points_to_its_element_also_where_it_does_not_matter():
+    head = "const H = 0.5; var x: 0..9999; var a[2]: bool; define set(k) = a[k]';"
+    start = {"x": 9000, "a": [False, False]}
+    for effect in ("x < 3 => a[x * H < 5000 ? 1 : 0]'", "x < 3 => set(x * H < 5000 ? 1 : 0)"):
+        found = successors(f"{head} even {{ m: {effect}; }}", start)
+        assert found == [(9000, [False, False]), (9000, [False, True])]
+
+
 def test_declarations():
     game = symsynth.parse(
         """

@@ -8,7 +8,8 @@ from itertools import chain, islice
 
 from symsynth import limits, progress
 from symsynth.bdd import Function
-from symsynth.expressions.evaluator import Flaw
+from symsynth.expressions.evaluator import ValuesLimitError
+from symsynth.expressions.exploration import explore
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
 from symsynth.expressions.order import Names
@@ -31,13 +32,12 @@ from symsynth.frontends.language.parser import (
 from symsynth.frontends.language.queries import GameLanguage
 from symsynth.frontends.language.tables import show_data
 from symsynth.frontends.language.weights import inherited_divisions, outcomes
-from symsynth.model.arena import RANDOM, Arena, Owner
+from symsynth.model.arena import RANDOM, Arena
 from symsynth.model.chance import Chance
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.reachability import reachable_in_stages
-from symsynth.model.relations import cluster
 
 OBJECTIVES = 100_000
 
@@ -77,23 +77,40 @@ class _Compiler:
         self.restriction = self._restriction("vertices", in_range)
         self.valid = in_range if self.restriction is None else in_range & self.restriction
         self.initial = self._restriction("init", self.valid)
-        self.start = None if self.initial is None or options.all_vertices else self.initial
-        for definition in spec:
-            if isinstance(definition, Definition) and not definition.parameters:
-                self.evaluator.compile(definition.name)
-        self.moves = moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
-        self.whens = [moves.narrowed(self.manager.true, block.when, {}) for block in blocks]
-        for block, when in zip(blocks, self.whens, strict=True):
-            moves.add_block(block, when)
+        self.start, self.searches = self.valid, False
+        if self.initial is not None and not options.all_vertices:
+            self.start, self.searches = self.valid & self.initial, True
+        # Only for their types. Which of their values occur shows where they are used.
+        with self.evaluator.care.within(self.manager.false):
+            for definition in spec:
+                if isinstance(definition, Definition) and not definition.parameters:
+                    self.evaluator.compile(definition.name)
+        self._loop_steps = self.evaluator.loop_steps
+        self._moves: dict[Function, MoveCompiler] = {}
+
+    def _moves_from(self, known: Function) -> MoveCompiler:
+        if known not in self._moves:
+            self.evaluator.loop_steps = self._loop_steps
+            moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
+            with self.evaluator.care.within(self.valid):
+                moves.add_blocks(self.blocks, known)
+            self._moves = {known: moves}
+        return self._moves[known]
 
     def confined_agents(self) -> list[Names]:
-        start = self.valid if self.start is None else self.valid & self.start
-        steps = [step for own in self.moves.steps.values() for step in own]
-        return confined(self.space, self.declared.agents, start, steps)
+        if not self.declared.agents:
+            return []
+        try:
+            steps = self._moves_from(self.manager.true).steps.values()
+        except ValuesLimitError:
+            return []
+        return confined(self.space, self.declared.agents, self.start, [*chain(*steps)])
 
     def game(self, name: str) -> GameModel:
-        arena, moves, initial = self._timed(self._arena()), self.moves, self.initial
-        self._warn_of_moves(arena.states.bdd)
+        states, moves = explore(self.evaluator, self.start, self._reachable)
+        raise_flaws(moves.flaws, states, self.plain)
+        arena, initial = self._timed(moves.arena(states, self.declared.related)), self.initial
+        self._warn_of_moves(moves, arena.states.bdd)
         language = GameLanguage(self.evaluator)
         objectives = list(self._objectives(language, arena))
         arithmetic = self.evaluator.arithmetic
@@ -110,38 +127,20 @@ class _Compiler:
             terms=language.terms,
         )
 
-    def _arena(self) -> Arena:
-        manager, moves, blocks, whens = self.manager, self.moves, self.blocks, self.whens
-        parts = {owner: cluster(own) for owner, own in moves.parts.items()}
-        flaws = [*moves.flaws, *self._ownership_flaws(blocks, whens)]
-        owned = dict.fromkeys(Owner, manager.false)
-        for block, when in zip(blocks, whens, strict=True):
-            moving = manager.any(part.sources for part in parts[block.owner])
-            flaws.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
-            owned[block.owner] |= when
-
-        states = self.valid
-        if self.start is not None:
-            with progress.phase("finding the reachable vertices"):
-                states = self._reachable(self.start & self.valid, flaws)
-        raise_flaws(flaws, states, self.plain)
-
-        owned = {owner: own & states for owner, own in owned.items()}
-        owned[RANDOM] |= moves.helpers(states)
-        notation = Notation(self.space, moves.moves, self.declared.related, choices=self.choices)
-        return Arena(self.space, owned, parts, notation)
-
-    def _reachable(self, start: Function, flaws: list[Flaw]) -> Function:
+    def _reachable(self, start: Function, known: Function) -> tuple[Function, MoveCompiler]:
         """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
-        groups = list(self.moves.steps.values())
-        flawed = self.manager.any(flaw.where for flaw in flaws) & self.valid
+        moves = self._moves_from(known)
+        if not self.searches:
+            return start, moves
+        groups = list(moves.steps.values())
+        flawed = self.manager.any(flaw.where for flaw in moves.flaws) & self.valid
         if flawed != self.manager.false:
             sound = self.manager.simplify(~flawed, self.valid)
             groups = [[part.where(sound) for part in parts] for parts in groups]
-        return reachable_in_stages(self.space, start, groups)
+        with progress.phase("finding the reachable vertices"):
+            return reachable_in_stages(self.space, start, groups), moves
 
-    def _warn_of_moves(self, states: Function) -> None:
-        moves = self.moves
+    def _warn_of_moves(self, moves: MoveCompiler, states: Function) -> None:
         for move, guards in moves.enabled.items():
             if all(guard & states == self.manager.false for guard in guards):
                 self._warn(move, f"the move '{move.value}' is never enabled")
@@ -167,17 +166,6 @@ class _Compiler:
                 if within == self.manager.false:
                     raise each.condition.error(f"'{keyword}' holds nowhere")
         return result
-
-    def _ownership_flaws(self, blocks: list[Block], whens: list[Function]) -> Iterator[Flaw]:
-        claimed = dict.fromkeys(Owner, self.manager.false)
-        for block, when in zip(blocks, whens, strict=True):
-            for rival, theirs in claimed.items():
-                if rival != block.owner:
-                    message = f"a vertex has two owners, {rival} and {block.owner}"
-                    yield Flaw(when & theirs, message, block.keyword)
-            claimed[block.owner] |= when
-        unowned = ~self.manager.any(whens)
-        yield Flaw(unowned, "a vertex has no owner: no block's 'when' holds", blocks[0].keyword)
 
     def _timed(self, arena: Arena) -> Arena:
         """The user's `--tick` takes the place of the file's."""

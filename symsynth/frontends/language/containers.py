@@ -123,7 +123,8 @@ class ContainerEvaluator(Evaluator):
         return self.as_data(self.flawless(node, local), node)
 
     def flawless(self, node: Node, local: Locals) -> Value:
-        value, flaws, _ = self.current(node, local)
+        with self.care.everywhere():
+            value, flaws, _ = self.current(node, local)
         for flaw in flaws:
             raise flaw.node.error(flaw.message)
         return value

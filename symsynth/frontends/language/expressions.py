@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from symsynth.bdd import Manager
+from symsynth.bdd import Function, Manager
+from symsynth.expressions.care import Care
 from symsynth.expressions.evaluator import Compiled, Locals
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
@@ -27,6 +28,16 @@ def check_expression(scope: Scope, node: Node, indices: Sequence[str] = ()) -> N
             raise each.error("a decimal can stand only in a weight, a constant or a definition")
 
 
+class _Unnarrowed(Care):
+    def __init__(self, manager: Manager, where: Function) -> None:
+        super().__init__(manager)
+        self._where = where
+
+    def where(self) -> Function:
+        self.consulted += 1
+        return self._where
+
+
 class GameEvaluator(ContainerEvaluator):
     """`rounded` collects the divisions that may have left a remainder."""
 
@@ -39,7 +50,18 @@ class GameEvaluator(ContainerEvaluator):
     def effect(self, own: Node, local: Locals, shared: Node | None) -> Compiled:
         """A move's effect, joined with its block's, which does not see the loop indices."""
         operands = [(own, local, True)] + ([(shared, {}, True)] if shared else [])
-        return self._collecting(lambda: self.conjoin(operands))
+        guard, consulted = self.care, self.care.consulted
+        effect = self._collecting(lambda: self.conjoin(operands))
+        if consulted == guard.consulted or all(
+            m.where == self.manager.true for m in effect.mentions
+        ):
+            return effect
+        # An index sets its element free even where its value does not matter, so it must be right.
+        self.care = self.arithmetic.care = _Unnarrowed(self.manager, guard.where())
+        try:
+            return self._collecting(lambda: self.conjoin(operands))
+        finally:
+            self.care = self.arithmetic.care = guard
 
     def loop_range(
         self, low: Node, high: Node, local: Locals, body: Node | None = None

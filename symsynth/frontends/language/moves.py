@@ -15,10 +15,10 @@ from symsynth.frontends.language.expressions import GameEvaluator
 from symsynth.frontends.language.loops import Instance, as_written, unrolled
 from symsynth.frontends.language.parser import Block, MoveRule, Moves
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
-from symsynth.model.arena import RANDOM, Owner
+from symsynth.model.arena import RANDOM, Arena, Owner
 from symsynth.model.choices import Choices
-from symsynth.model.notation import Move
-from symsynth.model.relations import Part
+from symsynth.model.notation import Move, Notation
+from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
@@ -65,22 +65,48 @@ class MoveCompiler:
         self.parts: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
         self.weighted: list[Weighted] = []
         self.enabled: dict[Node, list[Function]] = {}
+        self._owned = dict.fromkeys(Owner, self.manager.false)
         self._helpers: list[Function] = []
         self._offered: dict[str, Function] = {}
         self._count = 0
 
-    def helpers(self, states: Function) -> Function:
-        return self.choices.with_helpers(states) & self.manager.any(self._helpers)
+    def add_blocks(self, blocks: Sequence[Block], known: Function) -> None:
+        """All of the spec's, for the vertices in `known`."""
+        whens = [self._narrowed(known, block.when, {}) for block in blocks]
+        for block, when in zip(blocks, whens, strict=True):
+            self._add_block(block, when)
+        self.parts = {owner: cluster(own) for owner, own in self.parts.items()}
+        self._check_owners(blocks, whens)
+        for block, when in zip(blocks, whens, strict=True):
+            moving = self.manager.any(part.sources for part in self.parts[block.owner])
+            self.flaws.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
 
-    def narrowed(self, context: Function, condition: Node | None, local: Locals) -> Function:
+    def _check_owners(self, blocks: Sequence[Block], whens: Sequence[Function]) -> None:
+        for block, when in zip(blocks, whens, strict=True):
+            for rival, theirs in self._owned.items():
+                if rival != block.owner:
+                    message = f"a vertex has two owners, {rival} and {block.owner}"
+                    self.flaws.append(Flaw(when & theirs, message, block.keyword))
+            self._owned[block.owner] |= when
+        message = "a vertex has no owner: no block's 'when' holds"
+        self.flaws.append(Flaw(~self.manager.any(whens), message, blocks[0].keyword))
+
+    def arena(self, states: Function, related: Sequence[tuple[str, str]]) -> Arena:
+        owned = {owner: own & states for owner, own in self._owned.items()}
+        owned[RANDOM] |= self.choices.with_helpers(states) & self.manager.any(self._helpers)
+        notation = Notation(self.space, self.moves, related, choices=self.choices)
+        return Arena(self.space, owned, self.parts, notation)
+
+    def _narrowed(self, context: Function, condition: Node | None, local: Locals) -> Function:
         """The context, narrowed by a condition whose flaws count only in that context."""
         if condition is None:
             return context
-        value, flaws, _ = self.evaluator.current(condition, local)
+        with self.evaluator.care.within(context):
+            value, flaws, _ = self.evaluator.current(condition, local)
         self.flaws += [flaw._replace(where=flaw.where & context) for flaw in flaws]
         return context & self.evaluator.as_condition(value, condition)
 
-    def add_block(self, block: Block, when: Function) -> None:
+    def _add_block(self, block: Block, when: Function) -> None:
         for rule, local, suffix in self._unrolled(block.moves, {}, block):
             name = rule.name.value + suffix
             guard, weight = self._guard(rule, local, when)
@@ -103,10 +129,11 @@ class MoveCompiler:
 
     def _guard(self, rule: MoveRule, local: Locals, context: Function) -> tuple[Function, Number]:
         """Where a move is enabled, and its weight there."""
-        evaluator, guard = self.evaluator, self.narrowed(context, rule.guard, local)
+        evaluator, guard = self.evaluator, self._narrowed(context, rule.guard, local)
         weight: Number = 1
         if rule.weight:
-            value, flaws, _ = evaluator.current(dividing_exactly(rule.weight), local)
+            with evaluator.care.within(guard):
+                value, flaws, _ = evaluator.current(dividing_exactly(rule.weight), local)
             weight = evaluator.as_number(value, rule.weight)
             negative = evaluator.arithmetic.compare("<", weight, 0)
             flaws += (Flaw(negative, "a weight must not be negative", rule.weight),)
@@ -119,9 +146,10 @@ class MoveCompiler:
         self, block: Block, rule: MoveRule, local: Locals, guard: Function, subject: str
     ) -> list[Part]:
         assert isinstance(rule.effect, Node)
-        steps, flaws = effect_parts(
-            self.evaluator, rule.effect, local, block.then, guard, self.restriction
-        )
+        with self.evaluator.care.within(guard):
+            steps, flaws = effect_parts(
+                self.evaluator, rule.effect, local, block.then, guard, self.restriction
+            )
         moving = self.manager.any(step.sources for step in steps)
         message = f"{subject} is enabled but has no edge"
         hint = "\nno next values that are in range and a vertex satisfy its effect"
