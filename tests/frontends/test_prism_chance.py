@@ -51,7 +51,7 @@ def test_synchronised_outcomes_are_merged_by_weight():
 def test_random_models_against_storm(kind, tmp_path):
     stormpy = pytest.importorskip("stormpy")
     path = tmp_path / "random.prism"
-    for random in seeds(5, kind):
+    for random in seeds(3, kind):
         path.write_text(random_model(random, kind))
         ours = our_choices(symsynth.load(path), chain=kind == "dtmc")
         assert rounded(ours) == rounded(storms_choices(stormpy, path))

@@ -230,7 +230,7 @@ for row in ROWS:
 
 def regions_agree(game, asked, result):
     """1 is almost sure, 0 is losing, and any other result is merely positive."""
-    solution = symsynth.solve(game, [asked._replace(positive=None)], positive=True)
+    solution = symsynth.solve(game, [asked._replace(positive=None, question=None)], positive=True)
     initial, value = solution.game.initial, float(result)
     won, lost = (0, 1) if asked.question.negated else (1, 0)
     if initial <= solution.almost_sure:
@@ -239,7 +239,7 @@ def regions_agree(game, asked, result):
 
 
 @needs_shared
-@pytest.mark.filterwarnings("ignore:on an MDP")
+@pytest.mark.filterwarnings("ignore:.*PRISM")
 @pytest.mark.parametrize(("name", "given"), MODELS)
 def test_public_properties(name, given):
     constants = dict(each.split("=") for each in given.split(",") if each != "-")

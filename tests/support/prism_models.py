@@ -84,11 +84,10 @@ def _key(state):
 
 def distribution(model, point):
     """The exact probability of each successor of a random vertex."""
-    targets = list(model.arena.successors(point).points())
-    weights = {
-        target: sum(o.weight for o in model.chance.outcomes if o.part.holds(point, target))
-        for target in targets
-    }
+    arena = model.arena
+    targets = list(arena.successors(point).points())
+    own = [each for each in model.chance.outcomes if arena.set(each.part.sources).holds(point)]
+    weights = {t: sum(each.weight for each in own if each.part.holds(point, t)) for t in targets}
     total = sum(weights.values())
     return {t: weights[t] / total if total else Fraction(1, len(targets)) for t in targets}
 
