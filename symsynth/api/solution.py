@@ -412,7 +412,7 @@ class Solution:
         from symsynth.describe.report import describe_result
 
         chances = list(self._chances.lines()) if self._has_numbers else []
-        return "\n".join([describe_result(self._result, self._conflict_free), *chances])
+        return describe_result(self._result, self._conflict_free, chances)
 
     def __repr__(self) -> str:
         return (

@@ -3,128 +3,217 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
+from fractions import Fraction
+from functools import partial
+from itertools import chain, count, groupby, takewhile
 
 from symsynth.bdd import Function
-from symsynth.describe.features import Feature, Ranges, as_ranges, derived_features, plain_features
-from symsynth.model.sets import Universe
+from symsynth.describe.features import Feature, Linear, Named, Phase, Plain, Term
+from symsynth.describe.slopes import sloped
+from symsynth.describe.vocabulary import Vocabulary
+from symsynth.describe.widening import function_of, grown, stretched, widened
 
-Term = list[tuple[Feature, Ranges]]
-
-# A feature with no more values than this may get any set of them, and otherwise one range.
-_FEW_VALUES = 12
-
-
-def describe(
-    arena: Universe, function: Function, care: Function, width: int | None, *, edges: bool
-) -> str:
-    """An expression that agrees with the function on `care`."""
-    texts, length = [], 0
-    for term, more in terms(arena, function, care, edges=edges):
-        texts.append(spell(arena, term))
-        length += len(texts[-1]) + len(" | ")
-        if more and width is not None and length > width:
-            texts.append("…")
-            break
-    return " | ".join(texts) or "false"
+_SLOPED_CELLS = 5
+# Nobody reads further than this, so later terms get less care.
+_READ_TERMS = 8
+_CLEARLY_BETTER = 8
 
 
-def spell(arena: Universe, term: Term) -> str:
-    syntax = arena.notation.syntax
-    return " & ".join(feature.spell(ranges, syntax) for feature, ranges in term) or "true"
+class _Idea:
+    """A way to begin a term at a point. The longer it has not paid, the less often it is tried."""
+
+    def __init__(self, begin: Callable[[int], Term | None]) -> None:
+        self.begin = begin
+        self._misses = self._rest = 0
+
+    def is_due(self) -> bool:
+        self._rest -= 1
+        return self._rest < 0
+
+    def judge(self, paid: bool, patient: bool) -> None:
+        self._misses = 0 if paid else self._misses + 1
+        self._rest = self._misses // 2 if patient else 3**self._misses - 1
 
 
-def terms(
-    arena: Universe, function: Function, care: Function, *, edges: bool, steps: bool = True
-) -> Iterator[tuple[Term, bool]]:
-    """Each with whether more follow. Lazily, since there can be exponentially many."""
-    manager, space = arena.manager, arena.space
-    remaining, outside = function & care, care & ~function
-    if remaining == manager.false:
-        return
-    masks = space.edge_masks if edges else space.masks
-    support = manager.support(outside)
-    plain = plain_features(arena, support, edges)
-    derived = list(derived_features(arena, support, steps and edges))
-    # Which features are tried for removal first decides which stay: let both kinds compete.
-    cells = sorted(plain, key=lambda feature: not feature.primed)
-    orders = [cells + derived, derived + cells][: 1 + bool(derived)]
-    rank = {id(feature): place for place, feature in enumerate(plain + derived)}
-    while remaining != manager.false:
-        point = manager.pick(remaining, masks)
-        candidates = []
-        for order in orders:
-            term: Term = [(feature, ((at := feature.at(masks, point), at),)) for feature in order]
-            term = _widened(arena, _essential(arena, term, outside), outside, remaining)
-            left = remaining & ~_function(arena, term)
-            candidates.append(
-                (manager.count(left, len(masks)) if derived else 0, len(term), left, term)
-            )
-        *_, remaining, term = min(candidates, key=lambda candidate: candidate[:2])
-        term.sort(key=lambda literal: (literal[0].primed, rank[id(literal[0])]))
-        yield term, remaining != manager.false
+class Cover:
+    """Terms whose union agrees with a function on `care`. Lazily: there can be very many.
 
+    Without `steps`, no literal speaks of both ends of an edge.
+    """
 
-def _function(arena: Universe, term: Term) -> Function:
-    return arena.manager.all(feature.within(ranges) for feature, ranges in term)
+    def __init__(
+        self, words: Vocabulary, function: Function, care: Function, *, steps: bool = True
+    ) -> None:
+        self.words, self.manager, self._steps, self._care = words, words.manager, steps, care
+        self._masks = words.space.edge_masks
+        self._inside, self._outside = function & care, care & ~function
+        self._cells = self._narrow()
+        self.remaining = self._inside
 
+    def _narrow(self) -> list[Plain]:
+        """Projects away the cells that make no difference, and returns the others."""
+        manager = self.manager
+        support = manager.support(self._inside) | manager.support(self._outside)
+        phases = [each for each in self.words.phases if support.intersection(each.bits)]
+        cells = sorted([*phases, *self.words.read_by(support)], key=_reluctance)
+        self._dropped = list(support.difference(*(each.bits for each in cells)))
+        self._inside = manager.exists(self._dropped, self._inside)
+        self._outside = manager.exists(self._dropped, self._outside)
+        # An array that can be counted stays or goes as a whole.
+        units = groupby(cells, lambda each: self.words.counted(each) or each)
+        kept, waiting = list[Plain](), [[list(unit) for _, unit in units]]
+        while waiting:
+            some = waiting.pop()
+            bits = [bit for unit in some for each in unit for bit in each.bits]
+            if (wider := manager.exists(bits, self._inside)) & self._outside == manager.false:
+                self._inside, self._outside = wider, manager.exists(bits, self._outside)
+                self._dropped += bits
+            elif len(some) > 1:
+                waiting += some[len(some) // 2 :], some[: len(some) // 2]
+            else:
+                kept += chain(*some)
+        return kept
 
-def _contexts(arena: Universe, term: Term) -> list[Function]:
-    """For each literal, the conjunction of those after it."""
-    literals = (feature.within(ranges) for feature, ranges in reversed(term[1:]))
-    return list(accumulate(literals, lambda a, b: a & b, initial=arena.manager.true))[::-1]
+    def __bool__(self) -> bool:
+        """Whether more terms follow."""
+        return self.remaining != self.manager.false
 
+    def __iter__(self) -> Iterator[Term]:
+        ideas = self._ideas() if self else []
+        for number in takewhile(lambda _: self, count()):
+            point = self.manager.pick(self.remaining, self._masks)
+            term = self._best(point, ideas, careful=number < _READ_TERMS)
+            self.remaining &= ~function_of(self.manager, term)
+            yield sorted(term, key=lambda literal: self._place(literal[0]))
 
-def _essential(arena: Universe, term: Term, outside: Function) -> Term:
-    kept = []
-    for (feature, ranges), later in zip(term, _contexts(arena, term), strict=False):
-        if outside & later != arena.manager.false:
-            kept.append((feature, ranges))
-            outside &= feature.within(ranges)
-    return kept
+    def whole(self) -> list[Term]:
+        """All terms. If they are few, none is covered by the others."""
+        manager, terms = self.manager, list(self)
+        for term in terms[:-1] if len(terms) <= 2 * _READ_TERMS else ():
+            others = [each for each in terms if each is not term]
+            covered = manager.any(function_of(manager, each) for each in others)
+            terms = others if self._inside & ~covered == manager.false else terms
+        return terms
 
+    def _place(self, feature: Feature) -> tuple[bool, bool, int]:
+        masks = self._masks
+        place = min((masks[bit] for bit in feature.bits), default=0)
+        return feature.primed, not isinstance(feature, Plain | Named), place
 
-def _widened(arena: Universe, term: Term, outside: Function, wanted: Function) -> Term:
-    widened = []
-    if all(feature.value.high - feature.value.low <= 1 for feature, _ in term):
-        return term
-    for (feature, ranges), later in zip(term, _contexts(arena, term), strict=False):
-        if feature.value.high - feature.value.low > 1:
-            ranges = _widest(feature, ranges[0][0], outside & later, wanted & later)
-        widened.append((feature, ranges))
-        literal = feature.within(ranges)
-        outside, wanted = outside & literal, wanted & literal
-    return widened
+    def _best(self, point: int, ideas: list[_Idea], careful: bool) -> Term:
+        """Of some terms around a point, the one that covers the most for its length."""
+        start = self._at(point, self._cells)
+        box = (
+            self._grown(start, point) if careful else stretched(self.manager, start, self._outside)
+        )
+        done = len(box) <= 1 and self._gain(box) == self.remaining
+        due = [] if done else [idea for idea in ideas if idea.is_due()]
+        rivals = {idea: self._grown(term, point) for idea in due if (term := idea.begin(point))}
+        best, worth = box, self._worth(box) if rivals else 0
+        enough = worth * (1 if careful else _CLEARLY_BETTER)
+        for idea in due:
+            own = self._worth(rivals[idea]) if idea in rivals else 0
+            idea.judge(own > max(worth, enough), careful)
+            best, worth = (rivals[idea], own) if own > worth else (best, worth)
+        if careful and self.remaining != self._inside:
+            # What earlier terms cover need not be cut out of this one.
+            wider = widened(self.manager, best, self._outside, self._inside)
+            return best if self._undisguised(wider, point) else wider
+        return best
 
+    def _at(self, point: int, features: Sequence[Feature]) -> Term:
+        return [(each, ((value := each.at(self._masks, point), value),)) for each in features]
 
-def _widest(feature: Feature, start: int, outside: Function, wanted: Function) -> Ranges:
-    """All values around `start` that keep clear of `outside`, less those of no use."""
-    value = feature.value
+    def _gain(self, term: Term) -> Function:
+        return self.remaining & function_of(self.manager, term)
 
-    def meets(where: Function, low: int, high: int) -> bool:
-        return where & value.between(low, high) != value.manager.false
+    def _worth(self, term: Term) -> Fraction:
+        length = 1 + sum(feature.mentions for feature, _ in term)
+        gain = self._gain(term)
+        # A term that leaves nothing saves another one.
+        return Fraction(
+            self.manager.count(gain, len(self._masks)) << (gain == self.remaining), length
+        )
 
-    low = _first(value.low, start, lambda bound: not meets(outside, bound, start))
-    high = _first(start, value.high + 1, lambda bound: meets(outside, start, bound)) - 1
-    if value.high - value.low < _FEW_VALUES and not feature.subtracted:
-        values: Sequence[int] = range(value.low, value.high + 1)
-        useful = [
-            each for each in values if meets(wanted, each, each) and not meets(outside, each, each)
+    def _grown(self, term: Term, point: int) -> Term:
+        term = grown(self.manager, term, self._outside, self.remaining)
+        plainer = self._undisguised(term, point)
+        return term if plainer is None else self._grown(plainer, point)
+
+    def _undisguised(self, term: Term, point: int) -> Term | None:
+        """The term without a cell that is in a sum, but has only one value there; if it has one."""
+        sums = [(feature, ranges) for feature, ranges in term if isinstance(feature, Linear)]
+        covered = self._inside & function_of(self.manager, term) if sums else self._inside
+        for feature, ranges in sums:
+            for cell, factor in feature.factors.items():
+                value = cell.at(self._masks, point)
+                if covered & ~cell.between(value, value) == self.manager.false:
+                    rest = {each: k for each, k in feature.factors.items() if each is not cell}
+                    ends = [end - factor * value for end in ranges[0]]
+                    kept = [each for each in term if each[0] not in (feature, cell)]
+                    return _merged([*self._at(point, [cell]), *kept], *self._sum(rest, *ends))
+        return None
+
+    def _sum(self, factors: dict[Plain, int], low: int, high: int) -> tuple[Feature, int, int]:
+        """A bound on a sum, in its plainest form."""
+        if max(factors.values()) < 0:
+            factors, low, high = {each: -k for each, k in factors.items()}, -high, -low
+        if len(factors) > 1:
+            return self.words.linear(factors), low, high
+        ((cell, factor),) = factors.items()
+        return cell, -(-low // factor), high // factor
+
+    def _ideas(self) -> list[_Idea]:
+        cells, named = list[Feature](self._cells), list[Feature](self._named())
+        derived = list(self.words.derived(self._cells, self._steps))
+        extras = [named, derived, derived + named if derived and named else []]
+        ideas = [_Idea(partial(self._at, features=cells + more)) for more in extras if more]
+        numbers = [
+            each
+            for each in self._cells
+            if each.cell.variable.is_number and each.high - each.low > 2
+            if self._steps or not each.primed
         ]
-        symbolic = feature.variable and feature.variable.symbols
-        if symbolic or useful[0] < low or useful[-1] > high:
-            return as_ranges(useful)
-    first = _first(low, start, lambda bound: meets(wanted, low, bound))
-    last = _first(start, high, lambda bound: not meets(wanted, bound + 1, high))
-    if first < last and (low, high) != (value.low, value.high):
-        # A one-sided bound reads better than a range.
-        first, last = (low if low == value.low else first), (high if high == value.high else last)
-    return ((first, last),)
+        numbers = sorted(numbers, key=lambda each: each.low - each.high)[:_SLOPED_CELLS]
+        return ideas + [_Idea(partial(self._sloped, numbers))] * (len(numbers) > 1)
+
+    def _sloped(self, numbers: list[Plain], point: int) -> Term | None:
+        """Along the widest cell, or if that meets no border, the next."""
+        at = {each: each.at(self._masks, point) for each in self._cells}
+        terms = (sloped(self.words, at, pivot, numbers, self._outside) for pivot in numbers[:2])
+        return next(filter(None, terms), None)
+
+    def _named(self) -> Iterator[Named]:
+        """The user's definitions, where the cells that are kept decide them."""
+        manager = self.manager
+        project = partial(manager.product(self._dropped), self._care)
+        for name, holds in self.words.definitions(self._cells):
+            yes, no = project(holds), project(~holds)
+            if yes & no == manager.false and manager.false not in (yes, no):
+                yield Named(self.words.space, name, yes)
 
 
-def _first(low: int, high: int, holds: Callable[[int], bool]) -> int:
-    """The least number below `high` from which on a condition holds, or else `high`."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return low
+def _merged(term: Term, feature: Feature, low: int, high: int) -> Term:
+    """The term with a further bound. A feature stands in it only once."""
+    before = next((ranges for each, ranges in term if each is feature), None)
+    cuts = [(max(low, a), min(high, b)) for a, b in before or [(feature.low, feature.high)]]
+    others = [literal for literal in term if literal[0] is not feature]
+    return [*others, (feature, tuple((a, b) for a, b in cuts if a <= b))]
+
+
+def _reluctance(feature: Plain) -> int:
+    """What is least welcome in a rule is dropped first: a switch that is set says the most."""
+    if feature.primed:
+        return int(feature.cell.variable.boolean)
+    return 2 if isinstance(feature, Phase) else 3
+
+
+def describe(words: Vocabulary, function: Function, care: Function, width: int | None) -> str:
+    """An expression that agrees with the function on `care`."""
+    cover, texts, length = Cover(words, function, care), [], 0
+    for term in cover.whole() if width is None else cover:
+        texts.append(" & ".join(words.spell(term)) or "true")
+        length += len(texts[-1]) + len(" | ")
+        if width is not None and length > width and cover:
+            return " | ".join([*texts, "…"])
+    return " | ".join(texts) or "false"

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
 
-from symsynth.describe.rules import Rule, edge_rules, live_rules
+from symsynth.describe.clauses import bare, count_bare
+from symsynth.describe.digest import first_rules
 from symsynth.expressions.order import show_order
 from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel
@@ -15,7 +15,6 @@ from symsynth.model.template import Template
 
 WIDTH = 100
 _SHOWN_OBJECTIVES = 4
-_SHOWN_RULES = 8
 _LONGEST_EXACT = 10**45
 
 
@@ -36,10 +35,14 @@ def counted(vertices: VertexSet) -> str:
 
 
 def cut(line: str) -> str:
+    """Between two cases if it can, since a part of a case would seem to say more than it does."""
     if len(line) <= WIDTH:
         return line
-    end = max(line.rfind(sign, 0, WIDTH - 1) for sign in (" | ", " & "))
-    return line[: end + 3] + "…" if end > WIDTH // 2 else line[: WIDTH - 1] + "…"
+    for sign in (" | ", " & "):
+        ends = (end for end in range(WIDTH - 4, 0, -1) if line.startswith(sign, end))
+        if end := next((e for e in ends if line.count("(", 0, e) == line.count(")", 0, e)), 0):
+            return line[:end] + sign + "…"
+    return line[: WIDTH - 1] + "…"
 
 
 def heading(game: GameModel) -> str:
@@ -67,7 +70,8 @@ def describe_game(game: GameModel) -> str:
     return "\n".join([lines[0], *map(cut, lines[1:])])
 
 
-def describe_result(result: Result, conflict_free: bool) -> str:
+def describe_result(result: Result, conflict_free: bool, chances: Sequence[str] = ()) -> str:
+    """`chances` are lines about probabilities."""
     problem, game = result.problem, result.problem.game
     lines = [heading(game), *(cut(f"  {each}") for each in problem.objectives[:_SHOWN_OBJECTIVES])]
     if hidden := len(problem.objectives[_SHOWN_OBJECTIVES:]):
@@ -82,8 +86,11 @@ def describe_result(result: Result, conflict_free: bool) -> str:
         share = region.count() * 1000 // states.count() / 10
         lines.append(f"{name:13}{counted(region)} ({share}%)")
     if game.initial is not None:
-        lines.append(f"{'initial':13}{_verdict(game.initial, sure, regions.get('positive'))}")
-    lines += ["", *describe_template(problem, result.template, conflict_free)]
+        verdict = _verdict(game.initial, sure, regions.get("positive"))
+        if game.is_specification:
+            verdict += f": the specification is {'' if result.realizable else 'not '}realizable"
+        lines.append(f"{'initial':13}{verdict}")
+    lines += [*chances, "", *describe_template(problem, result.template, conflict_free)]
     if missed := problem.visible(result.region - result.template.covered).count():
         won = number(problem.visible(result.region).count())
         lines.append(f"The template leaves out {number(missed)} of the {won} winning vertices.")
@@ -108,33 +115,17 @@ def _verdict(initial: VertexSet, sure: VertexSet, positive: VertexSet | None) ->
 
 def describe_template(problem: Problem, template: Template, conflict_free: bool) -> Iterator[str]:
     edge = problem.arena.notation.syntax.edge
+    template = template._replace(prohibited=bare(template.prohibited), colive=bare(template.colive))
     covers = counted(problem.visible(template.covered))
     yield (
         f"{'template':13}covers {covers}, {'conflict-free' if conflict_free else 'HAS A CONFLICT'}"
     )
     yield (
-        f"{'':13}{amount(template.prohibited.count(), f'prohibited {edge}')}, "
+        f"{'':13}{amount(count_bare(template.prohibited), f'prohibited {edge}')}, "
         f"{amount(len(template.groups), 'live group')}, "
-        f"{amount(template.colive.count(), f'co-live {edge}')}"
+        f"{amount(count_bare(template.colive), f'co-live {edge}')}"
     )
-    kinds = [
-        list(islice(rules, _SHOWN_RULES + 1))
-        for rules in (
-            edge_rules("prohibited", template.prohibited, template),
-            edge_rules("co-live", template.colive, template),
-            live_rules(template),
-        )
-    ]
-    more = sum(map(len, kinds)) > _SHOWN_RULES
-    while sum(map(len, kinds)) > _SHOWN_RULES:
-        max(reversed(kinds), key=len).pop()
-    shown: list[Rule] = [rule for kind in kinds for rule in kind]
-    lines = [cut(f"  {rule.text(WIDTH)}") for rule in shown]
-    yield from lines
-    if more or any(line.endswith("…") for line in lines):
-        yield "  … --rules prints all the rules in full; also see --list, --ltl and --save"
-    elif not lines and template.covered:
-        yield "  no rules: every move will do"
+    yield from first_rules(problem, template, WIDTH)
 
 
 def describe_diagrams(arena: Arena) -> list[str]:
