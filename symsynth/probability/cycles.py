@@ -6,6 +6,7 @@ above it, however they were found, and that can be checked with all rounding acc
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,18 +15,24 @@ from scipy.sparse.csgraph import breadth_first_order
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Ints, Mask
 from symsynth.probability.bounds import PRECISION
 from symsynth.probability.graphs import NEGLIGIBLE, TINY, Floats, Graph, links
+from symsynth.probability.plateaus import merged
 from symsynth.probability.policies import NOISE, Policies
 from symsynth.probability.rational import exact_bounds
 
 ABOVE, BELOW = 1, -1
 # Gaps add up from one stage of a game to the next.
 _GAP = PRECISION / 100
+# Corrections this many times too large are not worth going on with.
+_HOPELESS = 100
 _LEAST_SLACK = 1e-21
 # Sweeps stop after this many edges in all. One sweep costs at least as much as `_SHORT_SWEEP` do.
-_SWEPT_EDGES = 500_000_000
+_SWEPT_EDGES = 100_000_000
 _SHORT_SWEEP = 20_000
-# `_crept` moves in steps of 2 ** this many units in the last place.
-_GRID_BITS = 12
+# Relative differences below which neighbours are merged, in a first attempt and a second.
+_TOLERANCES = 1e-13, 1e-11
+
+# Gives the lower and the upper bounds for a game like those of `stages.solve`.
+Solver = Callable[[Graph], tuple[Floats, Floats]]
 
 
 class Enclosure(NamedTuple):
@@ -36,32 +43,32 @@ class Enclosure(NamedTuple):
     choice: Ints
 
 
-def enclose(graph: Graph, least: Floats, most: Floats) -> Enclosure:
-    """An edge that ends the play pays between `least` and `most`; for the others both are 0."""
-    with np.errstate(all="ignore"):
-        policies = Policies(graph, _toward(graph, most > 0))
-        guess = policies.improve((least + most) / 2)
-        guess = np.clip(np.nan_to_num(guess), 0, 1)
-        choice = policies.choice.copy()
-        sides = _Side(graph, least, BELOW), _Side(graph, most, ABOVE)
-        # The side on which nobody can do better goes first, while the equations are at hand.
-        for side in sorted(sides, key=lambda side: graph.choosers(side.player).any()):
-            side.correct(guess, policies)
-        below, above = sides
-        inherited = np.max((most - least) / (most + NEGLIGIBLE))
+def enclose(graph: Graph, least: Floats, most: Floats, solve: Solver | None) -> Enclosure:
+    """An edge that ends the play pays between `least` and `most`; for the others both are 0.
 
-        def close() -> bool:
-            allowed = (_GAP + 2 * inherited) * above.bound + NEGLIGIBLE
-            return bool((above.bound - below.bound <= allowed).all())
+    Without a solver for other games, only the first and quickest way is tried.
+    """
+    inherited = np.max((most - least) / (most + NEGLIGIBLE))
+    policies = Policies(graph, _toward(graph, most > 0))
+    guess = np.clip(np.nan_to_num(policies.improve((least + most) / 2)), 0, 1)
+    choice = policies.choice.copy()
+    leeway = (_GAP + inherited) * guess[:-2] + NEGLIGIBLE
+    below, above = sides = _Side(graph, least, BELOW), _Side(graph, most, ABOVE)
 
-        for side in sides:
-            if not close():
-                side.creep(guess)
-        if not close() and (exact := exact_bounds(graph, least, most, choice)):
+    def loose() -> list[_Side]:
+        return [side for side in sides if (np.abs(side.bound - guess[:-2]) > leeway).any()]
+
+    # A side whose player has no choice goes first, while the equations are still at hand.
+    for side in sorted(sides, key=lambda side: graph.choosers(side.player).any()):
+        side.correct(guess, policies, leeway)
+    if solve:
+        for tolerance in _TOLERANCES:
+            for side in loose():
+                side.flatten(guess, choice, tolerance, solve)
+        if loose() and (exact := exact_bounds(graph, least, most, choice)):
             return Enclosure(*exact)
-        for side in sides:
-            if not close():
-                side.sweep()
+        for side in loose():
+            side.sweep()
     return Enclosure(below.bound, above.bound, choice)
 
 
@@ -108,46 +115,35 @@ class _Side:
 
     def _accept(self, numbers: Floats) -> None:
         """They may have been rounded once."""
-        numbers = np.nextafter(numbers[:-2], self._sign * np.inf)
+        numbers = np.nextafter(numbers[: self._graph.size], self._sign * np.inf)
         self.bound = (np.minimum if self._sign == ABOVE else np.maximum)(self.bound, numbers)
 
-    def correct(self, guess: Floats, policies: Policies) -> None:
+    def correct(self, guess: Floats, policies: Policies, leeway: Floats) -> None:
         """Solves for the error of the guess, with a little added at each step to cover rounding."""
         graph, changes = self._graph, self._changes(guess, self._payments)
         spread = np.where(graph.owners == RANDOM, graph.total(graph.chances * np.abs(changes)), 0)
         slack = 4 * graph.rounding * spread + _LEAST_SLACK * guess[:-2] + 16 * TINY
         for _ in range(3):
             rewards = changes + self._sign * slack[graph.sources]
-            corrections = policies.improve(rewards, slack / 2, (self.player,))
+            corrections = policies.improve(rewards, slack / 2, (self.player,), _HOPELESS * leeway)
             if (self._excess(guess, corrections) <= 0).all():
                 self._accept(guess + corrections)
                 return
-            if not np.abs(corrections).max() < 1:
+            if not (np.abs(corrections[:-2]) <= leeway).all():
                 return
             # Large corrections have rounding of their own.
             nearby = graph.total(graph.chances * np.abs(corrections[graph.targets]))
             slack = 4 * slack + 16 * NOISE * (nearby + np.abs(corrections[:-2]))
 
-    def creep(self, guess: Floats) -> None:
-        """Moves the guess outward on a coarse grid until it holds.
-
-        Where a play can linger for ages among equal values, a little at each step is far too much.
-        On a grid those values come out exactly equal, and need nothing added.
-        """
-        numbers = np.concatenate((self._on_grid(guess[:-2]), [0, 0]))
-        for _ in range(self._sweeps):
-            excess = self._excess(numbers)
-            # No value is below 0, so that is a bound whatever a step makes of it.
-            moving = np.flatnonzero((excess > 0) & ((numbers[:-2] > 0) | (self._sign == ABOVE)))
-            if not len(moving):
-                self._accept(numbers)
-                return
-            numbers[moving] = self._on_grid(numbers[moving] + self._sign * excess[moving])
-
-    def _on_grid(self, numbers: Floats) -> Floats:
-        """Strictly further out, but not below 0."""
-        cells = (np.maximum(numbers, 0).view(np.int64) + min(self._sign, 0)) >> _GRID_BITS
-        return (np.maximum(cells + max(self._sign, 0), 0) << _GRID_BITS).view(np.float64)
+    def flatten(self, guess: Floats, choice: Ints, tolerance: float, solve: Solver) -> None:
+        """Solves a game that is a little better for this side's player, and easier on rounding."""
+        graph, other = self._graph, EVEN + ODD - self.player
+        edges = graph.owners[graph.sources] != other
+        edges[choice] = True
+        flat, places = merged(
+            graph.keeping(edges), self._payments[edges], guess, self.player, tolerance
+        )
+        self._accept(solve(flat)[self._sign == ABOVE][places])
 
     def sweep(self) -> None:
         """One step of the game takes a bound to a bound."""

@@ -40,16 +40,17 @@ class Policies:
         rewards: Floats,
         margin: Floats | None = None,
         players: tuple[int, ...] = (EVEN, ODD),
+        limit: Floats | float = np.inf,
     ) -> Floats:
         """The totals, once no edge is better than the chosen one by more than its vertex's margin.
 
-        That is at least what rounding might account for.
+        That is at least what rounding might account for. It gives up once a total passes its limit.
         """
         tried: set[int] = set()
         while len(tried) < _ROUNDS:
             totals, key = self.totals(rewards), hash(self.choice.tobytes())
             # Only rounding can bring a choice back.
-            if key in tried or not np.isfinite(totals).all():
+            if key in tried or not (np.abs(totals[:-2]) < limit).all():
                 break
             tried.add(key)
             # Odd switches only once Even has found her best answer; together they might circle.

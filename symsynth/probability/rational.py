@@ -12,7 +12,7 @@ from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Ints
 from symsynth.probability.graphs import EPSILON, Floats, Graph
 
 # In operations on short fractions, each of which takes a few microseconds.
-_WORK = 2_000_000
+_WORK = 1_000_000
 _SHORT_BITS = 500
 _PAID, _ENDED = -1, -2
 

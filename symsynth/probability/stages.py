@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
-from symsynth.probability.cycles import enclose
-from symsynth.probability.graphs import TINY, Floats, Graph, strong_components
+from symsynth.probability.cycles import Solver, enclose
+from symsynth.probability.graphs import TINY, Floats, Graph, end_components, strong_components
 
 # Narrow levels are put together up to about this many vertices.
 _BATCH = 4000
@@ -29,13 +29,13 @@ class Solved(NamedTuple):
     taken: Mask
 
 
-def solve(graph: Graph, components: Ints, losing: bool) -> Solved:
+def solve(graph: Graph, components: Ints, losing: bool, *, thorough: bool = True) -> Solved:
     """In each of the end `components` one player at most has a choice, and loses by staying.
 
     So it is as good as one vertex, at which that player picks a way out.
     """
     if losing:
-        lower, upper, taken = solve(graph.exchanged(), components, losing=False)
+        lower, upper, taken = solve(graph.exchanged(), components, False, thorough=thorough)
         places = np.r_[: graph.size, graph.won, graph.lost]
         return Solved(lower[places], upper[places], taken)
     merged = np.where(components < 0, np.arange(graph.size), components)
@@ -62,9 +62,14 @@ def solve(graph: Graph, components: Ints, losing: bool) -> Solved:
     places[order] = np.arange(len(kept))
     numbers = places[numbers]
     ordered, edges = graph.renumbered(numbers[:-2], owners[kept[order]], edges)
-    lower, upper, choice = _solve_in_order(ordered, stages)
+    with np.errstate(all="ignore"):
+        lower, upper, choice = _solve_in_order(ordered, stages, _quickly if thorough else None)
     taken[edges[choice]] = True
     return Solved(lower[numbers], upper[numbers], taken)
+
+
+def _quickly(graph: Graph) -> tuple[Floats, Floats]:
+    return solve(graph, end_components(graph), losing=False, thorough=False)[:2]
 
 
 class _Stage(NamedTuple):
@@ -102,7 +107,9 @@ def _batched(starts: Ints, tangled: Mask) -> Iterator[_Stage]:
             yield from map(_Stage, ends, ends[1:], tangled[first:last].tolist())
 
 
-def _solve_in_order(graph: Graph, stages: list[_Stage]) -> tuple[Floats, Floats, Ints]:
+def _solve_in_order(
+    graph: Graph, stages: list[_Stage], solver: Solver | None
+) -> tuple[Floats, Floats, Ints]:
     lower, upper = np.zeros(graph.size + 2), np.zeros(graph.size + 2)
     lower[graph.won] = upper[graph.won] = 1
     choice = np.full(graph.size, -1)
@@ -115,7 +122,7 @@ def _solve_in_order(graph: Graph, stages: list[_Stage]) -> tuple[Floats, Floats,
             part = Graph(
                 graph.owners[own], graph.sources[edges] - start, inside, graph.weights[edges]
             )
-            lower[own], upper[own], chosen = enclose(part, least, most)
+            lower[own], upper[own], chosen = enclose(part, least, most, solver)
             choice[own] = chosen + edges.start
         elif owner == RANDOM:
             chances, error = graph.chances[edges], graph.rounding[own]
