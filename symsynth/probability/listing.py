@@ -18,8 +18,8 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.probability import extent
 from symsynth.probability.graphs import Floats, Graph
 
-# With weights within this factor of 1, no probability underflows.
-EXTREME_WEIGHT = 10**140
+# Weights and the probabilities that they give lie within this factor of 1, so that none underflows.
+EXTREME_WEIGHT = 10**290
 
 
 class Listed:
@@ -31,6 +31,8 @@ class Listed:
         with progress.phase("listing vertices"):
             extent.check_vertices(vertices)
             self.graph = self._list(chance.outcomes, won)
+        if self.graph.chances.min() < 1 / EXTREME_WEIGHT:
+            raise _too_extreme("one")
 
     def _list(self, outcomes: Sequence[Outcome], won: VertexSet) -> Graph:
         arena, manager, space = self.arena, self.arena.manager, self.arena.space
@@ -110,12 +112,16 @@ def _weights(outcomes: Sequence[Outcome], sources: Ints, sizes: Sequence[int]) -
         if not size:
             continue
         if not 1 <= outcome.weight * EXTREME_WEIGHT <= EXTREME_WEIGHT**2:
-            raise LimitError(
-                f"weights and probabilities must lie between {1 / EXTREME_WEIGHT:.0e} and "
-                f"{EXTREME_WEIGHT:.0e}; {repr(outcome.name) if outcome.name else 'one'} does not"
-            )
+            raise _too_extreme(f"that of '{outcome.name}'" if outcome.name else "one")
         weights[own] = float(outcome.weight)
         if outcome.shared:
             _, which, counts = np.unique(sources[own], return_inverse=True, return_counts=True)
             weights[own] /= counts[which]
     return weights
+
+
+def _too_extreme(which: str) -> LimitError:
+    return LimitError(
+        f"for values, weights and probabilities must lie between {1 / EXTREME_WEIGHT:.0e} and "
+        f"{EXTREME_WEIGHT:.0e}; {which} does not"
+    )
