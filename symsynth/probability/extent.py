@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from symsynth import progress
 from symsynth.bdd.manager import BudgetSpentError
@@ -14,7 +15,7 @@ from symsynth.model.sets import VertexSet
 VALUED_VERTICES = 20_000_000
 VALUED_EDGES = 100_000_000
 # About this many vertices are listed and solved in the time of one image.
-_VERTICES_PER_IMAGE = 10_000
+_VERTICES_PER_IMAGE = 30_000
 
 
 def _count(vertices: VertexSet) -> int:
@@ -45,15 +46,20 @@ def needed(arena: Arena, start: VertexSet, within: VertexSet, edges: float = mat
 
     Or else all of the set, if that is quicker to list than to search.
     """
-    with progress.phase("finding the vertices to list"):
-        if not listable(within):
-            return _reachable(arena, start, within, edges)
-        with (
-            suppress(BudgetSpentError),
-            arena.manager.budget(within.count() // _VERTICES_PER_IMAGE),
-        ):
-            return _reachable(arena, start, within, edges)
-        return within
+    with progress.phase("finding the vertices to list"), unless_listing_is_quicker(within):
+        return _reachable(arena, start, within, edges)
+    return within
+
+
+@contextmanager
+def unless_listing_is_quicker(vertices: VertexSet) -> Iterator[None]:
+    """Breaks off work on BDDs once it has cost as much as listing these vertices would."""
+    if not listable(vertices):
+        yield
+        return
+    images = vertices.count() // _VERTICES_PER_IMAGE
+    with suppress(BudgetSpentError), vertices.arena.manager.budget(images):
+        yield
 
 
 def _reachable(arena: Arena, start: VertexSet, within: VertexSet, edges: float) -> VertexSet:

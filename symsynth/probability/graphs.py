@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
+from symsynth.analysis.explicit.regions import direct
 
 Floats = NDArray[np.float64]
 
@@ -74,6 +75,13 @@ class Graph:
         found: Mask = (self.owners == player) & (self.degrees > 1)
         return found
 
+    def on_cycles(self, among: Mask) -> Mask:
+        """The edges that lie on a cycle, if Even keeps to some of hers."""
+        kept = among | ~self.evens_edges
+        components = strong_components(self.size + 2, self.sources[kept], self.targets[kept])
+        found: Mask = components[self.sources] == components[self.targets]
+        return found
+
     def keeping(self, edges: Mask | Ints) -> Graph:
         return Graph(self.owners, self.sources[edges], self.targets[edges], self.weights[edges])
 
@@ -136,3 +144,12 @@ def end_components(graph: Graph) -> Ints:
         kept = ~whole & ~game.attractor(~whole, gone, (RANDOM,))
         vertices, game = vertices[kept], game.on(kept)
     return labels
+
+
+def ways_to_lose(graph: Graph, bad: Mask) -> tuple[Mask, Mask]:
+    """Where Even and Odd together can reach `lost` or a bad vertex, and where almost surely."""
+    goal, game = np.append(bad, [True, False]), graph.as_game()
+    game = ArrayGame(np.where(game.owners == RANDOM, RANDOM, EVEN), game.sources, game.targets)
+    possible = game.attractor(np.ones_like(goal), goal, (EVEN, RANDOM))
+    certain = direct(game.with_sinks(goal), [(~goal).astype(np.int64)])
+    return possible[:-2], certain[:-2]

@@ -7,7 +7,7 @@ bad. Nothing here knows how optimal templates are made.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth import progress
 from symsynth.analysis import cycles
@@ -16,11 +16,19 @@ from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
+from symsynth.probability import extent
 from symsynth.probability.values import Values
 
 if TYPE_CHECKING:
     from symsynth.probability.listing import Listed
     from symsynth.probability.stages import Solved
+
+
+class _Losses(NamedTuple):
+    """Where a play that obeys the template can lose at all, and where with probability one."""
+
+    possible: VertexSet
+    certain: VertexSet
 
 
 class _Guarantee(Values):
@@ -38,29 +46,55 @@ class _Guarantee(Values):
     def _graph(self) -> cycles.Graph:
         return cycles.Graph(self.problem.arena, self.arena.edges_of(EVEN), self._won | self._lost)
 
+    @property
+    def sure(self) -> VertexSet:
+        return self.problem.arena.vertices - self._losses.possible
+
+    @property
+    def positive(self) -> VertexSet:
+        return self.problem.arena.vertices - self._losses.certain
+
     @cached_property
-    def _bad(self) -> VertexSet:
-        """Where the template cannot be obeyed, it promises nothing."""
+    def _losses(self) -> _Losses:
         arena, template = self.problem.arena, self._template
-        conditions, undecided = cycles.fairness_of(template), arena.vertices - self._graph.stops
-        recurring, bad = self._graph.without(template.colive), self._lost
-        for stuck in cycles.stuck_vertices(arena, recurring.even, conditions):
-            bad |= stuck & undecided
-        for failure in bad_components(self.problem, recurring, undecided, conditions):
+        lost, undecided = self._lost, arena.vertices - self._graph.stops
+        with progress.phase("finding where the template can lose"):
+            # Where the template cannot be obeyed, it promises nothing.
+            free = self._graph.even - template.colive
+            for stuck in cycles.stuck_vertices(arena, free, self._conditions):
+                lost |= stuck & undecided
+            # Edges that were chosen by their numbers make for large diagrams and slow images.
+            with extent.unless_listing_is_quicker(undecided):
+                return self._by_images(lost, undecided - lost)
+            return self._by_listing(lost, undecided - lost)
+
+    @cached_property
+    def _conditions(self) -> list[cycles.Fairness]:
+        return cycles.fairness_of(self._template)
+
+    def _bad_within(self, vertices: VertexSet) -> VertexSet:
+        recurring, bad = self._graph.without(self._template.colive), self.arena.nothing
+        for failure in bad_components(self.problem, recurring, vertices, self._conditions):
             bad |= failure.core
         return bad
 
-    @cached_property
-    def sure(self) -> VertexSet:
-        everything = self.problem.arena.vertices
-        with progress.phase("finding where the template can lose"):
-            return everything - self._graph.reaching(self._bad, everything - self._won)
+    def _by_images(self, lost: VertexSet, undecided: VertexSet) -> _Losses:
+        bad = lost | self._bad_within(undecided)
+        possible = self._graph.reaching(bad, undecided | lost)
+        return _Losses(possible, surely_reaching(self._graph, bad, possible))
 
-    @cached_property
-    def positive(self) -> VertexSet:
-        everything = self.problem.arena.vertices
-        with progress.phase("finding where the template can lose"):
-            return everything - surely_reaching(self._graph, self._bad, everything - self.sure)
+    def _by_listing(self, lost: VertexSet, undecided: VertexSet) -> _Losses:
+        from symsynth.probability.graphs import end_components, ways_to_lose
+        from symsynth.probability.listing import Listed
+
+        if not undecided:
+            return _Losses(lost, lost)
+        listed = Listed(self.arena, self.problem.game.chance, undecided, self._won)
+        bad = self._bad_within(listed.vertex_set(end_components(listed.graph) >= 0))
+        possible, certain = ways_to_lose(listed.graph, listed.mask(bad))
+        if possible.all() and not certain.any():
+            self._listed = listed
+        return _Losses(lost | listed.vertex_set(possible), lost | listed.vertex_set(certain))
 
     def _solve(self, listed: Listed, losing: bool) -> Solved:
         from symsynth.probability import stages

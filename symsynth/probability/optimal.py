@@ -23,6 +23,7 @@ from symsynth.synthesis.memory import with_memory
 
 if TYPE_CHECKING:
     from symsynth.analysis.explicit.arrays import Mask
+    from symsynth.probability.graphs import Floats
     from symsynth.probability.listing import Listed
 
 
@@ -33,10 +34,8 @@ class Optimal(NamedTuple):
 
 
 class _Attempt(NamedTuple):
-    """`shortfall` is the greatest relative loss under its template that cannot be ruled out."""
-
     optimal: Optimal
-    shortfall: float
+    shortfalls: Floats
 
 
 class _NeedsMemoryError(Exception):
@@ -66,15 +65,12 @@ def _optimal(problem: Problem) -> Optimal:
     result = sure._replace(positive=values.positive, optimal=True)
     if not (between := values.positive - values.sure):
         return Optimal(result, values, guarantee_within(result))
-    listed, attempts = values.listing(between), []
-    for allowed in _allowed_edges(values, listed):
-        with progress.phase("building the optimal template"):
-            extended = result._replace(template=_template(sure, listed, allowed))
-        optimal = Optimal(extended, values, guarantee_within(extended))
-        attempts.append(_Attempt(optimal, _shortfall(optimal, listed)))
-        if attempts[-1].shortfall <= PRECISION:
-            break
-    return min(attempts, key=lambda attempt: attempt.shortfall).optimal
+    failures = []
+    for attempt in _attempts(result, values, values.listing(between)):
+        if attempt.shortfalls.max() <= PRECISION:
+            return attempt.optimal
+        failures.append(attempt)
+    return min(failures, key=lambda attempt: attempt.shortfalls.max()).optimal
 
 
 def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
@@ -84,17 +80,32 @@ def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
     return covering
 
 
-def _allowed_edges(values: Values, listed: Listed) -> Iterator[Mask]:
-    """First all that may be best. But an edge that loses too little to tell can be taken very
-    often, so then only those of one best strategy."""
+def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attempt]:
+    """First all edges that may be best are allowed.
+
+    But one that loses too little to tell can be taken very often. So next, on the cycles where the
+    guarantee falls short, only those of one best strategy are; and at last only those anywhere.
+    """
     import numpy as np
 
-    graph = listed.graph
-    winning, losing = values.solved(False), values.solved(True)
-    yield (winning.upper[graph.targets] >= winning.lower[graph.sources]) & (
+    graph, winning, losing = listed.graph, values.solved(False), values.solved(True)
+    best = np.where((winning.upper < losing.upper)[graph.sources], winning.taken, losing.taken)
+    may_be_best = (winning.upper[graph.targets] >= winning.lower[graph.sources]) & (
         losing.lower[graph.targets] <= losing.upper[graph.sources]
     )
-    yield np.where((winning.upper < losing.upper)[graph.sources], winning.taken, losing.taken)
+
+    def attempt(allowed: Mask) -> _Attempt:
+        with progress.phase("building the optimal template"):
+            extended = result._replace(template=_template(result, listed, allowed))
+        guarantee = guarantee_within(extended)
+        return _Attempt(
+            Optimal(extended, values, guarantee), _shortfalls(values, guarantee, listed)
+        )
+
+    yield (first := attempt(may_be_best))
+    short = (first.shortfalls > PRECISION / 100)[graph.sources] & graph.on_cycles(may_be_best)
+    yield attempt(best | may_be_best & ~short)
+    yield attempt(best)
 
 
 def _template(sure: Result, listed: Listed, allowed: Mask) -> Template:
@@ -127,15 +138,21 @@ def _won_on_leaving(problem: Problem, inside: VertexSet) -> Problem:
     return eased
 
 
-def _shortfall(optimal: Optimal, listed: Listed) -> float:
+def _shortfalls(values: Values, guarantee: Values, listed: Listed) -> Floats:
+    """For each vertex, the relative loss under the template that cannot be ruled out."""
+    import numpy as np
+
     from symsynth.probability.graphs import NEGLIGIBLE
 
-    _, values, guarantee = optimal
-    if not listed.vertices <= guarantee.positive:
-        return float("inf")
-    risky = listed.vertices - guarantee.sure
-    own, theirs = listed.mask(risky), guarantee.listing(risky).mask(risky)
-    least, won = guarantee.solved(False).lower[:-2][theirs], values.solved(False).lower[:-2][own]
-    most, lost = guarantee.solved(True).upper[:-2][theirs], values.solved(True).upper[:-2][own]
-    gaps = (won - least) / (won + NEGLIGIBLE), (most - lost) / (lost + NEGLIGIBLE)
-    return max(float(gap.max(initial=0)) for gap in gaps)
+    shortfalls = np.where(listed.mask(guarantee.positive), 0, np.inf)
+    if between := listed.vertices & guarantee.positive - guarantee.sure:
+        own, theirs = listed.mask(between), guarantee.listing(between).mask(between)
+        least, won = (
+            guarantee.solved(False).lower[:-2][theirs],
+            values.solved(False).lower[:-2][own],
+        )
+        most, lost = guarantee.solved(True).upper[:-2][theirs], values.solved(True).upper[:-2][own]
+        shortfalls[own] = np.maximum(
+            (won - least) / (won + NEGLIGIBLE), (most - lost) / (lost + NEGLIGIBLE)
+        )
+    return shortfalls
