@@ -308,7 +308,7 @@ class Solution:
         beta: float = 2.0,
         patience: int | None = None,
     ) -> Controller:
-        """A controller for one play: directed, round-robin, weighted or published."""
+        """A controller for one play: directed, fastest, round-robin, weighted or published."""
         from symsynth.control.controller import Controller
         from symsynth.control.strategies import Tuning
 

@@ -264,7 +264,7 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
     elif name == "simulate":
         add(
             "--strategy",
-            choices=("directed", "round-robin", "weighted", "published"),
+            choices=("directed", "fastest", "round-robin", "weighted", "published"),
             default="directed",
         )
         add("--alpha", type=float, default=0.5, help="how fast co-live edges fade (default: 0.5)")

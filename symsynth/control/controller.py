@@ -41,7 +41,7 @@ class Controller(Pilot):
         self._random = self._strategy.random
 
     def _restart(self) -> None:
-        self._strategy = self._kind(self._result.template.chains, self._tuning, self._random)
+        self._strategy = self._kind(self._result, self._tuning, self._random)
 
     def choose(self, vertex: VertexLike, unavailable: Iterable[MoveLike] = ()) -> Vertex:
         """The successor to move to. `unavailable` lists moves that cannot be made just now."""

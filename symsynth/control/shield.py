@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from random import Random
+from typing import ClassVar
 
-from symsynth.control.options import COLIVE, Demand, Options
+from symsynth.control.courses import courses_of
+from symsynth.control.options import COLIVE, Options
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
 from symsynth.control.schedule import Schedule
 from symsynth.errors import InputError
@@ -29,7 +32,13 @@ class Shield(Pilot):
     end: were the policy free again after one step, it could undo each step as it is made.
     """
 
-    remembered = ("_tracker", "_random", "_schedule", "_neglect", "_colive_left")
+    remembered: ClassVar[tuple[str, ...]] = (
+        "_tracker",
+        "_random",
+        "_schedule",
+        "_neglect",
+        "_colive_left",
+    )
 
     def __init__(
         self, result: Result, patience: int | None, allowance: int, seed: int | None
@@ -41,11 +50,11 @@ class Shield(Pilot):
         super().__init__(result)
 
     def _restart(self) -> None:
-        template = self._result.template
+        courses = [course for course in courses_of(self._result) if not course.optional]
         # A policy that tours all goals by itself is never disturbed.
-        patience = self._patience or _LEAST_PATIENCE + 2 * len(template.groups)
-        self._schedule = Schedule(template.chains, patience)
-        self._neglect = [0] * len(template.chains)
+        tour = max(len(self._result.template.groups), sum(course.moves for course in courses))
+        self._schedule = Schedule(courses, self._patience or _LEAST_PATIENCE + 2 * tour)
+        self._neglect = Counter[int]()
         self._colive_left = self._allowance
 
     def choose(
@@ -66,14 +75,15 @@ class Shield(Pilot):
         """Makes a move that is drawn from what `restrict` returns."""
         unavailable = listed(unavailable)
         options = self._options(self._point(vertex), unavailable)
-        served, permitted = self._permitted(options)
+        followed, permitted = self._permitted(options)
         kept = self._kept(options, permitted, distribution, unavailable)
-        proposal, successors = None, permitted & options.free or permitted
         if kept:
             proposal, successors, _ = self._random.choices(kept, [each[2] for each in kept])[0]
+        else:
+            proposal, successors = None, self._preferred(options, permitted)
         successor = successors.pick()
         warning = self._take(options, successor)
-        self._record(options, served, successor)
+        self._record(options, followed, successor)
         step = self._step(options, successor, unavailable)
         notation = options.every.arena.notation
         if isinstance(proposal, str) and not notation.choices.is_helper(successor):
@@ -93,17 +103,22 @@ class Shield(Pilot):
         _, permitted = self._permitted(options)
         kept = self._kept(options, permitted, distribution, unavailable)
         if not kept:
-            own = self._step(options, (permitted & options.free or permitted).pick(), unavailable)
+            own = self._step(options, self._preferred(options, permitted).pick(), unavailable)
             return [(own.move or own.successor, 1.0)]
         total = sum(weight for _, _, weight in kept)
         return [(move, weight / total) for move, _, weight in kept]
 
-    def _permitted(self, options: Options) -> tuple[Demand | None, VertexSet]:
+    def _preferred(self, options: Options, permitted: VertexSet) -> VertexSet:
+        _, leading = self._schedule.lead(options, self._schedule.queue)
+        return permitted & leading or permitted & options.free or permitted
+
+    def _permitted(self, options: Options) -> tuple[int | None, VertexSet]:
+        """The course that must be followed, if any, and the successors that pass."""
         schedule = self._schedule
-        demands = [demand for demand in options.demands if demand.successors]
-        due = [demand for demand in demands if self._neglect[demand.chain] >= schedule.patience]
-        if served := schedule.overdue(demands) or schedule.foremost(due):
-            return served, served.successors
+        due = (number for number in schedule.queue if self._neglect[number] >= schedule.patience)
+        followed, successors = schedule.lead(options, due)
+        if successors:
+            return followed, successors
         if self._colive_left > 0 or not options.free:
             return None, options.free | options.colive
         return None, options.free
@@ -125,12 +140,11 @@ class Shield(Pilot):
                 kept.append((move, successors & options.free or successors, float(weight)))
         return kept
 
-    def _record(self, options: Options, served: Demand | None, successor: int) -> None:
+    def _record(self, options: Options, followed: int | None, successor: int) -> None:
         self._colive_left -= options.status(successor) == COLIVE
-        for demand in options.demands:
-            if not demand.successors.holds(successor):
-                self._neglect[demand.chain] = min(
-                    self._neglect[demand.chain] + 1, self._schedule.patience
-                )
-        for chain in self._schedule.record(options, served, successor):
-            self._neglect[chain] = 0
+        for number, course in enumerate(self._schedule.courses):
+            if self._neglect[number] < self._schedule.patience:
+                wanted = course.successors(options)
+                self._neglect[number] += bool(wanted) and not wanted.holds(successor)
+        for number in self._schedule.record(options, followed, successor):
+            self._neglect[number] = 0

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 
 from symsynth import progress
 from symsynth.control.controller import Controller
+from symsynth.control.opponent import Hostile
 from symsynth.control.options import COLIVE
-from symsynth.control.strategies import Directed, Tuning
+from symsynth.control.strategies import Tuning
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, ODD, end_round
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Result
+from symsynth.model.problem import Aim, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex
 
 OPPONENTS = ("random", "hostile")
+_WITH_GOAL = (Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
 
 
 @dataclass
@@ -26,13 +27,23 @@ class Visits:
     """How often an objective's set was visited, and the most steps in a row outside it.
 
     For a parity objective the set is that of the even priorities, and `priorities` counts each.
-    For a formula it is where nothing is owed. `violations` counts the runs that lost it for good.
+    For a formula it is where nothing is owed. `violations` counts the runs that lost it for good,
+    and `still_waiting` those that ended outside the set.
+
+    If there is a goal to get to, `reached` counts the runs that did, and `mean_steps` and
+    `most_steps` say how soon. `longest_wait_ticks` is there in a game with a clock.
     """
 
     visits: int = 0
     longest_wait: int = 0
     priorities: dict[int, int] = field(default_factory=dict)
     violations: int = 0
+    kind: str = ""
+    still_waiting: int = 0
+    reached: int | None = None
+    mean_steps: float | None = None
+    most_steps: int | None = None
+    longest_wait_ticks: int | None = None
 
 
 @dataclass
@@ -74,6 +85,45 @@ def simulate(
     return simulation.report
 
 
+class _Watch:
+    """Keeps the figures of one objective."""
+
+    def __init__(self, aim: Aim) -> None:
+        self.aim, kind, arena = aim, aim.objective.kind, aim.waiting.arena
+        self.visits = Visits(kind=kind.value)
+        self._goal = arena.vertices - aim.waiting if kind in _WITH_GOAL else aim.settled
+        if kind in _WITH_GOAL or self._goal:
+            self.visits.reached = 0
+        if arena.clock.tick != arena.manager.true:
+            self.visits.longest_wait_ticks = 0
+        self._steps_in_all = 0
+        self.start()
+
+    def start(self) -> None:
+        self.wait = self._ticks = 0
+        self._broken, self._reached = False, self.visits.reached is None
+
+    def note(self, point: int, step: int, ticked: bool) -> None:
+        """`ticked` says whether the move that led here took a tick."""
+        aim, visits, objective = self.aim, self.visits, self.aim.objective
+        if not self._broken and aim.unsafe.holds(point):
+            self._broken, visits.violations = True, visits.violations + 1
+        if not self._reached and not self._broken and self._goal.holds(point):
+            self._reached, visits.reached = True, (visits.reached or 0) + 1
+            self._steps_in_all += step
+            visits.mean_steps = self._steps_in_all / visits.reached
+            visits.most_steps = max(visits.most_steps or 0, step)
+        self._ticks = self._ticks + ticked if self.wait else 0
+        if visits.longest_wait_ticks is not None:
+            visits.longest_wait_ticks = max(visits.longest_wait_ticks, self._ticks)
+        self.wait = self.wait + 1 if aim.waiting.holds(point) else 0
+        visits.visits += not self.wait
+        visits.longest_wait = max(visits.longest_wait, self.wait)
+        if objective.kind == Kind.PARITY:
+            level = objective.as_written(objective.priority_at(point))
+            visits.priorities[level] = visits.priorities.get(level, 0) + 1
+
+
 class _Simulation:
     def __init__(
         self, result: Result, opponent: str, random: Random, trace: Callable[[Vertex], None] | None
@@ -82,75 +132,53 @@ class _Simulation:
             raise InputError(f"unknown opponent '{opponent}'; choose from {', '.join(OPPONENTS)}")
         self.result = result
         self.arena = result.problem.game.arena
-        self.hostile = opponent == "hostile"
+        self.hostile = Hostile(result) if opponent == "hostile" else None
         self.random = random
         self.trace = trace
-        self.report = Report(objectives={o.name: Visits() for o in result.problem.objectives})
+        self.watches = [_Watch(aim) for aim in result.problem.aims]
+        self.report = Report(objectives={w.aim.objective.name: w.visits for w in self.watches})
 
     def run(self, controller: Controller, starts: VertexSet, steps: int) -> None:
-        result, report, tracker = self.result, self.report, controller._tracker
-        point, waits = starts.sample(self.random), dict.fromkeys(report.objectives, 0)
-        report.runs += 1
-        sure, broken = False, set[str]()
-        tracker.arrive(point)
+        result, report, arena = self.result, self.report, self.arena
+        point = controller._tracker.arrive(starts.sample(self.random))
+        ticking, ticked, sure = arena.set(arena.clock.tick & arena.read), False, False
+        for watch in self.watches:
+            watch.start()
         with progress.phase("simulating"):
             for step in range(steps + 1):
-                monitored = tracker.last or 0
-                self._note(point, monitored, waits, broken)
-                sure = sure or result.almost_sure.holds(monitored)
-                if not controller._covers(monitored):
+                if self.trace:
+                    self.trace(arena.vertex(controller._own(point)))
+                for watch in self.watches:
+                    watch.note(point, step, ticked)
+                sure = sure or result.almost_sure.holds(point)
+                if not controller._covers(point):
                     report.left_covered_region += 1
                     break
-                if step == steps or result.problem.stuck.holds(monitored):
+                if step == steps or result.problem.stuck.holds(point):
                     break
-                point = self._move(controller, point)
-                if self.arena.choices.is_helper(point):
+                ticked, point = ticking.holds(point), self._move(controller, point)
+                if arena.choices.is_helper(point):
                     point = self._move(controller, point)
                 report.steps += 1
-                end_round(self.arena.space, starts.bdd)
+                end_round(arena.space, starts.bdd)
+        report.runs += 1
         report.reached_almost_sure += sure
-        for name in broken:
-            report.objectives[name].violations += 1
-
-    def _note(self, point: int, monitored: int, waits: dict[str, int], broken: set[str]) -> None:
-        if self.trace:
-            self.trace(self.arena.vertex(point))
-        for objective, unsafe, _, _, waiting in self.result.problem.aims:
-            visits, inside = self.report.objectives[objective.name], not waiting.holds(monitored)
-            broken |= {objective.name} if unsafe.holds(monitored) else set()
-            visits.visits += inside
-            waits[objective.name] = 0 if inside else waits[objective.name] + 1
-            visits.longest_wait = max(visits.longest_wait, waits[objective.name])
-            if objective.kind == Kind.PARITY:
-                level = objective.as_written(objective.priority_at(point))
-                visits.priorities[level] = visits.priorities.get(level, 0) + 1
+        for watch in self.watches:
+            watch.visits.still_waiting += bool(watch.wait)
 
     def _move(self, controller: Controller, point: int) -> int:
-        owner, tracker = self.arena.owner(point), controller._tracker
+        """From one point to the next, both with the monitors."""
+        owner, own = self.arena.owner(point), controller._own(point)
         if owner == EVEN:
-            options = controller._options(point)
+            options = controller._options(own)
             successor = controller._strategy.pick(options)
-            controller._take(options, successor)
             self.report.colive_uses += options.status(successor) == COLIVE
-            return controller._own(successor)
-        monitored = tracker.last or 0
-        if owner == ODD:
-            successors = self.result.problem.arena.successors(monitored)
-            successors = self._worst(controller, successors) if self.hostile else successors
-            successor = controller._own(successors.sample(self.random))
+        elif owner == ODD:
+            successors = self.result.problem.arena.successors(point)
+            if self.hostile:
+                waits = [watch.wait for watch in self.watches]
+                successors = self.hostile.worst(successors, controller._strategy, waits)
+            successor = successors.sample(self.random)
         else:
-            successor = self.result.problem.game.chance.draw(self.arena, point, self.random)
-        tracker.move(successor)
-        return successor
-
-    def _worst(self, controller: Controller, successors: VertexSet) -> VertexSet:
-        """Out of the sure region if it can be, then as far as can be from each goal in turn."""
-        chains, strategy = self.result.template.chains, controller._strategy
-        successors = successors - self.result.almost_sure or successors
-        order = strategy.schedule.queue if isinstance(strategy, Directed) else range(len(chains))
-        for chain in (chains[number] for number in order):
-            depth = bisect_left(chain, True, key=lambda group: successors <= group.targets)
-            successors = successors - chain[depth - 1].targets if depth else successors
-        for aim in self.result.problem.aims:
-            successors = successors & aim.waiting or successors
-        return successors
+            successor = self.result.problem.game.chance.draw(self.arena, own, self.random)
+        return controller._tracker.move(controller._own(successor))

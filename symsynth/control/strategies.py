@@ -8,11 +8,15 @@ from collections.abc import Sequence
 from random import Random
 from typing import ClassVar, NamedTuple
 
+from symsynth.control.courses import Soonest, ToGoal, courses_of
 from symsynth.control.memory import Remembering
 from symsynth.control.options import COLIVE, LIVE, Options
 from symsynth.control.schedule import Schedule, default_patience
 from symsynth.errors import InputError
-from symsynth.model.template import Chain
+from symsynth.model.problem import Result
+
+# How much longer `fastest` lets a live group wait, since each detour costs steps.
+_LENIENCE = 1000
 
 
 class Tuning(NamedTuple):
@@ -34,7 +38,7 @@ class Strategy(Remembering, ABC):
 
     remembered: ClassVar[tuple[str, ...]] = ("random",)
 
-    def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
+    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
         self.tuning = tuning
         self.random = random
 
@@ -45,16 +49,25 @@ class Strategy(Remembering, ABC):
 class Directed(Strategy):
     remembered = ("schedule",)
 
-    def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
-        super().__init__(chains, tuning, random)
-        self.schedule = Schedule(chains, tuning.patience or default_patience(chains))
+    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
+        super().__init__(result, tuning, random)
+        patience = tuning.patience or default_patience(result.template.chains)
+        self.schedule = self._schedule(result, patience)
+
+    def _schedule(self, result: Result, patience: int) -> Schedule:
+        return Schedule(courses_of(result), patience)
 
     def pick(self, options: Options) -> int:
-        demands = [demand for demand in options.demands if demand.successors]
-        served = self.schedule.overdue(demands) or self.schedule.foremost(demands)
-        successor = (served.successors if served else options.free or options.colive).pick()
-        self.schedule.record(options, served, successor)
+        followed, successors = self.schedule.lead(options, self.schedule.queue)
+        successor = (successors or options.free or options.colive).pick()
+        self.schedule.record(options, followed, successor)
         return successor
+
+
+class Fastest(Directed):
+    def _schedule(self, result: Result, patience: int) -> Schedule:
+        courses = [Soonest(result, c) if isinstance(c, ToGoal) else c for c in courses_of(result)]
+        return Schedule(courses, patience, 1 if self.tuning.patience else _LENIENCE)
 
 
 class RoundRobin(Strategy):
@@ -62,8 +75,8 @@ class RoundRobin(Strategy):
 
     remembered = ("turns",)
 
-    def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
-        super().__init__(chains, tuning, random)
+    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
+        super().__init__(result, tuning, random)
         self.turns: dict[int, int] = {}
 
     def pick(self, options: Options) -> int:
@@ -98,8 +111,8 @@ class Published(Strategy):
 
     remembered = ("random", "changed")
 
-    def __init__(self, chains: Sequence[Chain], tuning: Tuning, random: Random) -> None:
-        super().__init__(chains, tuning, random)
+    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
+        super().__init__(result, tuning, random)
         self.changed: dict[int, dict[int, float]] = {}
 
     def pick(self, options: Options) -> int:
@@ -126,6 +139,7 @@ def _draw(random: Random, log_weights: Sequence[float]) -> int:
 
 STRATEGIES: dict[str, type[Strategy]] = {
     "directed": Directed,
+    "fastest": Fastest,
     "round-robin": RoundRobin,
     "weighted": Weighted,
     "published": Published,

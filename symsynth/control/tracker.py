@@ -27,6 +27,7 @@ class Tracker(Remembering):
 
     def _watch(self, result: Result) -> None:
         self._game, self._arena = result.problem.game.arena, result.problem.watched
+        self._attentive = others_matter(self._arena)
         self._exact_in = {monitor: result.exact_in(monitor) for monitor in self._arena.monitors}
 
     def follow(self, result: Result) -> None:
@@ -74,7 +75,7 @@ class Tracker(Remembering):
         ours, again = arena.of(EVEN).holds(last), self._is_at(point)
         if again and ours:
             return last, True
-        if self._all_final(last):
+        if not self._attentive or self._all_final(last):
             return self._stepped(point), True
         awaited = again and not self.confirmed
         in_step = awaited or self._follows(last, point)
@@ -139,6 +140,15 @@ class Tracker(Remembering):
                     "play needs a new controller"
                 )
         return located
+
+
+def others_matter(arena: Arena) -> bool:
+    """Unless all monitors are flags, with targets that Even cannot pass without seeing them."""
+    passed = (arena.vertices - arena.of(EVEN)).bdd & arena.read
+    return any(
+        not monitor.is_flag or monitor.steps[0][1] & passed != arena.manager.false
+        for monitor in arena.monitors
+    )
 
 
 def until_even(arena: Arena, start: VertexSet) -> VertexSet:

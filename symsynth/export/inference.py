@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import transfer
+from symsynth.control.tracker import others_matter
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Result
 from symsynth.model.sets import EdgeSet
@@ -32,8 +33,7 @@ class Inference(NamedTuple):
 def inference(result: Result) -> Inference:
     arena, game = result.problem.watched, result.problem.game.arena
     manager, twin = arena.manager, arena.space.twin
-    passed = (game.vertices - game.of(EVEN)).bdd & game.read
-    if all(m.is_flag and m.steps[0][1] & passed == manager.false for m in arena.monitors):
+    if not others_matter(arena):
         return Inference(manager.false, manager.false, [manager.false] * len(arena.monitors), [])
     ways, on_some = _ways(arena), manager.product([twin[bit] for bit in arena.monitor_bits])
     possible, bits, doubts = on_some(ways, manager.true), [], dict[Function, Function]()

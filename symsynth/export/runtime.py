@@ -158,14 +158,14 @@ def _move_name(now: list[int], following: list[int]) -> str | None:
 
 
 class Controller:
-    """Follows one chain of live groups to its end, then the next, and lets no group starve.
+    """Steers to one goal, then to the next, and lets no live group starve.
 
     It is deterministic: `seed` is there so that it is made just like symsynth's own controllers.
     """
 
     def __init__(self, seed: int | None = None) -> None:
         self.move: str | None = None
-        self._queue = list(range(len(TABLES["stints"])))
+        self._queue = list(range(len(TABLES["courses"])))
         self._stints = [0] * len(self._queue)
         self._waits = [0] * len(TABLES["groups"])
         # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
@@ -182,12 +182,11 @@ class Controller:
             raise ValueError(f"the controller does not move at {vertex}")
         now = self._arrive(plain)
         demands = self._demands(now)
-        served = self._served(demands)
-        _, targets, among = TABLES["groups"][demands[served]] if demands else (_TRUE,) * 3
+        followed, among, targets = self._lead(demands, now)
         following = _first_successor(now, among, targets)
         if following is None or not _holds(TABLES["covered"], now):
             raise NotCoveredError(f"the controller promises nothing at {vertex}")
-        self._record(demands, served, now, following)
+        self._record(demands, followed, now, following)
         self.move = _move_name(now, following)
         successor = _decode(following)
         self._last, self._confirmed = _stepped(following, now), False
@@ -214,7 +213,7 @@ class Controller:
     def _demands(self, now: list[int]) -> dict[int, int]:
         """For each chain that has a group with a source here, that group."""
         groups, starts, demands = TABLES["groups"], TABLES["chains"], {}
-        for chain in range(len(self._queue)):
+        for chain in range(len(starts) - 1):
             first, end = starts[chain], starts[chain + 1]
             above = bisect_left(groups, True, first, end, key=lambda group: _holds(group[1], now))
             group = max(above - 1, first)
@@ -222,26 +221,33 @@ class Controller:
                 demands[chain] = group
         return demands
 
-    def _served(self, demands: dict[int, int]) -> int:
-        longest = max(demands, key=lambda chain: self._waits[demands[chain]], default=-1)
-        if not demands or self._waits[demands[longest]] >= TABLES["patience"]:
-            return longest
-        return next(chain for chain in self._queue if chain in demands)
+    def _lead(self, demands: dict[int, int], now: list[int]) -> tuple[int | None, int, int]:
+        """The edges and targets of an overdue group, or else of the first course that has any."""
+        groups = TABLES["groups"]
+        longest = max(demands.values(), key=self._waits.__getitem__, default=None)
+        if longest is not None and self._waits[longest] >= TABLES["patience"]:
+            return None, groups[longest][2], groups[longest][1]
+        for course in self._queue:
+            chain, sources, among, _, _ = TABLES["courses"][course]
+            if chain in demands:
+                return course, groups[demands[chain]][2], groups[demands[chain]][1]
+            if _holds(sources, now):
+                return course, among, _TRUE
+        return None, _TRUE, _TRUE
 
     def _record(
-        self, demands: dict[int, int], served: int, now: list[int], following: list[int]
+        self, demands: dict[int, int], followed: int | None, now: list[int], following: list[int]
     ) -> None:
         groups = TABLES["groups"]
         for group in demands.values():
             _, targets, among = groups[group]
             taken = _holds(targets, following) and _holds(among, now, following)
             self._waits[group] = 0 if taken else self._waits[group] + 1
-        if len(demands) > 1:
-            self._stints[served] += 1
-        for chain in list(self._queue):
-            end = groups[TABLES["chains"][chain]][1]
-            spent = self._stints[chain] >= TABLES["stints"][chain]
-            if spent or _holds(end, following) or _holds(end, now):
-                self._queue.remove(chain)
-                self._queue.append(chain)
-                self._stints[chain] = 0
+        if followed is not None and len(self._queue) > 1:
+            self._stints[followed] += 1
+        for course in list(self._queue):
+            *_, end, longest = TABLES["courses"][course]
+            if self._stints[course] >= longest or _holds(end, following) or _holds(end, now):
+                self._queue.remove(course)
+                self._queue.append(course)
+                self._stints[course] = 0

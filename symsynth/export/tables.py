@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.bdd.tables import Table, to_table, transfer
+from symsynth.control.courses import ToGoal, courses_of
 from symsynth.control.schedule import default_patience, longest_stint
 from symsynth.export.inference import inference
 from symsynth.model.arena import EVEN, Arena
@@ -30,6 +31,8 @@ class Tables(NamedTuple):
     That, `follows`, `possible` and `doubts` are as in `Inference`.
     groups: sources, targets and an edge predicate; `chains` holds the first group of each chain,
     and then their total.
+    courses: the chain that each follows, or else -1, its sources and an edge predicate; then
+    its end, and its longest stint.
     moves: name, relation, the bits that it may change, and whether it is a PRISM detail.
     """
 
@@ -48,7 +51,7 @@ class Tables(NamedTuple):
     doubts: list[tuple[int, int]]
     groups: list[tuple[int, int, int]]
     chains: list[int]
-    stints: list[int]
+    courses: list[tuple[int, int, int, int, int]]
     patience: int
     moves: list[tuple[str, int, list[int], bool]]
 
@@ -78,6 +81,13 @@ def controller_tables(result: Result) -> Tables:
     for pair in (*zip(_next_bits(problem.watched), inferred.bits, strict=True), *inferred.doubts):
         roots += pair
     roots += (move.part.relation for move in moves)
+    courses = courses_of(result)
+    for course in courses:
+        edges = course.briskest if isinstance(course, ToGoal) else arena.no_edges
+        among = (
+            manager.simplify(edges.bdd, named["free"] & edges.sources.bdd) if edges else edges.bdd
+        )
+        roots += (manager.simplify(edges.sources.bdd, even), among, course.end.bdd)
     for chain in template.chains:
         for group, following in zip(chain, (*chain[1:], None), strict=True):
             # The sources are asked only about vertices that the search has placed in this layer.
@@ -113,9 +123,18 @@ def controller_tables(result: Result) -> Tables:
             )
             for m in moves
         ],
+        courses=[
+            (
+                -1 if isinstance(course, ToGoal) else course.number,
+                next(references),
+                next(references),
+                next(references),
+                longest_stint(course, patience),
+            )
+            for course in courses
+        ],
         groups=list(zip(references, references, references, strict=True)),
         chains=list(accumulate(map(len, template.chains), initial=0)),
-        stints=[longest_stint(chain, patience) for chain in template.chains],
         patience=patience,
     )
 

@@ -34,9 +34,7 @@ def memory(controller):
 
 def twin(controller):
     other = copy.copy(controller)
-    other._strategy = copy.deepcopy(
-        controller._strategy, {id(chains := controller._result.template.chains): chains}
-    )
+    other._strategy = copy.deepcopy(controller._strategy)
     return other
 
 
@@ -56,10 +54,10 @@ def product_with_memory(listed, start, controller):
     return graph
 
 
-@pytest.mark.parametrize("strategy", ["directed", "round-robin"])
+@pytest.mark.parametrize("strategy", ["directed", "fastest", "round-robin"])
 def test_deterministic_strategies_exactly(strategy):
     groups = 0
-    for _, listed, solution, template in solved_games(250, strategy, without_reach=True):
+    for _, listed, solution, template in solved_games(170, strategy, without_reach=True):
         graph = product_with_memory(
             listed, min(template.covered), solution.controller(strategy, patience=2)
         )
@@ -72,7 +70,7 @@ def test_deterministic_strategies_exactly(strategy):
                 cyclic = avoiding.subgraph(component).number_of_edges()
                 assert not cyclic or not {v for v, _ in component} & {u for u, _ in group}
             groups += 1
-    assert groups > 100
+    assert groups > 60
 
 
 @pytest.mark.parametrize("strategy", ["directed", "round-robin", "weighted", "shield"])

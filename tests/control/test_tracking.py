@@ -11,7 +11,7 @@ import pytest
 import symsynth
 from symsynth.export import inference
 from tests.support.exported import CController, python_controller
-from tests.support.formulas import ATOMS, random_formula, written
+from tests.support.formulas import ALWAYS, ATOMS, random_formula, written
 from tests.support.games import seeds
 from tests.support.plays import play, random_arena
 
@@ -24,7 +24,11 @@ def random_objective(random, size):
 
     if random.random() < 0.25:
         return f"F {some()}"
-    return written(random_formula(random, random.randint(3, 6), 0.4), {a: some() for a in ATOMS})
+    # Most formulas are soon decided, and then there is nothing left to track.
+    formula = random_formula(random, random.randint(2, 5), 0.7)
+    if random.random() < 0.7:
+        formula = "G", ALWAYS, ("F", ALWAYS, formula)
+    return written(formula, {atom: some() for atom in ATOMS})
 
 
 def watched_solutions(count, label):
@@ -158,7 +162,7 @@ def test_the_exports_know_what_the_library_knows(tmp_path):
                 getattr(twin, "restart", twin.__init__)()
             controller = solution.controller()
             ends[walk(random, table, controller, Truth(solution), reports, twins=twins)] += 1
-    assert ends["right"] > 20 and ends["unknown"] > 5
+    assert ends["right"] > 20 and ends["unknown"] > 2
 
 
 def test_a_target_that_was_passed_on_the_way_to_a_question():

@@ -6,6 +6,7 @@ import dd.autoref
 import pytest
 
 import symsynth
+from tests.support import lakes
 from tests.support.data import SPECS
 from tests.support.exported import CController, python_controller
 from tests.support.games import KINDS, build, mixed_kinds, random_game, seeds
@@ -101,6 +102,21 @@ def test_requirements_that_need_no_observing(export, name):
     solution = symsynth.solve(game)
     start = next(iter(game.initial))
     assert len(play_in_step(solution, export(solution), start, 300, observing=False)) == 301
+
+
+def test_the_arbiter_against_the_hostile_opponent(export):
+    """The play is the library's, which misses no deadline and is pressed to the last tick."""
+    solution, trace = symsynth.solve(symsynth.load(SPECS / "arbiter.game")), []
+    report = solution.simulate(steps=900, seed=1, opponent="hostile", trace=trace.append)
+    assert report.objectives["served[2]"].longest_wait_ticks == 9
+    assert not any(each.violations for each in report.objectives.values())
+    exported = export(solution)
+    assert [exported.choose(vertex) for vertex in trace[:-1:3]] == trace[1::3]
+
+
+def test_a_lake(export):
+    solution = symsynth.solve(lakes.lake(lakes.EIGHT))
+    assert play_in_step(solution, export(solution), lakes.START, 900)[-1]["row"] == 7
 
 
 def test_a_prism_model_with_a_fault(export):
