@@ -155,6 +155,8 @@ def _solution(args: Namespace, game: Game) -> tuple[Solution, int]:
 def simulate(args: Namespace) -> int:
     from dataclasses import asdict
 
+    from symsynth.cli.simulation import describe
+
     solution, code = _solution(args, inputs.read(args))
     settings = {
         key: getattr(args, key)
@@ -169,7 +171,7 @@ def simulate(args: Namespace) -> int:
     text = (
         json.dumps(data | asdict(outcome))
         if args.json
-        else wording.simulation(outcome, args.strategy, args.opponent)
+        else describe(outcome, args.strategy, args.opponent, solution.criterion)
     )
     (complain if args.trace and files.is_standard_output(args.trace) else say)(text)
     return code

@@ -19,7 +19,6 @@ from symsynth.model.variables import Vertex, show_vertex
 
 if TYPE_CHECKING:
     from symsynth.api.comparison import Comparison
-    from symsynth.control.simulation import Report
     from symsynth.synthesis.faults import MoveLoss
 
 _LONGEST_VERTEX = 400
@@ -170,33 +169,3 @@ def comparison(found: Comparison) -> str:
             )
             lines += [f"  {show_vertex(vertex)}" for vertex in run.examples]
     return "\n".join(lines + [f"agree on all {found.vertices:,} vertices"] * bool(found))
-
-
-def simulation(outcome: Report, strategy: str, opponent: str) -> str:
-    lines = [
-        f"{amount(outcome.runs, 'run')}, {amount(outcome.steps, 'step')} in all: "
-        f"{strategy} against the {opponent} opponent",
-        "",
-    ]
-    rows = [
-        [name[:60], number(each.visits), number(each.longest_wait)]
-        for name, each in outcome.objectives.items()
-    ]
-    lines.append(table([["objective", "visits to its set", "longest wait"], *rows]))
-    for name, each in outcome.objectives.items():
-        if each.priorities:
-            counts = ", ".join(
-                f"{level}: {count:,}" for level, count in sorted(each.priorities.items())
-            )
-            lines.append(cut(f"visits to the priorities of {name}: {counts}"))
-    lines += ["", f"co-live edges were taken {amount(outcome.colive_uses, 'time')}"]
-    share = outcome.reached_almost_sure / outcome.runs
-    lines.append(
-        f"{outcome.reached_almost_sure:,} of {amount(outcome.runs, 'run')} "
-        f"({share:.0%}) reached the almost-sure region"
-    )
-    if outcome.left_covered_region:
-        lines.append(
-            f"{outcome.left_covered_region:,} ended early, where chance left the covered region"
-        )
-    return "\n".join(lines)

@@ -1,0 +1,78 @@
+"""What happened in a simulation, in a table and sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from symsynth.cli.terminal import table
+from symsynth.describe.report import amount, cut, number
+from symsynth.model.objectives import Kind
+from symsynth.model.problem import Criterion
+
+if TYPE_CHECKING:
+    from symsynth.control.simulation import Report, Visits
+
+_LONGEST_NAME = 60
+
+
+def describe(report: Report, strategy: str, opponent: str, criterion: str) -> str:
+    rows = [_row(name, each, report.runs) for name, each in report.objectives.items()]
+    header = ["objective", "goal reached", "visits", "longest wait", "still waiting", "violated"]
+    columns = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
+    lines = [
+        f"{amount(report.runs, 'run')}, {amount(report.steps, 'step')} in all: "
+        f"{strategy} against the {opponent} opponent",
+        "",
+        *map(str.rstrip, table([*map(list, zip(*columns, strict=True))]).splitlines()),
+        "",
+    ]
+    for name, each in report.objectives.items():
+        lines += _remarks(name[:_LONGEST_NAME], each, report.runs)
+    if report.left_covered_region:
+        ended = amount(report.left_covered_region, "run")
+        lines.append(f"{ended} ended early, where chance left the covered region")
+    if criterion != Criterion.ALMOST_SURE:
+        entered = _share(report.reached_almost_sure, report.runs)
+        lines.append(f"{entered} came to where an almost-sure win is possible")
+    lines.append(f"co-live edges were taken {amount(report.colive_uses, 'time')}")
+    return "\n".join(lines)
+
+
+def _row(name: str, each: Visits, runs: int) -> list[str]:
+    recurring = each.kind in (Kind.BUCHI, Kind.COBUCHI, Kind.PARITY)
+    ticks = each.longest_wait_ticks
+    wait = amount(each.longest_wait, "step") if ticks is None else amount(ticks, "tick")
+    return [
+        name[:_LONGEST_NAME],
+        "" if each.reached is None else _in_runs(each.reached, runs),
+        number(each.visits) if recurring else "",
+        wait if recurring or each.kind == Kind.TEMPORAL else "",
+        _in_runs(each.still_waiting, runs) if each.kind == Kind.TEMPORAL else "",
+        _in_runs(each.violations, runs) if each.kind in (Kind.SAFETY, Kind.TEMPORAL) else "",
+    ]
+
+
+def _remarks(name: str, each: Visits, runs: int) -> Iterator[str]:
+    if each.reached is not None and each.reached < runs:
+        missed = f" in {_share(runs - each.reached, runs)}" if runs > 1 else ""
+        yield f"{name}: the goal was NOT reached{missed}"
+    if each.reached and each.most_steps is not None:
+        soon = amount(each.most_steps, "step")
+        if each.reached > 1:
+            soon = f"{each.mean_steps:,.1f} steps on average, and {each.most_steps:,} at most"
+        where = "where it was, it took" if each.reached < runs else "getting there took"
+        yield f"{name}: {where} {soon}"
+    if each.priorities:
+        counts = (f"{level}: {count:,}" for level, count in sorted(each.priorities.items()))
+        yield cut(f"visits to the priorities of {name}: {', '.join(counts)}")
+
+
+def _in_runs(count: int, runs: int) -> str:
+    if runs == 1:
+        return "yes" if count else "no"
+    return f"in {count:,} of {runs:,} runs" if count else "in no run"
+
+
+def _share(count: int, runs: int) -> str:
+    return f"{count:,} of {amount(runs, 'run')} ({count / runs:.1%})"
