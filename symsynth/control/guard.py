@@ -1,0 +1,123 @@
+"""A shield for an environment with a fixed list of actions, which it checks against the game."""
+
+from __future__ import annotations
+
+import warnings
+from functools import lru_cache
+
+from symsynth.control.options import Options, options_at
+from symsynth.control.shield import Shield
+from symsynth.control.tracker import Tracker, until_even
+from symsynth.errors import ControlError, InputError, NotCoveredError, PromiseWarning, did_you_mean
+from symsynth.model.arena import EVEN
+from symsynth.model.problem import Result
+from symsynth.model.sets import VertexSet
+from symsynth.model.variables import VertexLike
+from symsynth.turns import taking_turns
+
+# Learning comes to the same vertices again and again, so what is found at so many is kept.
+_KEPT = 10_000
+_PREDICATE_WIDTH = 200
+
+
+@taking_turns
+class Guard(Shield):
+    """Actions go by their places in `names`. `passing` says for each whether it would pass now.
+
+    Once chance has left what the template covers, all pass for the rest of the play.
+    """
+
+    remembered = (*Shield.remembered, "covered", "passing", "_here", "_taken")
+
+    def __init__(
+        self, result: Result, names: list[str], patience: int | None, allowance: int
+    ) -> None:
+        super().__init__(result, patience, allowance, None)
+        self._settings = names, patience, allowance
+        self._names, self._game = names, result.problem.game.arena
+        notation = self._game.notation
+        for name in names:
+            if not isinstance(name, str) or not notation.named(name):
+                hint = did_you_mean(str(name), [move.name for move in notation.moves])
+                raise InputError(f"the game has no move {name!r:.60}{hint}")
+        self.covered, self.passing = False, [True] * len(names)
+        self._here = self._taken = 0
+        self._offers, self._ahead = lru_cache(_KEPT)(self._offered), lru_cache(_KEPT)(self._after)
+
+    def start(self, vertex: VertexLike) -> None:
+        self._tracker = Tracker(self._result)
+        self._restart()
+        self._look(self._known(vertex), final=False)
+        if not self.covered and self._result.positive is None:
+            raise NotCoveredError(
+                f"the environment starts at {self._shown}, from where the objectives cannot be "
+                "met almost surely; solve with optimal=True for the best chance"
+            )
+
+    def take(self, action: int) -> int:
+        """This action, or the one that overrules it."""
+        if not self.covered:
+            return action
+        options, offers = self._offers(self._here)
+        followed, permitted = self._permitted(options)
+        if not permitted:
+            raise ControlError(f"at {self._shown} no action is a move that the template allows")
+        if not offers[action] & permitted:
+            permitted = self._preferred(options, permitted)
+            action = next(other for other, offer in enumerate(offers) if offer & permitted)
+        successor = (offers[action] & permitted).pick()
+        if warning := self._take(options, successor):
+            warnings.warn(warning, PromiseWarning, stacklevel=4)
+        self._record(options, followed, successor)
+        self._taken = action
+        return action
+
+    def arrive(self, vertex: VertexLike, *, final: bool) -> None:
+        if not self.covered:
+            return
+        point, ahead = self._known(vertex), self._ahead(self._own(self._tracker.last or 0))
+        if not ahead.holds(point):
+            raise ControlError(
+                f"the environment went from {self._shown} by '{self._names[self._taken]}' to "
+                f"{self._game.show(point)}, which the game says that it cannot: that move leads "
+                f"to {ahead.predicate(_PREDICATE_WIDTH)}. Nothing can be promised until the game, "
+                "vertex= and moves= agree with the environment"
+            )
+        self._look(point, final=final)
+
+    @property
+    def _shown(self) -> str:
+        return self._game.show(self._own(self._here))
+
+    def _known(self, vertex: VertexLike) -> int:
+        try:
+            return self._point(vertex)
+        except InputError as error:
+            raise ControlError(f"the environment is where the game cannot be: {error}") from None
+
+    def _look(self, point: int, *, final: bool) -> None:
+        self._here, ours = self._tracker.arrive(point), self._game.of(EVEN).holds(point)
+        if not ours and not final:
+            raise ControlError(
+                f"the environment waits for an action at {self._shown}, "
+                f"where in the game {self._game.owner(point)} moves"
+            )
+        self.covered, passing = self._covers(self._here), []
+        if self.covered and ours:
+            options, offers = self._offers(self._here)
+            _, permitted = self._permitted(options)
+            passing = [bool(offer & permitted) for offer in offers]
+        # Learners draw from the mask even where an episode is over, so there it is never empty.
+        free = not self.covered or (final and not any(passing))
+        self.passing = [True] * len(self._names) if free else passing
+
+    def _offered(self, point: int) -> tuple[Options, list[VertexSet]]:
+        """What the template allows of the actions, and where each leads."""
+        options = options_at(self._result, self._result.problem.arena.space.own(point))
+        offers, others = [self._successors_by(options, name) for name in self._names], options.every
+        for offer in offers:
+            others -= offer
+        return options.without(others), offers
+
+    def _after(self, successor: int) -> VertexSet:
+        return until_even(self._game, self._game.at(successor)) & self._game.states

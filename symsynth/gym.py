@@ -1,0 +1,121 @@
+"""A Gymnasium wrapper behind which any agent meets the objectives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symsynth.api.solution import Solution
+from symsynth.control.guard import Guard
+from symsynth.errors import InputError
+from symsynth.model.variables import VertexLike
+
+try:
+    import gymnasium
+except ImportError as error:
+    raise ImportError("symsynth.gym needs Gymnasium: pip install 'symsynth[gym]'") from error
+
+__all__ = ["Shielded"]
+
+
+class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
+    """Puts a solution's shield between an agent and an environment with discrete actions.
+
+    `vertex` turns an observation into a vertex, and `moves` names the move of each action. A game
+    from `Game.from_mdp` needs neither. `patience` and `allowance` are those of the shield.
+    """
+
+    def __init__(
+        self,
+        env: gymnasium.Env[Any, Any],
+        solution: Solution,
+        *,
+        vertex: Callable[[Any], VertexLike] | None = None,
+        moves: Sequence[str] | None = None,
+        patience: int | None = None,
+        allowance: int = 10,
+    ) -> None:
+        gymnasium.utils.RecordConstructorArgs.__init__(
+            self,
+            solution=solution,
+            vertex=vertex,
+            moves=moves,
+            patience=patience,
+            allowance=allowance,
+            _disable_deepcopy=True,
+        )
+        gymnasium.Wrapper.__init__(self, env)
+        if not isinstance(solution, Solution):
+            raise InputError(f"a shield needs what symsynth.solve returns, not {solution!r:.60}")
+        if not isinstance(actions := env.action_space, gymnasium.spaces.Discrete):
+            raise InputError(f"a shield needs discrete actions, not {actions}")
+        self._actions = range(int(actions.start), int(actions.start + actions.n))
+        self._vertex, self._variables = vertex, solution.game.variables
+        names = _moves_for(self._actions, solution, moves)
+        self._guard = Guard(solution._playable(), names, patience, allowance)
+        self._started = False
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        self._started = False
+        observation, info = self.env.reset(seed=seed, options=options)
+        self._guard.start(self._vertex_of(observation))
+        self._started = True
+        return observation, self._extended(info)
+
+    def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, dict[str, Any]]:
+        self._require_start()
+        if np.ndim(action) or np.asarray(action).item() not in self._actions:
+            raise InputError(f"{action!r:.60} is no action of {self.action_space}")
+        proposed = self._actions.index(int(action))
+        taken, self._started = self._guard.take(proposed), False
+        observation, reward, terminated, truncated, info = self.env.step(self._actions[taken])
+        self._guard.arrive(self._vertex_of(observation), final=terminated or truncated)
+        self._started = True
+        report = {"overruled": taken != proposed, "action": self._actions[taken]}
+        return observation, reward, terminated, truncated, self._extended(info) | report
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """Exactly the actions that the next `step` does not overrule."""
+        self._require_start()
+        return np.array(self._guard.passing, dtype=np.bool_)
+
+    def _require_start(self) -> None:
+        if not self._started:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+
+    def _extended(self, info: dict[str, Any]) -> dict[str, Any]:
+        # Gymnasium's `sample` takes a mask of this type alone.
+        mask = self.action_masks().astype(np.int8)
+        return info | {"action_mask": mask, "covered": self._guard.covered}
+
+    def _vertex_of(self, observation: Any) -> VertexLike:
+        if self._vertex:
+            return self._vertex(observation)
+        if isinstance(observation, Mapping):
+            return observation
+        if len(self._variables) > 1:
+            raise InputError(
+                "say which vertex an observation stands for: vertex=lambda observation: {…}, "
+                f"with values for {', '.join(self._variables)}"
+            )
+        return {self._variables[0]: np.asarray(observation).tolist()}
+
+
+def _moves_for(actions: range, solution: Solution, given: Sequence[str] | None) -> list[str]:
+    """By default the moves that are called by the actions' numbers, or else all in their order."""
+    known = [move.name for move in solution._result.problem.arena.notation.moves]
+    if given is None:
+        numbers = [str(action) for action in actions]
+        candidates = (numbers * (set(numbers) <= set(known)), solution.game.moves)
+        given = next((each for each in candidates if len(each) == len(actions)), [])
+    if isinstance(given, str) or len(given) != len(actions):
+        raise InputError(
+            f"name the move of each of the {len(actions)} actions, as in moves=[…]; "
+            f"the game has {', '.join(solution.game.moves) or 'no named moves'}"
+        )
+    return list(given)

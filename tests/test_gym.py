@@ -1,0 +1,164 @@
+import copy
+import pickle
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+
+import symsynth
+from tests.support import lakes
+from tests.support.data import SPECS
+from tests.support.exported import python_controller
+from tests.support.games import EFFORT
+
+gymnasium = pytest.importorskip("gymnasium")
+from gymnasium.utils.env_checker import check_env  # noqa: E402
+
+from symsynth.gym import Shielded  # noqa: E402
+
+
+def frozen(name="8x8", **options):
+    return gymnasium.make("FrozenLake-v1", map_name=name, max_episode_steps=-1, **options)
+
+
+def solved(env, **options):
+    game = symsynth.Game.from_mdp(env.unwrapped.P, initial=[0], actions=lakes.MOVES)
+    return symsynth.solve(game, f"F v == {env.observation_space.n - 1}", **options)
+
+
+def square(observation, size=4):
+    return dict(zip(("row", "column"), divmod(observation, size), strict=True))
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return solved(frozen())
+
+
+def episode(env, act, seed):
+    _, info = env.reset(seed=seed)
+    steps = []
+    while True:
+        mask = env.action_masks()
+        assert mask.dtype == bool and mask.any() and list(mask) == list(info["action_mask"])
+        action = act(info)
+        observation, reward, terminated, _, info = env.step(action)
+        assert info["overruled"] != mask[action] and mask[info["action"]]
+        steps.append((observation, info["overruled"], info["covered"]))
+        if terminated:
+            return reward, steps
+
+
+@pytest.mark.filterwarnings("ignore:.*different from the unwrapped")
+def test_gymnasiums_own_checker(solution):
+    check_env(Shielded(frozen(), solution), skip_render_check=True)
+
+
+def test_a_random_agent_always_arrives(solution):
+    env = Shielded(frozen(), solution)
+    env.action_space.seed(1)
+    for seed in range(10 * EFFORT):
+        reward, steps = episode(env, lambda info: env.action_space.sample(), seed)
+        assert reward == 1 and any(overruled for _, overruled, _ in steps)
+    reward, steps = episode(env, lambda info: env.action_space.sample(info["action_mask"]), 0)
+    assert reward == 1 and not any(overruled for _, overruled, _ in steps)
+
+
+def test_each_episode_starts_afresh(solution):
+    env = Shielded(frozen(), solution, patience=5)
+    assert episode(env, lambda info: 3, 1) == episode(env, lambda info: 3, 1)
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_copies_go_on_alike(solution, copied):
+    env = Shielded(frozen(), solution, patience=9)
+    env.reset(seed=1)
+    for _ in range(6):
+        env.step(3)
+    twin = copied(env)
+    assert [env.step(3)[4]["action"] for _ in range(20)] == [
+        twin.step(3)[4]["action"] for _ in range(20)
+    ]
+
+
+def shielded(solution):
+    return Shielded(frozen(), solution, patience=2)
+
+
+@pytest.mark.parametrize("context", [None, "spawn"])
+def test_vectorized(solution, context):
+    makers = [partial(shielded, solution)] * 2
+    vector = gymnasium.vector
+    envs = (
+        vector.AsyncVectorEnv(makers, context=context) if context else vector.SyncVectorEnv(makers)
+    )
+    _, info = envs.reset(seed=1)
+    ended = 0
+    for _ in range(400):
+        assert (np.array(envs.call("action_masks")) == info["action_mask"]).all()
+        _, rewards, terminated, _, info = envs.step(np.array([0, 3]))
+        assert (rewards == terminated).all()
+        ended += terminated.sum()
+    envs.close()
+    assert ended >= 2
+
+
+def test_an_optimal_template_of_a_game_file():
+    best = symsynth.solve(symsynth.load(SPECS / "lake.game"), optimal=True)
+    env = Shielded(frozen("4x4"), best, vertex=square, moves=lakes.MOVES)
+    env.action_space.seed(1)
+    ends = [episode(env, lambda info: env.action_space.sample(), seed) for seed in range(50)]
+    assert all(steps[-1][2] == reward for reward, steps in ends)
+    assert 35 <= sum(reward for reward, _ in ends) < 50
+
+
+def test_the_exported_optimal_controller_wins_14_of_17(tmp_path):
+    best = symsynth.solve(symsynth.load(SPECS / "lake.game"), optimal=True)
+    controller, env, runs, won = python_controller(best, tmp_path), frozen("4x4"), 400 * EFFORT, 0
+    for seed in range(runs):
+        controller.__init__()
+        (observation, _), over = env.reset(seed=seed), False
+        while not over:
+            controller.choose(square(observation))
+            observation, reward, over, _, _ = env.step(lakes.MOVES.index(controller.move))
+        won += reward
+    assert won / runs == pytest.approx(14 / 17, abs=1.2 / runs**0.5)
+
+
+def test_a_deadline_is_kept():
+    env = frozen("4x4", is_slippery=False)
+    timed = symsynth.solve(solved(env).game, "F<=9 v == 15")
+    reward, steps = episode(Shielded(env, timed), lambda info: 0, 1)
+    assert reward == 1 and [overruled for _, overruled, _ in steps] == [False] * 3 + [True] * 6
+
+
+def test_an_environment_that_the_game_does_not_describe():
+    env = Shielded(frozen(), solved(frozen(is_slippery=False)))
+    with pytest.raises(symsynth.ControlError, match=r"went from v = \d+ by '\w+' to v = .* cannot"):
+        episode(env, lambda info: 2, 1)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step(0)
+    with pytest.raises(symsynth.NotCoveredError, match="optimal=True"):
+        Shielded(frozen("4x4"), solved(frozen("4x4"))).reset()
+
+
+def test_mistakes(solution):
+    by_square = symsynth.solve(lakes.lake(lakes.EIGHT))
+    for make, message in [
+        (lambda: Shielded(frozen(), solution.game), "what symsynth.solve returns"),
+        (lambda: Shielded(gymnasium.make("Pendulum-v1"), solution), "discrete actions"),
+        (lambda: Shielded(frozen(), by_square), "each of the 4 actions"),
+        (lambda: Shielded(frozen(), solution, moves=["lft", *lakes.MOVES[1:]]), "mean 'left'"),
+        (lambda: Shielded(frozen(), by_square, moves=lakes.MOVES).reset(), "row, column"),
+        (lambda: episode(Shielded(frozen(), solution), lambda info: 4, 1), "no action of"),
+    ]:
+        with pytest.raises(symsynth.InputError, match=message):
+            make()
+
+
+def test_without_gymnasium():
+    program = "import sys; sys.modules['gymnasium'] = None; import symsynth.gym"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "pip install 'symsynth[gym]'" in done.stderr
