@@ -46,11 +46,11 @@ class _Guarantee(Values):
     def _graph(self) -> cycles.Graph:
         return cycles.Graph(self.problem.arena, self.arena.edges_of(EVEN), self._won | self._lost)
 
-    @property
+    @cached_property
     def sure(self) -> VertexSet:
         return self.problem.arena.vertices - self._losses.possible
 
-    @property
+    @cached_property
     def positive(self) -> VertexSet:
         return self.problem.arena.vertices - self._losses.certain
 

@@ -1,64 +1,20 @@
-from fractions import Fraction
+import json
 
 import pytest
 
 import symsynth
 from symsynth.analysis.verifier import verify
-from symsynth.api.objectives import resolve
 from symsynth.bdd.bulk import from_points
-from symsynth.model.problem import Faults, Problem
+from symsynth.model.problem import Faults
 from symsynth.model.sets import EdgeSet
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
 from symsynth.probability.values import values_of
+from tests.probability.cases import assert_holds, problem_of, with_two_sinks
 from tests.support import exact, games, oracle
+from tests.support.data import FIXTURES
 from tests.support.games import KINDS, seeds
 from tests.support.oracle import EVEN, ODD, RANDOM, Listed
-
-WEIGHTS = (1, 1, 1, 2, 3, Fraction(1, 10))
-
-
-def with_two_sinks(random, kinds, sizes=(3, 6), owners=(0, 0, 1, 1, 2)):
-    """Gambles on a won and a lost sink make values between 0 and 1 common, and equal ones too."""
-    inner = games.random_game(random, kinds, sizes, owners=owners)
-    size = len(inner.owners)
-    won, lost, gambles = size, size + 1, [size + 2, size + 3]
-    successors = [
-        sorted({*own, random.choice(gambles + [won, lost] * (owner == RANDOM))})
-        if random.random() < 0.5
-        else own
-        for owner, own in zip(inner.owners, inner.successors, strict=True)
-    ]
-    successors += [[won], [lost], [won, lost], [random.randrange(size), won, lost]]
-    objectives = [
-        (kind, [*x, 0, 1, 5, 5] if kind == "parity" else _target(random, kind, x, size))
-        for kind, x in inner.objectives
-    ]
-    listed = Listed([*inner.owners, EVEN, ODD, RANDOM, RANDOM], successors, objectives)
-    return listed, [[random.choice(WEIGHTS) for _ in own] for own in successors]
-
-
-def _target(random, kind, vertices, size):
-    vertices = {v for v in vertices if kind != "F" or random.random() < 0.3}
-    return vertices | {size} | ({size + 2, size + 3} if kind == "G" else set())
-
-
-def problem_of(listed, weights, backend=None):
-    shares = {
-        v: [Fraction(weight) / sum(weights[v]) for weight in weights[v]]
-        for v in listed.vertices
-        if listed.owners[v] == RANDOM
-    }
-    game = symsynth.Game.from_graph(*listed[:2], probabilities=shares, backend=backend)
-    return Problem(game._model, resolve(game._model, games.build(listed)[1]).objectives)
-
-
-def assert_holds(values, truths):
-    for point, truth in enumerate(truths):
-        for losing, chance in ((False, truth), (True, 1 - truth)):
-            bounds = values.at(point, losing)
-            assert bounds.lower <= chance <= bounds.upper and bounds.tight, (point, losing)
-            assert (bounds.value in (0, 1)) == (chance in (0, 1))
 
 
 def check_optimal(listed, problem, weights):
@@ -122,3 +78,30 @@ def test_the_guarantee_of_any_template():
             assert_holds(guarantee_of(problem, template), truths)
             between += any(0 < truth < 1 for truth in truths)
     assert between > 20
+
+
+@pytest.mark.parametrize("case", json.loads((FIXTURES / "needs-memory.json").read_text())[:2])
+def test_memory_is_added_where_only_the_values_in_between_need_it(case):
+    """Odd may leave these games for a fair toss. If he stays, Even needs memory to win."""
+    size, owners = len(case["owners"]), case["owners"]
+    successors = [own + [size] * (owners[v] == ODD) for v, own in enumerate(case["successors"])]
+    listed = Listed(
+        [*owners, RANDOM, EVEN, EVEN],
+        [*successors, [size + 1, size + 2], [size + 1], [size + 2]],
+        [("parity", [*priorities, 0, 0, 1]) for priorities in case["priorities"]],
+    )
+    weights = [[1] * len(own) for own in listed.successors]
+    assert check_optimal(listed, problem := problem_of(listed, weights), weights)
+    assert synthesize_optimal(problem).result.problem.memory
+
+
+def test_on_larger_games_the_guarantee_meets_the_value():
+    for random in seeds(8):
+        kinds = ["parity"] * random.choice((1, 1, 2))
+        listed, weights = with_two_sinks(random, kinds, (20, 50), exits=0.2)
+        result, values, _ = synthesize_optimal(problem_of(listed, weights))
+        guarantee = guarantee_of(result.problem, result.template)
+        assert verify(result.problem, result.template, positive=True).sound
+        for point in listed.vertices:
+            assert values.at(point).tight
+            assert guarantee.at(point).value == pytest.approx(values.at(point).value, rel=1e-9)
