@@ -34,7 +34,7 @@ def objective_of(
     local: Locals | None = None,
     negated: bool = False,
 ) -> Objective:
-    with deep_recursion():
+    with deep_recursion(), evaluator.care.within(arena.vertex_bdd):
         evaluator.scope.check(node, local or ())
         formula = _Reader(evaluator, arena, node).formula(node, local or {})
     try:

@@ -104,6 +104,8 @@ def spelled(node: Node, values: Mapping[str, str], syntax: Syntax) -> Text:
             return cut(total.replace("+ -", "- "), Binding.SUM)
         case "divide":
             return joined(node.value, args)
+        case "power":
+            return Text("^".join(arg.inside(Binding.TIGHT) for arg in args), Binding.PRODUCT)
         case "index":
             return Text(f"{words[0]}[{words[1]}]")
         case "member":

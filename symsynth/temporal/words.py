@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from symsynth.model.monitors import State
 from symsynth.temporal.owing import IMPOSSIBLE, NOTHING, Owed, Owing
 from symsynth.temporal.spelling import Binding, Text, cut, joined
-from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, UNTIL, WEAK, Term, Terms
+from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, UNTIL, WEAK, WEAK_DELAY, Term, Terms
+
+_REACHING = (NEXT, UNTIL, DELAY)
 
 
 class Words:
@@ -30,28 +32,40 @@ class Words:
         first, last = term.args[0], term.args[-1]
         if term.op is OR and first.op is ATOM and len(term.args) == 2:
             premise = self._terms.opposite(first).text.inside(Binding.OR)
-            consequence = self._text(last)
-            operand = consequence.words if self._is_prefix(last) else consequence.inside(Binding.OR)
-            return cut(f"{premise} => {operand}", Binding.LOOSE)
+            return cut(f"{premise} => {self._last(last).inside(Binding.OR)}", Binding.LOOSE)
         if term.op in (AND, OR):
-            return joined(term.op.value, [self._text(arg) for arg in term.args])
+            return self._joined(term.op.value, term.args)
         if term.op is NEXT:
             return self._applied("X", first)
         if term.op in (UNTIL, WEAK):
             return self._until(term, "" if term.ticks is None else f"<={term.ticks}")
-        if self._is_idle(term) and last.op in (UNTIL, WEAK) and self._is_prefix(last):
+        if self._is_prefix(term):
             low = term.ticks or 0
             window = f">={low}" if last.ticks is None else f"[{low},{low + last.ticks}]"
             return self._until(last, f"={low}" if last.ticks == 0 else window)
         sign = "U" if term.op is DELAY else "R"
+        if self._is_idle(term):
+            return self._applied(f"{'F' if term.op is DELAY else 'G'}={term.ticks}", last)
         return self._between(first, f"{sign}={term.ticks}", last)
+
+    def _joined(self, sign: str, terms: Sequence[Term]) -> Text:
+        text = joined(sign, [*map(self._text, terms[:-1]), self._last(terms[-1])])
+        return text._replace(binding=Binding.LOOSE) if self._is_prefix(terms[-1]) else text
+
+    def _last(self, term: Term) -> Text:
+        """A prefix operator applies to all that follows, so at the end it needs no parentheses."""
+        return Text(self(term)) if self._is_prefix(term) else self._text(term)
 
     def _is_idle(self, delay: Term) -> bool:
         return delay.args[0] in (self._terms.true, self._terms.false)
 
     def _is_prefix(self, term: Term) -> bool:
-        unused = {UNTIL: term.args[0] is self._terms.true, WEAK: term.args[-1] is self._terms.false}
-        return unused.get(term.op, term.op is NEXT)
+        if term.op in (DELAY, WEAK_DELAY):
+            then = term.args[1]
+            return self._is_idle(term) and then.op in (UNTIL, WEAK) and self._is_prefix(then)
+        if term.op in (UNTIL, WEAK):
+            return term.args[0] is self._terms.true or term.args[1] is self._terms.false
+        return term.op is NEXT
 
     def _until(self, term: Term, bound: str) -> Text:
         if not self._is_prefix(term):
@@ -60,9 +74,7 @@ class Words:
         return self._applied(sign + bound, operand)
 
     def _applied(self, sign: str, term: Term) -> Text:
-        bare = term.op is not ATOM and self._is_prefix(term)
-        operand = self(term) if bare else self._text(term).inside(Binding.COMPARISON)
-        return cut(f"{sign} {operand}", Binding.LOOSE)
+        return cut(f"{sign} {self._last(term).inside(Binding.COMPARISON)}", Binding.LOOSE)
 
     def _between(self, left: Term, sign: str, right: Term) -> Text:
         one, other = (self._text(each).inside(Binding.COMPARISON) for each in (left, right))
@@ -121,5 +133,17 @@ class Words:
         return State(words.lstrip(), timed.ticks)
 
     def _one_of(self, ways: Sequence[Sequence[Term]]) -> str:
-        texts = [joined("&", [self._text(term) for term in way]) for way in ways]
-        return joined("|", texts).words
+        """A way that only leads to another is left out: what is owed is the next goal."""
+        goals = [way[0] for way in ways if len(way) == 1 and way[0].eventual]
+        shown = [
+            way
+            for way in ways
+            if not any(_leads_to(term, goal) for term in way for goal in goals if way != [goal])
+        ]
+        return joined("|", [self._joined("&", way) for way in shown if way]).words
+
+
+def _leads_to(term: Term, goal: Term) -> bool:
+    """Whether the goal plainly holds at some time, if the term holds now."""
+    needed = term.args if term.op is AND else term.args[-1:] if term.op in _REACHING else ()
+    return term is goal or any(_leads_to(arg, goal) for arg in needed)
