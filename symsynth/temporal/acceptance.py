@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, product
 from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor, State, with_dependencies
 from symsynth.model.objectives import Condition, Levels
 from symsynth.temporal.alphabet import Alphabet
-from symsynth.temporal.automata import TooLargeError
+from symsynth.temporal.automata import LOST, PENDING, SIGNAL, WON, TooLargeError
+from symsynth.temporal.fusing import fused
 
 CLAUSES = 1_000
 
@@ -34,6 +35,11 @@ class Demand(NamedTuple):
     won: Function
     pending: Function
     steady: bool = False
+
+    def marked(self, seen: Mapping[int, Function]) -> Demand:
+        """With what a monitor shows of it."""
+        pending = seen.get(PENDING, self.pending)
+        return self._replace(lost=self.lost | seen[LOST], won=seen[WON], pending=pending)
 
 
 class Acceptance:
@@ -66,13 +72,15 @@ class Acceptance:
         if any(demand.clauses == self.false.clauses for demand in demands):
             return self.false
         steady = [clause.often for each in demands if each.steady for clause in each.clauses]
-        others = [clause for each in demands if not each.steady for clause in each.clauses]
+        others = sorted((each.clauses for each in demands if not each.steady), key=len)
+        most = others.pop() if others else ()
+        added = [Clause(manager.all(steady))] * bool(steady) + [c for each in others for c in each]
         return Demand(
-            self._strongest([Clause(manager.all(steady))] * bool(steady) + others),
+            self._strongest(added, most),
             manager.any(demand.lost for demand in demands),
             manager.all(demand.won for demand in demands),
             manager.any(demand.pending for demand in demands),
-            not others,
+            all(demand.steady for demand in demands),
         )
 
     def any(self, demands: Iterable[Demand]) -> Demand:
@@ -110,8 +118,11 @@ class Acceptance:
                 kept = [*(other for other in kept if not within(signal, other | often)), signal]
         return Clause(often, tuple(signal for signal in self._words if signal in kept))
 
-    def _strongest(self, clauses: Sequence[Clause]) -> tuple[Clause, ...]:
-        kept: list[Clause] = []
+    def _strongest(
+        self, clauses: Sequence[Clause], known: Sequence[Clause] = ()
+    ) -> tuple[Clause, ...]:
+        """Without those that another implies. That has been seen to among the `known` ones."""
+        kept = list(known)
         for clause in clauses:
             if not any(self._implies(other, clause) for other in kept):
                 kept = [other for other in kept if not self._implies(clause, other)]
@@ -136,9 +147,36 @@ class Acceptance:
         self._words.setdefault(first | second, f"{self._words[first]} or {self._words[second]}")
         return Clause(one.often, (first | second,))
 
+    def fused(self, demand: Demand) -> Demand:
+        """The same demand on one monitor, unless that would be large."""
+        signals = dict.fromkeys(
+            each for often, rarely in demand.clauses for each in (often, *rarely)
+        )
+        marks = {signal: SIGNAL << number for number, signal in enumerate(signals)}
+        sets = {LOST: demand.lost, WON: demand.won, PENDING: demand.pending}
+        sets |= {mark: signal for signal, mark in marks.items()}
+        if len(monitors := self._read_by(sets.values())) < 2:
+            return demand
+        try:
+            monitor, seen = fused(self._alphabet, monitors, sets)
+        except TooLargeError:
+            return demand
+        self.monitors += [monitor] if monitor else []
+        clauses = (
+            [self.often(seen[marks[often]])]
+            + [self.rarely(seen[marks[each]], self._words[each]) for each in rarely]
+            for often, rarely in demand.clauses
+        )
+        return self.all(map(self.any, clauses)).marked(seen)
+
     def condition(self, demand: Demand) -> Condition:
         manager, read = self._manager, self._alphabet.arena.read
-        pairs = [(clause.often, self._all_seen(clause.rarely)) for clause in demand.clauses]
+        # Many counters over a few signals take more bits than it does to compare each two of those.
+        groups = {rarely for _, rarely in demand.clauses if rarely[1:]}
+        compared = {pair for rarely in groups for pair in combinations(rarely, 2)}
+        counting = sum((len(rarely) - 1).bit_length() for rarely in groups) <= len(compared)
+        all_seen = self._full_circle if counting else self._oldest_seen
+        pairs = [(often, all_seen(rarely)) for often, rarely in demand.clauses]
         parities = tuple(self._parity(chain, demand.won) for chain in self._chains(pairs))
         waits = (bad if often == manager.false else ~often for often, bad in pairs)
         waiting = (demand.pending | manager.any(waits)) & ~demand.won
@@ -150,19 +188,33 @@ class Acceptance:
         bits = set[str]().union(*map(self._manager.support, sets))
         return [each for each in dict.fromkeys(self.monitors) if bits & {*each.cell.bits}]
 
-    def _all_seen(self, signals: Sequence[Function]) -> Function:
+    def _full_circle(self, signals: Sequence[Function]) -> Function:
         """A signal that recurs just if all these do: a counter over them comes full circle."""
         if len(signals) < 2:
             return self._manager.all(signals)
-        counter = Monitor(
-            self._alphabet.arena.space,
-            self._alphabet.vertices,
-            [State(f"awaits {self._words[signal]}") for signal in signals],
-            [{n: ~signal, (n + 1) % len(signals): signal} for n, signal in enumerate(signals)],
-            self._read_by(signals),
+        steps = [{n: ~signal, (n + 1) % len(signals): signal} for n, signal in enumerate(signals)]
+        return self._awaiting(signals, steps).where([(len(signals) - 1, signals[-1])])
+
+    def _oldest_seen(self, signals: Sequence[Function]) -> Function:
+        """Another such signal: the one of them is seen that has been awaited longest."""
+        oldest = dict(zip(signals, signals, strict=True))
+        for one, other in combinations(signals, 2):
+            steps = [{0: ~one | other, 1: one & ~other}, {0: other, 1: ~other}]
+            older = self._awaiting((one, other), steps)
+            oldest[one] &= older.among([0])
+            oldest[other] &= older.among([1])
+        return self._manager.any(oldest.values()) if signals else self._manager.true
+
+    def _awaiting(
+        self, signals: Sequence[Function], steps: Sequence[Mapping[int, Function]]
+    ) -> Monitor:
+        """A monitor with a state for each signal."""
+        alphabet, states = self._alphabet, [State(f"awaits {self._words[s]}") for s in signals]
+        monitor = Monitor(
+            alphabet.arena.space, alphabet.vertices, states, steps, self._read_by(signals)
         )
-        self.monitors.append(counter)
-        return counter.where([(len(signals) - 1, signals[-1])])
+        self.monitors.append(monitor)
+        return monitor
 
     def _chains(self, pairs: Sequence[_Pair]) -> list[list[_Pair]]:
         """Clauses make one parity objective if each has the `often` of those before it."""

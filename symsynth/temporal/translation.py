@@ -15,7 +15,7 @@ from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Condition, Kind, Objective
-from symsynth.temporal.acceptance import CLAUSES, Acceptance, Demand
+from symsynth.temporal.acceptance import Acceptance, Demand
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import (
     LOST,
@@ -34,11 +34,12 @@ from symsynth.temporal.rewriting import Splitter, cosafe, safe
 from symsynth.temporal.terms import AND, ATOM, OR, UNTIL, WEAK, Term, Terms
 from symsynth.temporal.words import Words
 
+NESTED_CASES = 256
+
 # The work that one monitor may take, in cases for each state that it may have.
 _EFFORT_PER_STATE = 24
 # Up to this size, one monitor for a connective reads better than one for each operand.
 _FEW_STATES = 32
-_GUESSES = 256
 
 
 def objective_for(arena: Arena, formula: Formula, name: str, text: str = "") -> Objective:
@@ -134,7 +135,7 @@ class _Translation:
             return self._progressing(term, vital)
         if not term.nested(UNTIL, WEAK):
             return self._settling(term, (), vital)
-        return acceptance.any(self._guesses(term))
+        return acceptance.fused(acceptance.any(self._guesses(term)))
 
     def _guesses(self, term: Term) -> Iterator[Demand]:
         """Each guess at which untils hold again and again, and which weak untils in the end."""
@@ -143,8 +144,8 @@ class _Translation:
             inside = dict.fromkeys(weak for until in recurring for weak in until.endless(WEAK))
             for lasting in _subsets(list(inside)):
                 guesses.append((recurring, lasting))
-                if len(guesses) > _GUESSES:
-                    raise TooLargeError(f"more than {CLAUSES:,} clauses in its normal form")
+                if len(guesses) > NESTED_CASES:
+                    raise TooLargeError(f"more than {NESTED_CASES:,} cases in its normal form")
         for recurring, lasting in guesses:
             strong, weak = cosafe(terms, lasting), safe(terms, recurring)
             checks = terms.join(
@@ -153,18 +154,18 @@ class _Translation:
                 + [terms.eventually(terms.always(weak(each))) for each in lasting],
             )
             if checks is not terms.false:
-                yield self._acceptance.all([self._demand(checks), self._settling(term, recurring)])
+                yield self._acceptance.all([self._settling(term, recurring), self._demand(checks)])
 
     def _finite(self, term: Term, vital: bool, limit: int) -> Demand:
         """For a term that is met, or else one that is broken, after finitely many steps."""
         seen = self._watched(term, vital, None, limit)
         good = seen[WON] if term.endless(UNTIL) else ~seen[LOST]
-        return _with(self._acceptance.often(good, steady=True), seen)
+        return self._acceptance.often(good, steady=True).marked(seen)
 
     def _progressing(self, term: Term, vital: bool) -> Demand:
         """Again and again, all the untils that were owed are met."""
         seen = self._watched(term, vital, Attempt(cosafe(self._terms), NOTHING))
-        return _with(self._acceptance.often(seen[SIGNAL]), seen)
+        return self._acceptance.often(seen[SIGNAL]).marked(seen)
 
     def _settling(self, term: Term, recurring: Sequence[Term], vital: bool = False) -> Demand:
         """From some point on, what is owed holds with these untils weak and no others."""
@@ -172,7 +173,7 @@ class _Translation:
         words = f"a setback of {self._words(term)}"
         if term.body and term.body.body and term.body.body.op is ATOM:
             words = self._words(self._terms.opposite(term.body.body))
-        return _with(self._acceptance.rarely(seen[SIGNAL], words), seen)
+        return self._acceptance.rarely(seen[SIGNAL], words).marked(seen)
 
     def _watched(
         self, term: Term, vital: bool, attempt: Attempt | None, limit: int = MONITOR_STATES
@@ -191,10 +192,6 @@ class _Translation:
         )
         self._acceptance.monitors += [monitor] if monitor else []
         return seen
-
-
-def _with(demand: Demand, seen: dict[int, Function]) -> Demand:
-    return demand._replace(lost=demand.lost | seen[LOST], won=seen[WON], pending=seen[PENDING])
 
 
 def _subsets(items: Sequence[Term]) -> Iterator[Sequence[Term]]:

@@ -39,7 +39,7 @@ def objective_from(hoa: Hoa, game: GameModel, name: str) -> Objective:
         acceptance.monitors += [monitor] if monitor else []
         recurring = {kind: seen[signal] for kind, signal in run.signals.items()}
         demand = demand_of(hoa.header.acceptance, acceptance, recurring)
-    condition = acceptance.condition(demand._replace(lost=demand.lost | seen[LOST], won=seen[WON]))
+    condition = acceptance.condition(demand.marked(seen))
     return Objective.temporal(name, game.arena, condition, _one_line(hoa.header.name or name, 200))
 
 
