@@ -7,7 +7,7 @@ would compute.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symsynth import progress
 from symsynth.bdd import Function, open_manager
@@ -37,6 +37,7 @@ _TURNS = ("start", "controller", "environment")
 _START, _CONTROLLER, _ENVIRONMENT = range(3)
 _OBJECTIVE = "specification"
 _SHOWN_NAMES = 5
+_NO_MARKS = frozenset[int]()
 
 
 def read_hoa_game(source: Source, options: Options) -> GameModel:
@@ -55,39 +56,43 @@ def read_hoa_game(source: Source, options: Options) -> GameModel:
 class _Encoder:
     def __init__(self, hoa: Hoa, options: Options) -> None:
         self._hoa, header = hoa, hoa.header
-        self._names = names = Names([name.value for name in header.propositions])
+        self._names = Names([name.value for name in header.propositions])
+        edges = [edge for own in hoa.edges.values() for edge in own]
         # A letter with no edge leads to one more state, which rejects.
-        targets = (edge.target for edges in hoa.edges.values() for edge in edges)
-        self._sink = 1 + max(header.start or 0, (header.states or 0) - 1, 0, *hoa.edges, *targets)
+        mentioned = [header.start or 0, *hoa.edges, *(edge.target for edge in edges)]
+        self._sink = max(header.states or 0, 1 + max(mentioned))
         self._start = self._sink if header.start is None else header.start
         self._kinds = kinds_in(header.acceptance)
         used = {kind.number for kind in self._kinds}
-        written = {edge.marks for edges in hoa.edges.values() for edge in edges} | {
-            frozenset[int]()
-        }
+        written = {_NO_MARKS, *(edge.marks for edge in edges)}
         self._marks = sorted({marks & used for marks in written}, key=sorted)
         codes = {marks: code for code, marks in enumerate(self._marks)}
         self._codes = {marks: codes[marks & used] for marks in written}
-
-        turns = tuple(map(names.fresh, _TURNS))
-        sets = ("m" + "_".join(map(str, sorted(m))) if m else "none" for m in self._marks)
-        own = [
-            Variable(names.fresh("turn"), 0, len(turns) - 1, symbols=turns),
-            Variable(names.fresh("state"), 0, self._sink),
-            Variable(
-                names.fresh("marks"), 0, len(codes) - 1, symbols=tuple(map(names.fresh, sets))
-            ),
-        ]
-        signals = [Variable(name, boolean=True) for name in names.variables.values()]
-        check_size(signals, header.propositions)
-        order = [pair for each in (*own, *signals) for pair in interleave(each.cells())]
-        if options.order is not None:
-            order = given_order([*own, *signals], options.order, order)
-        self._space = Space.declare(open_manager(options.settings), [*own, *signals], order)
+        self._space = self._declared(options)
         self._manager = self._space.manager
         self._turn, self._state, self._shown, *self._signals = self._space.cells
         self._outputs = [self._signals[number] for number in sorted(header.controllable or ())]
         self._steps = self._explored(options.all_vertices)
+
+    def _declared(self, options: Options) -> Space:
+        fresh = self._names.fresh
+
+        def enumeration(name: str, symbols: Sequence[str]) -> Variable:
+            return Variable(fresh(name), 0, len(symbols) - 1, symbols=tuple(map(fresh, symbols)))
+
+        sets = ["m" + "_".join(map(str, sorted(own))) if own else "none" for own in self._marks]
+        turn, marks = enumeration("turn", _TURNS), enumeration("marks", sets)
+        state = Variable(fresh("state"), 0, self._sink)
+        signals = [Variable(name, boolean=True) for name in self._names.variables.values()]
+        check_size(signals, self._hoa.header.propositions)
+        variables = [turn, state, marks, *signals]
+        # Labels are smallest in the order of the tool that wrote them.
+        order = [
+            pair for each in (turn, marks, state, *signals) for pair in interleave(each.cells())
+        ]
+        if options.order is not None:
+            order = given_order(variables, options.order, order)
+        return Space.declare(open_manager(options.settings), variables, order)
 
     def _explored(self, all_states: bool) -> dict[int, list[Step]]:
         """The steps of the states that the game has, from current inputs to next outputs."""
@@ -98,7 +103,7 @@ class _Encoder:
         waiting = [self._start, *(defined if all_states else ())]
         while waiting:
             if (state := waiting.pop()) not in steps:
-                steps[state] = defined.get(state) or [Step(None, frozenset(), self._manager.true)]
+                steps[state] = defined.get(state) or [Step(None, _NO_MARKS, self._manager.true)]
                 waiting += map(self._target, steps[state])
         return steps
 
