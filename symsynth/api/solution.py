@@ -270,7 +270,10 @@ class Solution:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
         from symsynth.describe.explanation import explain
 
-        return explain(self._trusted(), one_vertex(self._result.problem.game, vertex, "--at"))
+        point = one_vertex(self._result.problem.game, vertex, "--at")
+        return explain(
+            self._trusted(), point, self._chances.values if self._result.optimal else None
+        )
 
     def incompatible_objectives(self, vertices: SetLike = None) -> list[str]:
         """A smallest set of objectives that cannot be met together from some vertices.

@@ -71,6 +71,7 @@ def _lines(rules: Iterator[Rule], width: int, effort: int, overhead: int) -> lis
         if effort < 0 and found:
             break
         sentences, shown = excerpt(rule, width, _LINES if effort >= 0 else 0)
+        sentences = [each for each in sentences if each.cases or rule.move]
         found |= {each: _Line(each, edges_of(rule, shown), rule.group) for each in sentences}
         firm += sum(not each.may_fold for each in sentences)
         statuses.add(rule.group)

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from itertools import islice
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
-from symsynth.describe.plays import Play, changes, play_of
-from symsynth.model.arena import EVEN
+from symsynth.describe.attempt import Attempt, attempt
+from symsynth.describe.plays import Play, Teller
+from symsynth.describe.steps import changes, has_odds, outcome_of, show_odds
+from symsynth.model.arena import EVEN, ODD, RANDOM
+from symsynth.model.monitors import with_dependencies
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
 from symsynth.model.variables import Vertex, show_vertex
+from symsynth.probability.bounds import Bounds
 from symsynth.synthesis.almost_sure import positive_region
-from symsynth.synthesis.spoiler import Spoiler
 
-_SHOWN_MOVES = 20
+if TYPE_CHECKING:
+    from symsynth.probability.values import Values
+
+_SHOWN_MOVES, _SHOWN_OUTCOMES = 20, 6
 _MEANINGS = {
     "almost-sure": "Even wins from here with probability one",
     "positive": "Even can win from here with positive probability, but not with probability one",
@@ -23,18 +30,34 @@ _MEANINGS = {
 }
 
 
+class ExplainedOutcome(NamedTuple):
+    name: str | None
+    probability: float
+    successor: Vertex
+    region: str
+
+
 class ExplainedMove(NamedTuple):
-    """`status` is None where the template has nothing to say."""
+    """`status` is None where the template has nothing to say. A move that is up to chance has
+    `outcomes`, the likeliest first, and one of Random's a `probability` if the game gives it."""
 
     move: str | None
     successor: Vertex
     status: str | None
     reason: str
+    outcomes: tuple[ExplainedOutcome, ...] = ()
+    probability: float | None = None
+    value: Bounds | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        outcomes = [outcome._asdict() for outcome in self.outcomes]
+        return self._asdict() | {"outcomes": outcomes, "value": _bounds_json(self.value)}
 
 
 class Explanation(NamedTuple):
     """`region` is almost-sure, positive or losing. Outside the first, `play` shows how the game
-    is spoiled, and `outcome` what goes wrong in it. `more_moves` counts those not in `moves`."""
+    is spoiled, and `outcome` what goes wrong in it. `more_moves` counts those not in `moves`.
+    `value` holds the best chance of winning, if that is known."""
 
     vertex: Vertex
     owner: str
@@ -44,39 +67,34 @@ class Explanation(NamedTuple):
     more_moves: int
     play: Play | None
     outcome: str | None
+    value: Bounds | None
+    text: str
 
     def to_json(self) -> dict[str, Any]:
-        moves = [move._asdict() for move in self.moves]
-        return self._asdict() | {"moves": moves, "play": self.play and self.play.to_json()}
+        fields = {name: each for name, each in self._asdict().items() if name != "text"}
+        return fields | {
+            "moves": [move.to_json() for move in self.moves],
+            "play": self.play and self.play.to_json(),
+            "value": _bounds_json(self.value),
+        }
 
     def __str__(self) -> str:
-        lines = [f"{show_vertex(self.vertex)}", f"{self.region}: {_MEANINGS[self.region]}."]
-        lines += ["The template does not cover this vertex."] * (not self.covered)
-        lines += ["", f"{self.owner} moves:"]
-        for move, successor, status, reason in self.moves:
-            moved = show_vertex(changes(self.vertex, successor)) or "no change"
-            name = (
-                move if "@choice" in successor else f"{move} ({moved})" if move else f"to {moved}"
-            )
-            lines.append(f"  {name}: {f'{status}; ' if status else ''}{reason}")
-        lines += [f"  … and {self.more_moves:,} more"] * bool(self.more_moves)
-        if self.play:
-            lines += [
-                "",
-                "How Odd and chance can spoil it. Even's moves are examples; no others do better:",
-            ]
-            lines += [str(self.play), f"{self.outcome}."]
-        return "\n".join(lines)
+        return self.text
 
 
-def explain(result: Result, point: int) -> Explanation:
-    return _Explainer(result, point).explanation()
+def _bounds_json(bounds: Bounds | None) -> dict[str, float] | None:
+    return None if bounds is None else {"value": bounds.value} | bounds._asdict()
+
+
+def explain(result: Result, point: int, values: Values | None = None) -> Explanation:
+    return _Explainer(result, point, values).explanation()
 
 
 class _Explainer:
-    def __init__(self, result: Result, point: int) -> None:
-        self.result, self.point = result, point
+    def __init__(self, result: Result, point: int, values: Values | None) -> None:
+        self.result, self.point, self.values = result, point, values
         self.problem, self.arena = result.problem, result.problem.arena
+        self.game = result.problem.game
         self._positive = result.positive
 
     def region(self, point: int) -> str:
@@ -86,54 +104,121 @@ class _Explainer:
             self._positive = positive_region(self.problem, self.result.almost_sure)
         return "positive" if self._positive.holds(point) else "losing"
 
+    def value(self, point: int) -> Bounds | None:
+        return self.values.at(self.values.problem.arena.space.own(point)) if self.values else None
+
     def explanation(self) -> Explanation:
         arena, point = self.arena, self.point
         covered, successors = self.result.template.covered.holds(point), arena.successors(point)
-        options = (
-            options_at(self.result, point) if covered and arena.of(EVEN).holds(point) else None
-        )
+        owner, region, value = arena.owner(point), self.region(point), self.value(point)
+        options = options_at(self.result, point) if covered and owner == EVEN else None
         shown = list(islice(successors.points(), _SHOWN_MOVES))
-        order = {move.name: number for number, move in enumerate(arena.notation.moves)}
-        moves = [self._move(options, successor) for successor in shown]
-        moves.sort(key=lambda each: order.get((each.move or "").partition(" ")[0], 0))
-        play, outcome = (None, None) if self.region(point) == "almost-sure" else self._spoiled()
         more = successors.count() - len(shown)
-        vertex = self.problem.game.arena.vertex(point)
+        order = {move.name: number for number, move in enumerate(arena.notation.moves)}
+        moves = [(move, each) for each in shown for move in self._moves(options, each)]
+        moves.sort(key=lambda each: order.get((each[0].move or "").partition(" ")[0], 0))
+        play, outcome = (None, None) if region == "almost-sure" else self._spoiled()
+
+        vertex = self.game.arena.vertex(point)
+        lines = [show_vertex(vertex), f"{region}: {_MEANINGS[region]}."]
+        lines += [f"value: {value}, the best chance of winning that Even can count on."] * bool(
+            value
+        )
+        lines += ["The template does not cover this vertex."] * (not covered)
+        lines += ["", f"{owner} moves:", *(line for each in moves for line in self._lines(*each))]
+        lines += [f"  … and {more:,} more"] * bool(more)
+        if play:
+            lines += ["", "How Odd and chance can spoil it, whatever Even tries:"]
+            lines += [str(play), f"{outcome}."]
+        listed, text = [move for move, _ in moves], "\n".join(lines)
         return Explanation(
-            vertex, str(arena.owner(point)), self.region(point), covered, moves, more, play, outcome
+            vertex, str(owner), region, covered, listed, more, play, outcome, value, text
         )
 
-    def _move(self, options: Options | None, successor: int) -> ExplainedMove:
-        status = options.status(successor) if options else None
-        region = self.region(successor)
-        reason = f"leads to {'a losing vertex' if region == 'losing' else f'the {region} region'}"
-        if status == DISABLED:
-            reason = "a fault has removed it"
-        elif self.problem.achieved.holds(self.point):
-            reason = "the target is reached, so anything goes"
-        elif status == PROHIBITED and region == self.region(self.point):
-            reason = "it would give up ground, and with it the chance to win"
-        elif status == PROHIBITED and region == "positive":
-            reason = "from there, winning is no longer sure"
-        elif status == COLIVE:
-            reason = (
+    def _moves(self, options: Options | None, successor: int) -> Iterator[ExplainedMove]:
+        """The edge's move, and those that faults have taken from it."""
+        notation, point, broken = self.arena.notation, self.point, self.problem.faults.moves
+        vertex = self.game.arena.vertex(successor)
+        names = (move.name for move in notation.moves_of(point, successor) if move.name in broken)
+        gone: list[str | None] = [*dict.fromkeys(names)] * self.arena.of(EVEN).holds(point)
+        if self.problem.disabled.holds(self.arena.space.edge(point, successor)):
+            is_choice = self.arena.choices.is_helper(successor)
+            gone = [notation.label(point, successor)] if is_choice or not gone else gone
+        else:
+            status = options.status(successor) if options else None
+            by_chance = self.arena.of(RANDOM).holds(point) and has_odds(self.game)
+            yield ExplainedMove(
+                notation.label(point, successor, [each for each in gone if each]),
+                vertex,
+                status,
+                self._reason(options, status, successor),
+                tuple(outcome for outcome, _ in self._outcomes(successor)),
+                float(outcome_of(self.game, point, successor)[1]) if by_chance else None,
+                self.value(successor),
+            )
+        yield from (
+            ExplainedMove(name, vertex, DISABLED, "a fault has removed it") for name in gone
+        )
+
+    def _outcomes(self, helper: int) -> list[tuple[ExplainedOutcome, int]]:
+        if not self.arena.choices.is_helper(helper):
+            return []
+        found = []
+        for end in islice(self.arena.successors(helper).points(), _SHOWN_MOVES):
+            name, probability = outcome_of(self.game, helper, end)
+            vertex = self.game.arena.vertex(end)
+            found.append(
+                (ExplainedOutcome(name, float(probability), vertex, self.region(end)), end)
+            )
+        return sorted(found, key=lambda each: -each[0].probability)
+
+    def _lines(self, move: ExplainedMove, successor: int) -> Iterator[str]:
+        arena, ends = self.arena, self.arena.outcomes(self.arena.at(successor))
+        count, name = ends.count(), move.move
+        if count == 1:
+            moved = changes(arena, self.point, ends.pick())
+            name = f"{name} ({moved})" if name else f"to {moved}"
+        if move.probability is not None:
+            name = f"{name}, {self._odds(self.point, successor)}"
+        facts = [move.status, move.value and f"value {move.value}", move.reason]
+        yield f"  {name}: {'; '.join(filter(None, facts))}"
+        if move.outcomes and count > 1:
+            for outcome, end in self._outcomes(successor)[:_SHOWN_OUTCOMES]:
+                how = ", ".join(filter(None, [outcome.name, self._odds(successor, end)]))
+                region = f" ({outcome.region})" * (outcome.region != self.region(self.point))
+                yield f"    {how}: {changes(arena, self.point, end)}{region}"
+            yield from [f"    … and {count - _SHOWN_OUTCOMES:,} more"] * (count > _SHOWN_OUTCOMES)
+
+    def _odds(self, source: int, target: int) -> str:
+        return show_odds(outcome_of(self.game, source, target)[1])
+
+    def _reason(self, options: Options | None, status: str | None, successor: int) -> str:
+        region, own = self.region(successor), self.region(self.point)
+        if self.problem.achieved.holds(self.point):
+            return "the target is reached, so anything goes"
+        if status == PROHIBITED and region == own and self.result.optimal:
+            return "it is not among the best moves"
+        if status == PROHIBITED and region == own:
+            return "it would give up ground, and with it the chance to win"
+        if status == PROHIBITED and region == "positive":
+            return "from there, winning is no longer sure"
+        if status == COLIVE:
+            return (
                 "it leaves the part of the game in which the play must "
                 "settle, so only finitely often"
             )
-        elif options and status == LIVE:
-            reason = "brings the play nearer to " + " and to ".join(
+        if options and status == LIVE:
+            return "brings the play nearer to " + " and to ".join(
                 self._goal(self.result.template.chains[demand.chain], demand.chain, demand.place)
                 for demand in options.demands
                 if demand.successors.holds(successor)
             )
-        elif status == FREE:
-            reason = f"stays in the {region} region, and may be taken at any time"
-        label = self.arena.notation.label(self.point, successor)
-        return ExplainedMove(label, self.problem.game.arena.vertex(successor), status, reason)
+        if status == FREE:
+            return f"stays in the {region} region, and may be taken at any time"
+        return f"leads to {'a losing vertex' if region == 'losing' else f'the {region} region'}"
 
     def _goal(self, chain: Chain, number: int, place: int) -> str:
         before = sum(map(len, self.result.template.chains[:number]))
-
         names = [
             f"'{objective.name}'"
             for objective, priorities in self.problem.ranked
@@ -148,10 +233,52 @@ class _Explainer:
         return bool(goal) and goal <= chain[0].targets
 
     def _spoiled(self) -> tuple[Play, str]:
-        points, loop, objective = Spoiler(self.problem).play(self.point)
-        play = play_of(self.arena, points[:loop], [] if loop is None else points[loop:])
+        points, loop, objective, headings, _ = tried = attempt(self.result, self.point)
+        marks = {
+            point: f"as '{heading.goal.objective.name}' asks"
+            for point, heading in zip(points[1:], headings, strict=False)
+            if heading and heading.goal.vertices.holds(point)
+        }
+        blamed = with_dependencies(objective.condition(alone=True).monitors if objective else ())
+        monitors = [monitor for monitor in self.arena.monitors if monitor in blamed]
+        teller = Teller(self.arena, self.problem, monitors, marks)
+        play = teller.play(points[:loop], [] if loop is None else points[loop:])
+        if objective and loop is None:
+            return play, f"This breaks '{objective.name}'{self._errand(tried)}"
         if objective:
-            return play, f"This {'breaks' if loop is None else 'cycle misses'} '{objective.name}'"
+            return play, f"This cycle misses '{objective.name}'{self._obstacle(tried)}"
         if self.problem.stuck.holds(points[-1]):
             return play, "There the faults leave Even no move"
         return play, "The play goes on like this, and is cut off here"
+
+    def _errand(self, tried: Attempt) -> str:
+        """Why Even took the risk. A deadline that passes needs no such reason."""
+        own = zip(tried.points, tried.headings, strict=False)
+        headings = [heading for point, heading in own if self.arena.of(EVEN).holds(point)]
+        if not headings or not (last := headings[-1]):
+            return ""
+        if (
+            tried.objective
+            and tried.objective.translation
+            and tried.objective is not last.goal.objective
+        ):
+            return ""
+        lack = f", which is out of reach for want of {last.for_want_of}" * bool(last.for_want_of)
+        return f", while Even heads for what '{last.goal.objective.name}' asks{lack}"
+
+    def _obstacle(self, tried: Attempt) -> str:
+        """What keeps Even from the goal that the cycle misses."""
+        if tried.is_cut_off:
+            return ": from there, no way leads to what it asks"
+        cycle, arena = tried.points[tried.loop :], self.arena
+        steps = zip(pairwise([*cycle, cycle[0]]), tried.headings[tried.loop :], strict=True)
+        own = [(*step, h) for step, h in steps if h and h.goal.objective is tried.objective]
+        for source, target, heading in own:
+            helping = arena.successors(source) & heading.nearer
+            if arena.of(ODD).holds(source) and helping and not helping.holds(target):
+                better = helping.pick()
+                name = arena.notation.label(source, better)
+                moved = "" if arena.choices.is_helper(better) else changes(arena, source, better)
+                move = f"{name} ({moved})" if name and moved else name or moved
+                return f": Even would get nearer after {move}, but Odd never chooses that there"
+        return ""

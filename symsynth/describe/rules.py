@@ -14,6 +14,7 @@ from symsynth.describe.formula import ltl as ltl
 from symsynth.describe.predicates import Cover
 from symsynth.describe.sentences import Phrase, Sentence, folded
 from symsynth.describe.vocabulary import Vocabulary
+from symsynth.model.arena import EVEN
 from symsynth.model.monitors import Monitor
 from symsynth.model.problem import Problem
 from symsynth.model.sets import EdgeSet
@@ -148,11 +149,11 @@ def edges_of(rule: Rule, where: Function) -> EdgeSet:
 def rules_by_status(template: Template, problem: Problem | None) -> dict[str, Iterator[Rule]]:
     """The `problem` lends its definitions. No rule asks for a move that a fault has disabled."""
     words = Vocabulary(template.arena, problem.game if problem else None)
-    prohibited = bare(template.prohibited)
+    region, prohibited = template.covered & template.arena.of(EVEN), bare(template.prohibited)
     broken = problem.faults.moves if problem else frozenset()
 
     def of(status: str, edges: EdgeSet, group: int | None = None) -> Iterator[Rule]:
-        for clause in clauses(words, edges, template.covered, prohibited):
+        for clause in clauses(words, edges, region, prohibited):
             if status == PROHIBITED or (clause.move or "").partition(" (")[0] not in broken:
                 yield Rule(words, status, clause, group)
 

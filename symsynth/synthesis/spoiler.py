@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import combinations
 from math import comb
-from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.model.arena import EVEN, ODD, RANDOM
@@ -14,16 +13,7 @@ from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.synthesis.almost_sure import almost_sure, positive_region, solve, top_of
 
-_LONGEST_PLAY = 2000
 _SUBSETS_TRIED = 300
-
-
-class Spoiled(NamedTuple):
-    """A play that Even loses. From index `loop` on it repeats; None if it ends, or was cut off."""
-
-    points: list[int]
-    loop: int | None
-    objective: Objective | None
 
 
 class Spoiler:
@@ -37,26 +27,7 @@ class Spoiler:
         self._regions: dict[Function, VertexSet] = {}
         self._layers: dict[tuple[Function, Function], list[VertexSet]] = {}
 
-    def play(self, start: int) -> Spoiled:
-        problem, order = self.problem, {start: 0}
-        point, visited = start, problem.arena.nothing
-        while not problem.doomed.holds(point) and len(order) <= _LONGEST_PLAY:
-            visited |= problem.arena.at(point)
-            successors = self._successors(point)
-            point = (successors & visited or successors).pick()
-            if point in order:
-                points = list(order)
-                return Spoiled(points, order[point], self._missed(points[order[point] :]))
-            order[point] = len(order)
-        return Spoiled(list(order), None, problem.broken_at(point))
-
-    def _missed(self, cycle: list[int]) -> Objective | None:
-        for objective, priorities in self.problem.ranked:
-            if next(level for level, where in priorities if any(map(where.holds, cycle))) % 2:
-                return objective
-        return None
-
-    def _successors(self, point: int) -> VertexSet:
+    def successors(self, point: int) -> VertexSet:
         """Odd's and Random's spoiling moves; for Even, those that hold out longest."""
         game, goal = self.problem.subgame, self.problem.doomed
         successors = game.arena.successors(point)
