@@ -10,6 +10,7 @@ import pytest
 import symsynth
 from symsynth import files, limits
 from symsynth.expressions import source
+from symsynth.frontends.formats import FORMATS
 from symsynth.storage.saving import checksum
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import EFFORT, seeds
@@ -169,22 +170,21 @@ def mutated(random, text):
 
 FUZZED = {
     "game": re.sub(r"#.*", "", (SPECS / "plant.game").read_text()).replace("N = 8", "N = 3"),
+    "map": (SPECS / "lake.game").read_text().partition("\n")[2].replace("ahead:", "ahead @ 1/2:"),
+    "formulas": re.sub(r"#.*", "", (SPECS / "arbiter.game").read_text()).replace("N = 3", "N = 1"),
     "pgsolver": SAMPLES["pg"][0] + "start 1;",
     "prism": re.sub(r"//.*", "", SAMPLES["prism"][0])
     + ("module copy = storm [sx=tx, sy=ty] endmodule"),
 }
 
 
-@pytest.mark.parametrize("format", FUZZED)
-def test_fuzzed_games_load_or_are_refused(format):
-    loaded = 0
-    for random in seeds(600, format):
+@pytest.mark.parametrize("sample", FUZZED)
+def test_fuzzed_games_load_or_are_refused(sample):
+    loaded, format = 0, sample if sample in FORMATS else "game"
+    for random in seeds(600 if sample in FORMATS else 200, sample):
+        text = mutated(random, " ".join(FUZZED[sample].split()))
         try:
-            loaded += bool(
-                str(
-                    symsynth.parse(mutated(random, " ".join(FUZZED[format].split())), format=format)
-                )
-            )
+            loaded += bool(str(symsynth.parse(text, format=format)))
         except symsynth.SymsynthError as error:
             assert re.match(r"<text>:\d+:\d+: ", str(error))
     assert 10 < loaded < 500 * EFFORT

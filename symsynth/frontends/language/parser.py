@@ -36,6 +36,7 @@ _HINTS = (
         "a weight follows the name of a move, as in slip @ 0.1: skip;",
     ),
     (r"\brandom\s*‸\{", "random { … } is a move's whole effect; join the rest to each outcome"),
+    (r"(?<![\w.])(gf|fg|[gfx])\s+‸[\w!]|‸[uwr]\s", "temporal operators are capital letters"),
     (r"\bparity\s+‸", "say which priority decides, as in parity min EXPRESSION"),
     (
         r"^\s*(define|init|vertices|tick)\b.*(\b[GFX]+\s+‸|‸[UWR]\b)",
@@ -61,7 +62,10 @@ _HINTS = (
     (r"\w\s*<=?\s*\w+\s*<=?\s*\w", "comparisons do not chain; write a < b & b < c, or b in a..c"),
     (r"\+=|-=|\+\+", "write an effect as x' = x + 1"),
     (r"\^|\*\*", "there is no power operator; for 'exclusive or' write !="),
-    (r"^\s*[^:{]*(->|→)", "a move starts with its name, as in go: guard -> effect;"),
+    (
+        r"^(?!\s*objective\b)[^:{]*(->|→).*;",
+        "a move starts with its name, as in go: guard -> effect;",
+    ),
 )
 _GAP = r"\s*(?:(?:#|//)[^\n]*\n\s*)*"
 _PARITY = re.compile(rf"{_GAP}parity\b{_GAP}(?P<order>min|max)")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from symsynth.bdd import Function
+from symsynth.errors import LimitError
 from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.expressions.scope import Scope
@@ -56,8 +57,11 @@ class GameLanguage:
         evaluator, terms = self._fresh(), {}
         for name, definition in evaluator.scope.definitions.items():
             if not definition.parameters:
-                with deep_recursion():
-                    value, _, mentions = evaluator.compile(definition.name)
+                try:
+                    with deep_recursion():
+                        value, _, mentions = evaluator.compile(definition.name)
+                except LimitError:
+                    continue  # It fits the limits only under the guards where it is used.
                 is_condition = not mentions and describe(value) == "a condition"
                 if is_condition and evaluator.known(value) is None:
                     terms[name] = evaluator.as_condition(value, definition.name)
