@@ -180,9 +180,13 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
     crossed = affinity.crossed_arrays & wide
     blocks = [b for b in by_digit if len(b) > 1 or b[0] not in arrays or b[0] in crossed]
     by_element = arrays.difference(*blocks)
+    # Flags of one shape mostly belong to the same agents, and an objective that is given later
+    # may relate them one by one.
+    flags = [v for v in variables if v.boolean and v.name in by_element]
+    alike = [{v.name for v in flags if v.shape == shape} for shape in {v.shape for v in flags}]
     array_blocks = _components(
         [name for name in by_name if name in by_element],
-        [names & by_element for names in affinity.together],
+        [*(names & by_element for names in affinity.together), *alike],
     )
 
     interleaved = sum(len(block) > 1 for block in blocks)

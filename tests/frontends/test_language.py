@@ -339,6 +339,8 @@ def test_derived_orders():
     )
     text = "var a[2], b[2]: bool; var i: 0..1; var t: bool; even when t | !t { m: a[i]' = b[i]; }"
     assert order_of(symsynth.parse(text)) == "t, i, a[0], b[0], a[1], b[1]"
+    unrelated = symsynth.parse("var p[2], q[2], r[1]: bool;" + MOVE)
+    assert order_of(unrelated) == "r[0], p[0], q[0], p[1], q[1]"
 
 
 @pytest.mark.parametrize(
