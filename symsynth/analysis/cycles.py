@@ -92,15 +92,41 @@ class Graph:
         """The random vertices from which chance may leave the set."""
         return self.arena.some(RANDOM, self.arena.vertices - within) - self.stops
 
-    def trimmed(self, within: VertexSet, *, chance: bool) -> VertexSet:
-        """The largest subset in which a path can go on; with `chance`, whatever Random does."""
-        while True:
+    def trimmed(
+        self, within: VertexSet, *, chance: bool, among: VertexSet | None = None
+    ) -> VertexSet:
+        """The largest subset in which a path can go on; with `chance`, whatever Random does.
+
+        With `among`, only vertices of that set are taken away.
+        """
+        while among is None or within & among:
             kept = within & self.pre(within)
             kept = kept - self.exposed(within) if chance else kept
+            kept = kept if among is None else kept | (within - among)
             if kept == within:
-                return within
+                break
             within = kept
             end_round(self.arena.space, within.bdd)
+        return within
+
+    def peeled(
+        self, within: VertexSet, conditions: Sequence[Fairness], hints: Sequence[VertexSet]
+    ) -> VertexSet:
+        """Less some vertices that are in no fair end component, in the order that hints suggest.
+
+        A hint says where a condition's edges are meant to lead. Down a chain of groups, what goes
+        is "one more step can get there". Trimming at large asks where all steps get there, which
+        takes far more nodes if Even interleaves many components. Nothing goes on a hint's word.
+        """
+        stayed = self.arena.nothing
+        for (sources, edges), hint in zip(conditions, hints, strict=False):
+            # Once a group has stayed, so will those that lead to it.
+            if not stayed & hint:
+                within = self.trimmed(within, chance=True, among=hint)
+                if not self.entering(edges, within):
+                    within -= sources
+            stayed = sources & within
+        return within
 
     def entering(self, edges: EdgeSet, within: VertexSet) -> VertexSet:
         """The sources of those of the edges that are in the graph and inside the set."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from symsynth import progress
@@ -72,7 +72,8 @@ def _soundness(
 ) -> Finding:
     reached = graph.reachable(template.covered, problem.arena.vertices)
     recurring = graph.without(template.colive)
-    failures = list(bad_components(problem, recurring, reached, conditions))
+    hints = [group.targets for group in template.groups]
+    failures = list(bad_components(problem, recurring, reached, conditions, hints))
     bad = problem.unsafe & reached
     for failure in failures:
         bad |= failure.core
@@ -92,13 +93,18 @@ def _soundness(
 
 
 def bad_components(
-    problem: Problem, graph: Graph, within: VertexSet, conditions: list[Fairness]
+    problem: Problem,
+    graph: Graph,
+    within: VertexSet,
+    conditions: list[Fairness],
+    hints: Sequence[VertexSet] = (),
 ) -> Iterator[_Bad]:
+    """The `hints` of `Graph.peeled` save work, and cannot change the result."""
     for objective, priorities in problem.ranked:
         remaining = within
         for priority, vertices in priorities:
             if priority % 2 and vertices & remaining:
-                remaining = graph.trimmed(remaining, chance=True)
+                remaining = graph.trimmed(graph.peeled(remaining, conditions, hints), chance=True)
                 if core := graph.fair_core(remaining, conditions, vertices, chance=True):
                     yield _Bad(objective, core, vertices)
             remaining -= vertices

@@ -4,6 +4,11 @@ from itertools import pairwise
 import pytest
 
 import symsynth
+from symsynth import progress
+from symsynth.analysis.cycles import Graph, fairness_of
+from symsynth.analysis.verifier import bad_components
+from symsynth.model.arena import EVEN
+from tests.bench.models import philosophers
 from tests.support import oracle
 from tests.support.data import SPECS
 from tests.support.games import (
@@ -51,6 +56,34 @@ def test_random_templates(positive, backend):
             check_play(listed, template, verdict)
         outcomes[verdict.sound] += 1
     assert min(outcomes[each] for each in (True, False, None)) > count / 10
+
+
+def test_no_hint_changes_the_bad_components():
+    with_bad_ones = 0
+    for random in seeds(400):
+        listed = random_game(random, [random.choice(["GF", "FG", "parity"])], (5, 9))
+        game, objectives = build(listed)
+        result = symsynth.solve(game, objectives, positive=True)._result
+        problem, arena, template = result.problem, result.problem.arena, result.template
+        graph = Graph(arena, arena.edges_of(EVEN) - template.prohibited - template.colive)
+        groups = tuple(group for group in template.groups if random.random() < 0.8)
+        conditions = fairness_of(template._replace(chains=(groups,)))
+        wrong = game.where(" | ".join(f"v == {v}" for v in random.sample(range(5), 3)))
+        cores = [
+            [bad.core for bad in bad_components(problem, graph, arena.vertices, conditions, hints)]
+            for hints in ([], [group.targets for group in groups], [wrong] * len(groups))
+        ]
+        assert cores[0] == cores[1] == cores[2], listed
+        with_bad_ones += bool(groups and cores[0])
+    assert with_bad_ones > 20
+
+
+def test_many_philosophers_need_only_small_sets(monkeypatch):
+    solution = symsynth.solve(symsynth.parse(philosophers(7)), 'GF "eat"')
+    sizes = []
+    monkeypatch.setattr(progress.listener, "round", lambda nodes, _: sizes.append(nodes()))
+    assert solution.verify()
+    assert 0 < max(sizes) < 50_000
 
 
 def test_each_objective_may_have_a_chance_while_the_conjunction_has_none():
