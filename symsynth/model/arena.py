@@ -10,7 +10,7 @@ from symsynth import progress
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Notation
-from symsynth.model.relations import Part, unite
+from symsynth.model.relations import Part, along_one_axis, unite
 from symsynth.model.sets import Clock, EdgeSet, Universe, VertexSet
 from symsynth.model.space import Space
 
@@ -57,6 +57,12 @@ class Arena(Universe):
         vertices more than the edges, as reachable states often do."""
         listed = self.edge_nodes > _REGULAR_NODES * len(self.space.bits) ** 2
         return listed or self.manager.size(self.vertex_bdd) > self.edge_nodes
+
+    @cached_property
+    def straight(self) -> dict[Owner, list[Part]]:
+        """For each owner that moves along several axes, its edges along the first."""
+        found = {owner: along_one_axis(self.space, self.parts[owner]) for owner in Owner}
+        return {owner: parts for owner, parts in found.items() if parts}
 
     def of(self, owner: Owner) -> VertexSet:
         return self.set(self.owned[owner])

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
+from symsynth.bdd import Function
 from symsynth.model.arena import Arena, Owner, end_round
+from symsynth.model.relations import Part
 from symsynth.model.sets import VertexSet
 
 
@@ -13,60 +17,101 @@ class Growth:
     mostly in the cache. In an irregular one every image of a large set pays for all the detail of
     the graph, so each is kept to the frontier and its neighbours. Switching between the two ways
     within one attractor loses the cache, and is slower than either.
+
+    A deep game goes through this loop millions of times, so it works on bare diagrams.
     """
 
-    def __init__(self, arena: Arena, within: VertexSet, sinks: VertexSet, start: VertexSet) -> None:
+    def __init__(
+        self,
+        arena: Arena,
+        within: VertexSet,
+        sinks: VertexSet,
+        start: VertexSet,
+        parts: Mapping[Owner, Sequence[Part]] | None = None,
+    ) -> None:
+        """`parts` stand in for the edges of some owners."""
         self.arena = arena
-        self.within = within
-        self.inside = within & start
-        free = within - self.inside - sinks
-        self._candidates = {owner: free & arena.of(owner) for owner in Owner}
-        self._unseen = dict.fromkeys(Owner, self.inside)
+        self._parts = {**arena.parts, **(parts or {})}
+        self._none = arena.manager.false
+        inside = within & start
+        self._within, self._inside = within.bdd, inside.bdd
+        free = within - inside - sinks
+        self._candidates = {owner: (free & arena.of(owner)).bdd for owner in Owner}
+        # What each owner has yet to look at. One that runs out of candidates is dropped.
+        self._unseen = {owner: inside.bdd for owner in Owner if self._has_candidates(owner)}
+
+    @property
+    def inside(self) -> VertexSet:
+        return self.arena.set(self._inside)
 
     def add(self, vertices: VertexSet, owner: Owner) -> None:
-        self.inside |= vertices
-        self._candidates[owner] -= vertices
-        for other in Owner:
-            if self._candidates[other]:
-                self._unseen[other] |= vertices
-        end_round(self.arena.space, self.inside.bdd)
+        if vertices:
+            self._add(vertices.bdd, owner)
 
     def saturate(self, owners: tuple[Owner, ...], choosers: tuple[Owner, ...]) -> None:
         """Adds the choosers' vertices that can enter the set, and the others' that must."""
-        while any(self._unseen[owner] for owner in owners):
+        before = None
+        while before is not self._inside:
+            before = self._inside
             for owner in owners:
-                found = self.touching(owner) if owner in choosers else self._forced(owner)
-                if found:
-                    self.add(found, owner)
+                if (fresh := self._take_news(owner)) is not None:
+                    found = (self._entering if owner in choosers else self._forced)(owner, fresh)
+                    if found != self._none:
+                        self._add(found, owner)
 
     def touching(self, owner: Owner) -> VertexSet:
         """The owner's candidates with an edge to what was added since it last looked."""
         fresh = self._take_news(owner)
-        if not fresh:
-            return fresh
-        targets = fresh if self.arena.irregular else self.inside
-        parts = (part for part in self.arena.parts[owner] if part.may_enter(fresh.bdd))
-        sources = self.arena.manager.any(part.pre(targets.bdd) for part in parts)
-        return self._candidates[owner] & self.arena.set(sources)
+        return self.arena.set(self._none if fresh is None else self._entering(owner, fresh))
+
+    def entering(self, owner: Owner, fresh: VertexSet) -> VertexSet:
+        """Its candidates with an edge into the set, given that all such edges end in `fresh`."""
+        return self.arena.set(self._entering(owner, fresh.bdd))
 
     def trapped(self, owner: Owner, vertices: VertexSet) -> VertexSet:
         """Those of the owner's given vertices that have no edge to the rest of the subgame."""
-        if not vertices:
+        return self.arena.set(self._trapped(owner, vertices.bdd))
+
+    def _has_candidates(self, owner: Owner) -> bool:
+        return self._candidates[owner] != self._none
+
+    def _add(self, vertices: Function, owner: Owner) -> None:
+        self._inside |= vertices
+        self._candidates[owner] &= ~vertices
+        if not self._has_candidates(owner):
+            self._unseen.pop(owner, None)
+        for other in self._unseen:
+            self._unseen[other] |= vertices
+        end_round(self.arena.space, self._inside)
+
+    def _take_news(self, owner: Owner) -> Function | None:
+        fresh = self._unseen.get(owner, self._none)
+        if fresh == self._none:
+            return None
+        self._unseen[owner] = self._none
+        return fresh
+
+    def _entering(self, owner: Owner, fresh: Function) -> Function:
+        sources = self._none
+        for part in self._parts[owner]:
+            if self.arena.irregular:
+                sources |= part.pre(fresh)
+            elif part.may_enter(fresh):
+                sources |= part.pre(self._inside)
+        return self._candidates[owner] & sources
+
+    def _trapped(self, owner: Owner, vertices: Function) -> Function:
+        if vertices == self._none:
             return vertices
-        rest = self.within - self.inside
-        among = vertices.bdd if self.arena.irregular else None
-        for part in self.arena.parts[owner]:
-            vertices -= self.arena.set(part.pre(rest.bdd, among))
+        rest = self._within & ~self._inside
+        among = vertices if self.arena.irregular else None
+        for part in self._parts[owner]:
+            vertices &= ~part.pre(rest, among)
         return vertices
 
-    def _forced(self, owner: Owner) -> VertexSet:
+    def _forced(self, owner: Owner, fresh: Function) -> Function:
         if self.arena.irregular:
-            return self.trapped(owner, self.touching(owner))
-        fresh = self._take_news(owner)
-        if any(part.may_enter(fresh.bdd) for part in self.arena.parts[owner]):
-            return self.trapped(owner, self._candidates[owner])
-        return self.arena.nothing
-
-    def _take_news(self, owner: Owner) -> VertexSet:
-        fresh, self._unseen[owner] = self._unseen[owner], self.arena.nothing
-        return fresh if self._candidates[owner] else self.arena.nothing
+            return self._trapped(owner, self._entering(owner, fresh))
+        if any(part.may_enter(fresh) for part in self._parts[owner]):
+            return self._trapped(owner, self._candidates[owner])
+        return self._none

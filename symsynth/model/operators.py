@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import count, takewhile
 from typing import NamedTuple
 
@@ -18,12 +19,25 @@ FORCING_TESTS = 32
 # components, "all of them get there" is a far larger diagram than "one of them can".
 FORCING_NODES = 10_000
 
+_ALL = tuple(Owner)
+
 
 class Progress(NamedTuple):
     """Where Even reaches a set with positive probability, and the live groups that lead there."""
 
     attractor: VertexSet
     groups: Chain
+
+
+class Stratum(NamedTuple):
+    """Vertices from which Even can force a visit to the `seed`, and all that is `won` with them.
+
+    The `layer` holds the new ones, and all that Even can move to from them in what is won.
+    """
+
+    layer: VertexSet
+    seed: VertexSet
+    won: VertexSet
 
 
 class Subgame:
@@ -70,9 +84,32 @@ class Subgame:
 
     def attractor(self, targets: VertexSet, *who: Owner) -> VertexSet:
         """The least set that holds the targets, `all` of itself, and `some` for each of `who`."""
-        growth = Growth(self.arena, self.vertices, self.sinks, targets)
-        growth.saturate(tuple(Owner), who)
-        return growth.inside
+        # On a grid, stripes take far fewer nodes than discs. So the choosers go along one axis
+        # first; with fewer edges they reach nothing that they would not reach with all.
+        straight = {owner: self.arena.straight[owner] for owner in who & self.arena.straight.keys()}
+        for parts in (straight, None) if straight else (None,):
+            growth = Growth(self.arena, self.vertices, self.sinks, targets, parts)
+            growth.saturate(_ALL, who)
+            targets = growth.inside
+        return targets
+
+    def strata(self, won: VertexSet) -> Iterator[Stratum]:
+        """What chance adds to a set, nearest first.
+
+        loop:  seed = won | some(Random, won);  won = Attr(seed, Even)
+        """
+        growth = Growth(self.arena, self.vertices, self.sinks, won)
+        # Once a set is an attractor of Even's, none of her edges leads into it from outside.
+        closed, layer = self.arena.nothing, won
+        while True:
+            growth.add(growth.entering(RANDOM, layer), RANDOM)
+            seed = growth.inside
+            growth.saturate(_ALL, choosers=(EVEN,))
+            if growth.inside == won:
+                return
+            won = growth.inside
+            layer, closed = won - closed, won
+            yield Stratum(layer, seed, won)
 
     def live(self, targets: VertexSet) -> Progress:
         """Live groups toward the targets, nearest first.

@@ -94,6 +94,12 @@ class Part:
         )
         return self.where(~product(edges, space.frame_except(self.changed)))
 
+    def keeping(self, bits: frozenset[str]) -> Part:
+        """Those of the edges that leave these bits as they are."""
+        space, kept = self.space, self.changed & bits
+        product = space.manager.product([space.twin[bit] for bit in kept])
+        return Part(space, product(self.relation, space.frame(kept)), self.changed - kept)
+
     def union(self, other: Part) -> Part:
         frame = self.space.frame
         left = self.relation & frame(other.changed - self.changed)
@@ -110,6 +116,20 @@ def _only_value(space: Space, function: Function, bit: str) -> list[bool]:
 
 def unite(space: Space, parts: Iterable[Part]) -> Part:
     return fold(Part.union, parts, Part(space, space.manager.false, ()))
+
+
+# A variable of at least this many bits is a long way to go.
+_AXIS_BITS = 4
+
+
+def along_one_axis(space: Space, parts: Sequence[Part]) -> list[Part] | None:
+    """The edges that keep all wide variables but the first; None if that is all of them."""
+    changed = frozenset[str]().union(*(part.changed for part in parts))
+    axes = [cell.bits for cell in space.cells if len(changed.intersection(cell.bits)) >= _AXIS_BITS]
+    if len(axes) < 2:
+        return None
+    kept = frozenset[str]().union(*axes[1:])
+    return [part.keeping(kept) for part in parts]
 
 
 # A union pays while it is small in itself, or not much larger than its halves.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from symsynth import progress
-from symsynth.model.arena import EVEN, RANDOM
+from symsynth.model.arena import EVEN
 from symsynth.model.problem import GIVEN, MEMORY, REPAIRED, SOLVED, Criterion, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain, Template
@@ -70,16 +70,13 @@ def _extend_by_chance(problem: Problem, found: Covering) -> tuple[Template, bool
         prohibited |= found.template.prohibited
         colive |= found.template.colive
         chains += found.template.chains
-        while True:
-            # Strata, nearest first: Even may never fall back to one that is further out.
-            seed = won | game.some(RANDOM, won)
-            stratum = game.attractor(seed, EVEN)
-            if stratum == won:
-                break
-            prohibited |= forbidden(problem, stratum - won, everything - stratum)
-            if groups := game.on(stratum).live(seed).groups:
-                chains.append(groups)
-            won = stratum
+        for stratum in game.strata(won):
+            layer, seed, won = stratum
+            if choosing := (layer & problem.arena.of(EVEN)) - seed:
+                # Even may never fall back to a stratum that is further out.
+                prohibited |= forbidden(problem, choosing, problem.arena.set(~layer.bdd))
+                if groups := game.on(layer).live(seed).groups:
+                    chains.append(groups)
         found = cover(problem, game - won, everything - won)
         repaired |= found.repaired
     return Template(problem.arena, won, prohibited, tuple(chains), colive), repaired

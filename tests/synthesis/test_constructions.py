@@ -1,7 +1,9 @@
+from itertools import product
+
 import pytest
 
 import symsynth
-from symsynth.model import arena, operators
+from symsynth.model import arena, operators, relations
 from tests.support import oracle
 from tests.support.data import SPECS, counterexamples, rows
 from tests.support.games import KINDS, as_listed, build, ids, mixed_kinds, random_game, seeds
@@ -61,6 +63,36 @@ def test_the_ways_taken_on_large_games(monkeypatch, thresholds):
     for random in seeds(500, thresholds[0][1]):
         kinds = mixed_kinds(random) if random.random() < 0.3 else [random.choice(KINDS)]
         check_against_brute_force(random_game(random, kinds, (3, 6)))
+
+
+def on_a_grid(random, listed):
+    """The game in the game language, with each vertex on a square of its own."""
+    squares = random.sample(list(product(range(3), repeat=2)), len(listed.owners))
+
+    def at(vertices, prime=""):
+        cases = (f"x{prime} == {squares[v][0]} & y{prime} == {squares[v][1]}" for v in vertices)
+        return " | ".join([*cases, "false"])
+
+    lines = ["var x, y: 0..2;", f"vertices {at(range(len(squares)))};"]
+    for v, (owner, successors) in enumerate(zip(listed.owners, listed.successors, strict=True)):
+        moves = at(successors, "'")
+        lines.append(f"{('even', 'odd', 'random')[owner]} when {at([v])} {{ go{v}: {moves}; }}")
+    objectives = [f"{kind} ({at(target)})" for kind, target in listed.objectives]
+    return symsynth.parse("\n".join(lines)), objectives, squares
+
+
+def test_attractors_that_go_along_one_axis_first(monkeypatch):
+    monkeypatch.setattr(relations, "_AXIS_BITS", 1)
+    for random in seeds(100):
+        listed = random_game(random, [random.choice(["G", "F", "GF", "FG"])], (4, 7))
+        game, objectives, squares = on_a_grid(random, listed)
+        assert game.vertices.arena.straight
+        solution = symsynth.solve(game, objectives, positive=True)
+        found = (
+            {squares.index((vertex["x"], vertex["y"])) for vertex in region}
+            for region in (solution.almost_sure, solution.positive)
+        )
+        assert tuple(found) == oracle.regions(listed), listed
 
 
 @pytest.mark.parametrize("name", counterexamples())
