@@ -6,7 +6,7 @@ import json
 import re
 from typing import Any
 
-from symsynth import files
+from symsynth import files, json_text
 from symsynth.errors import InputError
 from symsynth.expressions.source import Source
 
@@ -14,7 +14,7 @@ from symsynth.expressions.source import Source
 def read_json(path: files.StrPath) -> Any:
     name, text = files.display_name(path), files.read_text(path)
     try:
-        return json.loads(text)
+        return json_text.decode(text)
     except json.JSONDecodeError as error:
         if not text.strip():
             raise InputError(f"{name} is empty") from None

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Protocol
 
+from symsynth import json_text
+
 Row = dict[str, Any]
 
 # The columns of CSV after the constants, with their places in a row.
@@ -59,7 +61,7 @@ class JsonLines:
         return json.dumps(row) + "\n"
 
     def read(self, line: str, is_first: bool) -> Row | None:
-        row = json.loads(line)
+        row = json_text.decode(line)
         kinds = {"sweep": str, "constants": dict, "disabled": list}
         if not isinstance(row, dict) or not all(isinstance(row.get(k), kinds[k]) for k in kinds):
             raise ValueError(line)
@@ -127,5 +129,5 @@ def _value(cell: str) -> Any:
     if cell.startswith("'"):
         return cell[1:]
     with suppress(ValueError, RecursionError):
-        return json.loads(cell) if cell else None
+        return json_text.decode(cell) if cell else None
     return cell

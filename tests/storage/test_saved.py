@@ -3,6 +3,7 @@ import json
 import pytest
 
 import symsynth
+from symsynth import limits
 from symsynth.storage.saving import checksum
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import build, mixed_kinds, random_game, seeds
@@ -85,11 +86,13 @@ def newer(text):
         (newer, "version 3, from a newer symsynth"),
         (lambda text: text.replace('"high":7', '"high":6', 1), "damaged"),
         (lambda text: text.rstrip()[:-1] + ",}", r":\d+:\d+: this is not valid JSON"),
+        (lambda text: "[" * 200_000, "a nesting too large"),
         (lambda text: "[1]", "no saved solution"),
         (lambda text: text.replace(",", ";", 1), r":1:\d+: this is not valid JSON"),
     ],
 )
 def test_damaged_files(saved, damage, message):
+    limits.allow_deep_recursion()
     saved.write_text(damage(saved.read_text()))
     with pytest.raises(symsynth.InputError, match=message):
         symsynth.Solution.load(saved)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from symsynth import files, limits
+from symsynth import files, json_text, limits
 from symsynth.errors import InputError, LimitError, Place
 from symsynth.expressions.options import Options, scalar_constant
 from symsynth.expressions.source import Source
@@ -24,7 +24,6 @@ from symsynth.frontends.language.tables import (
     plain_characters,
 )
 
-_JSON_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]')
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[\[\],]|[^\s\[\],]+')
 
 
@@ -70,17 +69,11 @@ def _read_json(source: Source) -> object:
 
 
 def _parse_json(text: str) -> object:
-    # The decoder recurses in C, where the high recursion limit that we set does not protect it.
-    depth = 0
-    for token in _JSON_BRACKET.finditer(text):
-        depth += (token[0] in "[{") - (token[0] in "]}")
-        if depth > limits.NESTING:
-            raise RecursionError
     try:
-        return json.loads(text)
+        return json_text.decode(text)
     except json.JSONDecodeError:
         # A word processor may have changed its quotes, spaces or minus signs.
-        return json.loads(Source("", text).text)
+        return json_text.decode(Source("", text).text)
 
 
 def _json_place(source: Source, path: Path) -> Place:
