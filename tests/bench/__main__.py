@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.bench import changes, control, peers, scale, sweeps
+from tests.bench import changes, control, hoa, maps, peers, scale, sweeps, temporal
 from tests.bench.running import Limits, WrongAnswerError
 
 SUITES = {
@@ -20,6 +20,12 @@ SUITES = {
     "survival": changes.survival,
     "control": control.control,
     "sweeps": sweeps.sweeps,
+    "maps": maps.maps,
+    "warehouses": maps.warehouses,
+    "translation": temporal.translation,
+    "requirements": temporal.requirements,
+    "hoa": hoa.hoa,
+    "hoa-forms": hoa.both_forms,
 }
 
 
