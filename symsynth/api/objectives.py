@@ -193,10 +193,13 @@ def _query(game: GameModel, item: object) -> Query:
     if family := [each for each in game.objectives if each.name.startswith(f"{name}[")]:
         return Query(tuple(family))
     stem = re.sub(r"(\[[^][]*\])*$", "", name)
-    is_variable = (
-        stem in game.arena.space.variables or stem in game.terms() or stem in ("true", "false")
-    )
-    if stem.isidentifier() and not is_variable and name not in ("G", "F", "GF", "FG"):
+    if stem.isidentifier() and not _is_formula(game, stem):
         hint = did_you_mean(name, known) or "; one can also be written out, as in 'GF EXPRESSION'"
         raise InputError(f"{game.name} has no objective '{name}'{hint}")
     return game.language.query(game.arena, item, "<objective>")
+
+
+def _is_formula(game: GameModel, word: str) -> bool:
+    """A condition alone is one, about the first vertex. An operator alone gets a syntax error."""
+    known = (*game.arena.space.variables, "true", "false", "G", "F", "GF", "FG")
+    return word in known or word in game.terms()

@@ -231,11 +231,11 @@ class Template:
         """The template over the game's moves and variables, lazily."""
         from symsynth.describe.rules import rules
 
-        return rules(self._template)
+        return rules(self._template, self._problem)
 
     def ltl(self) -> str:
         """The LTL formula that the template induces."""
-        from symsynth.describe.rules import ltl
+        from symsynth.describe.formula import ltl
 
         return ltl(self._template)
 

@@ -60,7 +60,14 @@ def solve(args: Namespace) -> int:
 
 
 def _in_full(args: Namespace, template: Template) -> dict[str, Any]:
-    data: dict[str, Any] = {"rules": [str(rule) for rule in template.rules()]} if args.rules else {}
+    data: dict[str, Any] = {}
+    if args.rules:
+        from symsynth.describe.rules import in_words
+
+        # Programs get one rule for each move, and people get those that are alike folded.
+        data["rules"] = list(
+            map(str, template.rules()) if args.json else in_words(template.rules())
+        )
     return data | ({"ltl": template.ltl()} if args.ltl else {})
 
 

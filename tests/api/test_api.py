@@ -132,3 +132,10 @@ def test_networkx_both_ways():
     assert charger.edges[0, 1]["move"] == "leave" and charger.nodes[0]["vertex"] == {
         "place": "charger"
     }
+
+
+def test_rules_may_use_prisms_labels():
+    solution = symsynth.solve(
+        symsynth.load(SPECS / "rover.prism", coalition="rover"), 'G !"caught"'
+    )
+    assert {'"caught"', '"base"'} <= solution._result.problem.game.terms().keys()

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from symsynth.bdd import Function
-from symsynth.errors import LimitError
 from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
-from symsynth.expressions.values import TooLargeError, describe
+from symsynth.expressions.terms import named_conditions
+from symsynth.expressions.values import TooLargeError
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
 from symsynth.limits import deep_recursion
@@ -53,19 +53,7 @@ class GameLanguage:
         return Query((self.objective(arena, goal, name, name, {}),))
 
     def terms(self) -> dict[str, Function]:
-        """The conditions on a vertex that the spec has given a name."""
-        evaluator, terms = self._fresh(), {}
-        for name, definition in evaluator.scope.definitions.items():
-            if not definition.parameters:
-                try:
-                    with deep_recursion():
-                        value, _, mentions = evaluator.compile(definition.name)
-                except LimitError:
-                    continue  # It fits the limits only under the guards where it is used.
-                is_condition = not mentions and describe(value) == "a condition"
-                if is_condition and evaluator.known(value) is None:
-                    terms[name] = evaluator.as_condition(value, definition.name)
-        return terms
+        return named_conditions(self._fresh())
 
     def objective(self, arena: Arena, goal: Goal, name: str, text: str, local: Locals) -> Objective:
         evaluator, node = self._evaluator, goal.argument

@@ -11,6 +11,7 @@ from symsynth.expressions.flaws import first_shown, raise_flaws
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition
+from symsynth.expressions.terms import named_conditions
 from symsynth.frontends.prism.composition import DEADLOCK, Composition, hidden_variables
 from symsynth.frontends.prism.declarations import Model, resolve
 from symsynth.frontends.prism.parser import parse_model
@@ -67,6 +68,7 @@ def _game(name: str, model: Model, options: Options) -> GameModel:
         warnings=warnings,
         players={player: arena.states & arena.set(own) for player, own in players.states.items()},
         chance=Chance(partial(weighted_outcomes, composition, states)),
+        terms=partial(named_conditions, evaluator),
     )
 
 
