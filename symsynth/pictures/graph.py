@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import shutil
 import subprocess
+import textwrap
 from collections.abc import Iterator
 from html import escape
 from itertools import islice
 
 from symsynth import limits
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, options_at
+from symsynth.describe.steps import has_odds, outcome_of, show_odds
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.problem import Result
@@ -28,6 +30,8 @@ _STROKES = {
     DISABLED: (1, "dotted", "odot"),
 }
 _LONGEST_VALUE = 40
+# Graphviz refuses long labels, and nobody reads them.
+_LABEL_LINES, _CAPTION_LINES, _CAPTION_WIDTH = 24, 6, 100
 
 
 def _quoted(*lines: str) -> str:
@@ -71,9 +75,9 @@ def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
     names = {point: f"n{number}" for number, point in enumerate(points)}
     shown = arena.set(arena.manager.any(map(arena.space.singleton, points)))
     first, *others = map(arena.vertex, points)
-    shared = [key for key in first if others and all(o.get(key) == first[key] for o in others)]
+    shared = {k: v for k, v in first.items() if others and all(o.get(k) == v for o in others)}
     edges = [(point, *edge) for point in points for edge in _edges(arena, point, shown, result)]
-    caption = ", ".join(_label(arena, {key: first[key] for key in shared}))
+    caption = ", ".join(_label(arena, shared))
     lines = [
         'graph [rankdir=LR, nodesep=0.25, pad=0.15, fontname="Helvetica", fontsize=10];',
         f"label=<{_legend(result, {status for _, _, status, _ in edges}, caption)}>;",
@@ -82,7 +86,10 @@ def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
     ]
     for point, name in names.items():
         own = {key: value for key, value in arena.vertex(point).items() if key not in shared}
-        label = _label(arena, own) + ["…"] * bool(arena.successors(point) - shown)
+        label = _label(arena, own)
+        if len(label) > _LABEL_LINES:
+            label[_LABEL_LINES - 1 :] = [f"and {len(label) - _LABEL_LINES + 1:,} more"]
+        label += ["…"] * bool(arena.successors(point) - shown)
         lines.append(f"{name} [{_look(arena, point, label, result)}];")
     for source, target, status, move in edges:
         width, style, head = _STROKES[status]
@@ -92,9 +99,9 @@ def dot_source(arena: Arena, points: list[int], result: Result | None) -> str:
 
 
 def _label(arena: Arena, vertex: Vertex) -> list[str]:
-    own, single = arena.notation.variables, len(arena.notation.variables) == 1
+    own, single = set(arena.notation.variables), len(arena.notation.variables) == 1
     lines = [
-        _shortened(value) if single else f"{name} = {_shortened(value)}"
+        _shortened(value) if single else f"{_shortened(name)} = {_shortened(value)}"
         for name, value in vertex.items()
         if name in own
     ]
@@ -122,13 +129,17 @@ def _look(arena: Arena, point: int, label: list[str], result: Result | None) -> 
 
 
 def _shortened(value: object) -> str:
-    flags = isinstance(value, list) and isinstance(value[0], bool)
-    text = (
-        "".join(str(int(each)) for each in value)
-        if flags and isinstance(value, list)
-        else show_value(value)
-    )
+    text = _compact(value)
     return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
+
+
+def _compact(value: object) -> str:
+    """A row of booleans is a row of digits."""
+    if not isinstance(value, list):
+        return show_value(value)
+    if isinstance(value[0], bool):
+        return "".join(str(int(each)) for each in value)
+    return f"[{', '.join(map(_compact, value))}]"
 
 
 def _edges(
@@ -137,7 +148,13 @@ def _edges(
     options = options_at(result, point) if result and arena.of(EVEN).holds(point) else None
     for successor in (arena.successors(point) & shown).points():
         status = options.status(successor) if options else FREE
-        yield successor, status, arena.notation.label(point, successor) or ""
+        broken = result.problem.faults.moves if result and status != DISABLED else ()
+        label = arena.notation.label(point, successor, broken)
+        if result and arena.of(RANDOM).holds(point) and has_odds(result.problem.game):
+            name, probability = outcome_of(result.problem.game, point, successor)
+            odds = show_odds(probability) if probability < 1 else None
+            label = ", ".join(filter(None, [label or name, odds]))
+        yield successor, status, textwrap.shorten(label or "", 4 * _LONGEST_VALUE, placeholder="…")
 
 
 def _legend(result: Result | None, statuses: set[str], caption: str) -> str:
@@ -152,7 +169,9 @@ def _legend(result: Result | None, statuses: set[str], caption: str) -> str:
             look = f'border="{width}" sides="b" style="{style}" color="{EDGE_COLOURS[status]}"'
             rows[2] += [f"<td {look}>{status}</td>"] * (status in statuses)
     if caption:
-        rows.insert(0, [f'<td colspan="3">everywhere: {escape(caption)}</td>'])
+        plain = "".join(c if c.isprintable() else " " for c in f"everywhere: {caption}")
+        lines = textwrap.wrap(plain, _CAPTION_WIDTH, max_lines=_CAPTION_LINES, placeholder=" …")
+        rows.insert(0, [f'<td colspan="3">{"<br/>".join(map(escape, lines))}</td>'])
     cells = "".join(f"<tr>{''.join(row)}</tr>" for row in rows if row)
     return f'<table border="0" cellspacing="8" cellpadding="3">{cells}</table>'
 
