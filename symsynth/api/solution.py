@@ -369,18 +369,28 @@ class Solution:
         radius: int = 2,
         grid: tuple[str, str] | None = None,
         where: SetLike = None,
+        shade: bool = False,
     ) -> None:
-        """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`."""
-        from symsynth.export.targets import draw_graph, draw_map
+        """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`.
+
+        A map shows the values of an optimal solution, and with `shade` those of any.
+        """
+        from symsynth.pictures.drawing import draw_graph, draw_map
 
         if grid is None:
             if where is not None:
                 raise InputError("a condition for a map needs the two variables of its grid")
+            if shade:
+                raise InputError(
+                    "shading by value is for a map, which needs the two variables of its grid"
+                )
             centre = None if at is None else one_vertex(self._result.problem.game, at, "--at")
             draw_graph(self._result, path, centre, radius)
         else:
             vertices = self.game.vertices if where is None else self.game.where(where)
-            draw_map(self._result, path, grid, vertices, where if isinstance(where, str) else "")
+            values = self._chances.values if shade or self._result.optimal else None
+            title = where if isinstance(where, str) else ""
+            draw_map(self._result, path, grid, vertices, title, values)
 
     def to_networkx(self) -> Any:
         """As `Game.to_networkx`, with a `region` on each node and a `status` on Even's edges."""

@@ -304,6 +304,7 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         )
         add("--grid", metavar="X,Y", help="draw a map over these two variables")
         add("--where", metavar="EXPR", help="which vertices the map shows")
+        add("--shade", action="store_true", help="shade the map by the best chance of winning")
     elif name == "export":
         add("--to", choices=("python", "c", "pgsolver", "sol", "dot"), required=True)
         add("--output", "-o", metavar="FILE", required=True, help="- for standard output")

@@ -194,12 +194,14 @@ def explain(args: Namespace) -> int:
 
 
 def draw(args: Namespace) -> int:
-    from symsynth.export.targets import picture_format
+    from symsynth.pictures.drawing import picture_format
 
     picture_format(args.output, is_map=bool(args.grid))
     solution, code = _solution(args, inputs.read(args))
     grid: Any = args.grid and tuple("".join(args.grid.split()).split(","))
-    solution.draw(args.output, at=args.at, radius=args.radius, grid=grid, where=args.where)
+    solution.draw(
+        args.output, at=args.at, radius=args.radius, grid=grid, where=args.where, shade=args.shade
+    )
     _wrote(args)
     return code
 

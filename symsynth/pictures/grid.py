@@ -1,46 +1,52 @@
-"""Draws the regions over two variables as a map, with arrows for Even's moves."""
+"""Draws the regions or the values over two variables as a map, with arrows for Even's moves."""
 
 from __future__ import annotations
 
 import io
 import math
-from collections.abc import Iterator
+import textwrap
+from collections import Counter
 from importlib.util import find_spec
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from symsynth import limits
-from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED, options_at
+from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
+from symsynth.describe.sentences import percent
 from symsynth.errors import InputError, LimitError, did_you_mean
-from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell, show_value
-from symsynth.pictures.palette import CHANCE, EDGE_COLOURS, LOST, REGION_COLOURS, SURE, region_names
+from symsynth.pictures.arrows import IN_PLACE
+from symsynth.pictures.board import DEPENDS, MIXED, NOT_SELECTED, Board, Square, board_of
+from symsynth.pictures.palette import CHANCE, EDGE_COLOURS, LOST, REGION_COLOURS, region_names
 
-_MIXED = 3
-_HATCHES = {SURE: "", CHANCE: "..", LOST: "///", _MIXED: "--"}
-_COLOURS = (*REGION_COLOURS, "#e4e4f4")
-# Line width, line style, and the mark for a move that stays in its square.
+if TYPE_CHECKING:
+    from symsynth.probability.bounds import Bounds
+    from symsynth.probability.values import Values
+
+_WALL = "#555555"
+_HATCHES = {CHANCE: "\\", LOST: "xx"}
+_COLOURS = (*REGION_COLOURS, "#e4e4f4", "#ffffff")
+_SHADES = (REGION_COLOURS[LOST], REGION_COLOURS[CHANCE], "#7fcbb0")
+# Colour, line width and line style. The last is drawn on top.
 _STROKES = {
-    LIVE: (2.2, "-", "s"),
-    FREE: (0.8, "-", "."),
-    COLIVE: (1.2, ":", "+"),
-    PROHIBITED: (0, "", "x"),
+    FREE: (EDGE_COLOURS[FREE], 0.8, "-"),
+    DEPENDS: (EDGE_COLOURS[PROHIBITED], 0.9, (0, (2, 1))),
+    COLIVE: (EDGE_COLOURS[COLIVE], 1.3, ":"),
+    LIVE: (EDGE_COLOURS[LIVE], 2.0, "-"),
 }
-_ARROWS_PER_SQUARE = 32
-_REACH = 0.42
-
-
-class _Square(NamedTuple):
-    x: int
-    y: int
-    region: int
-    arrows: set[tuple[int, int, str]]
+# In squares: where an arrow starts and ends, and where a move that stays is marked.
+_TAIL, _TIP, _BARB, _CORNER = 0.2, 0.45, 0.12, 0.33
+_LETTERED_SIDE = 64
 
 
 def draw_grid(
-    result: Result, names: tuple[str, str], where: VertexSet, title: str, format: str
+    result: Result,
+    names: tuple[str, str],
+    where: VertexSet,
+    title: str,
+    format: str,
+    values: Values | None = None,
 ) -> bytes:
     cells = {cell.name: cell for cell in where.arena.space.cells if not cell.name.startswith("@")}
     for name in names:
@@ -48,78 +54,43 @@ def draw_grid(
             raise InputError(
                 f"the grid needs two variables, and '{name}' is none{did_you_mean(name, cells)}"
             )
-    across, up = axes = cells[names[0]], cells[names[1]]
+    axes = cells[names[0]], cells[names[1]]
     if math.prod(_span(cell) for cell in axes) > limits.GRID_CELLS:
         raise LimitError(f"the map would have more than the limit of {limits.GRID_CELLS:,} squares")
     if not where:
         raise InputError("no vertex satisfies the condition of the map")
     if not find_spec("matplotlib"):
         raise InputError("drawing a map needs matplotlib; run: pip install matplotlib")
-    return _figure(result, list(_squares(result, across, up, where)), axes, title, format)
+    return _figure(result, board_of(result, axes, where, values), title, format)
 
 
 def _span(cell: Cell) -> int:
     return cell.variable.high - cell.variable.low + 1
 
 
-def _squares(result: Result, across: Cell, up: Cell, where: VertexSet) -> Iterator[_Square]:
-    arena, visible = result.problem.game.arena, result.problem.visible
-    sure, won = visible(result.almost_sure), visible(result.region)
-    regions = {SURE: sure, CHANCE: won - sure, LOST: arena.states - won}
-    for x, column in arena.space.vector(across).cases(where.bdd):
-        for y, square in arena.space.vector(up).cases(column):
-            here = arena.set(square)
-            region = next((key for key, region in regions.items() if here <= region), _MIXED)
-            own = here & arena.of(EVEN) & won
-            arrows = set(_arrows(result, own.pick(), across, up)) if own.count() == 1 else set()
-            yield _Square(x - across.variable.low, y - up.variable.low, region, arrows)
-
-
-def _arrows(result: Result, point: int, across: Cell, up: Cell) -> Iterator[tuple[int, int, str]]:
-    arena, options = result.problem.arena, options_at(result, point)
-    for successor in islice((options.every - options.disabled).points(), _ARROWS_PER_SQUARE):
-        for end in islice(arena.outcomes(arena.at(successor)).points(), _ARROWS_PER_SQUARE):
-            dx, dy = (arena.space.code(c, end) - arena.space.code(c, point) for c in (across, up))
-            yield dx, dy, options.status(successor)
-
-
-def _figure(
-    result: Result, squares: list[_Square], axes: tuple[Cell, Cell], title: str, format: str
-) -> bytes:
+def _figure(result: Result, board: Board, title: str, format: str) -> bytes:
     from matplotlib import rc_context
-    from matplotlib.collections import PatchCollection
     from matplotlib.figure import Figure
-    from matplotlib.patches import Patch, Rectangle
 
-    width, height = map(_span, axes)
-    inch = min(0.55, 14 / max(width, height))
-    settings: Any = {"text.parse_math": False, "svg.hashsalt": "symsynth", "hatch.linewidth": 0.6}
+    width, height = map(_span, board.axes)
+    inch = min(0.95, max(0.55, 4 / max(width, height)), 14 / max(width, height))
+    settings: Any = {"text.parse_math": False, "svg.hashsalt": "symsynth", "hatch.linewidth": 0.5}
     with rc_context(settings):
-        figure = Figure(
-            figsize=(max(2.5, width * inch) + 2.6, max(2, height * inch) + 1), layout="constrained"
-        )
-        plot = figure.add_subplot(
-            aspect="equal", xlim=(-0.5, width - 0.5), ylim=(-0.5, height - 0.5)
-        )
-        plot.set_facecolor("#555555")
-        handles: list[Any] = []
-        for region, name in (region_names(result) | {_MIXED: "mixed"}).items():
-            own = [Rectangle((s.x - 0.5, s.y - 0.5), 1, 1) for s in squares if s.region == region]
-            look: Any = {
-                "facecolor": _COLOURS[region],
-                "hatch": _HATCHES[region],
-                "edgecolor": "#999999",
-            }
-            plot.add_collection(PatchCollection(own, linewidth=0.4, **look))
-            handles += [Patch(label=name, **look)] * bool(own)
-        handles += [Patch(facecolor="#555555", label="no vertex")] * (len(squares) < width * height)
-        for status in (FREE, COLIVE, LIVE, PROHIBITED):
-            handles += _draw_moves(plot, squares, status, inch / 0.55)
-        for axis, cell in zip((plot.xaxis, plot.yaxis), axes, strict=True):
+        size = max(2.5, width * inch) + 2.6, max(2.5, height * inch) + 1
+        figure = Figure(figsize=size, layout="constrained")
+        rows = (-0.5, height - 0.5)[:: -1 if board.downward else 1]
+        plot = figure.add_subplot(aspect="equal", xlim=(-0.5, width - 0.5), ylim=rows)
+        painter = _Painter(plot, board, inch / 0.55)
+        handles = painter.ground(region_names(result)) + painter.moves()
+        if max(width, height) <= _LETTERED_SIDE:
+            painter.letters()
+        for axis, cell in zip((plot.xaxis, plot.yaxis), board.axes, strict=True):
             codes = range(0, _span(cell), max(1, _span(cell) // 16))
             axis.set_ticks(codes, [show_value(cell.variable.value(code)) for code in codes])
             axis.set_label_text(cell.name)
-        plot.set_title(title, fontsize=10)
+        hint = f"to see all moves, also fix {', '.join(board.unfixed)}" * bool(board.unfixed)
+        lines = (textwrap.wrap(text, int(11 * size[0]), max_lines=2) for text in (title, hint))
+        plot.set_title("\n".join(line for own in lines for line in own), fontsize=10)
         figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
         picture = io.BytesIO()
         figure.savefig(
@@ -128,44 +99,129 @@ def _figure(
     return picture.getvalue()
 
 
-def _draw_moves(plot: Any, squares: list[_Square], status: str, scale: float) -> list[Any]:
-    """Returns the legend's entries. A prohibited move is a cross on the side that it would take."""
-    width, style, mark = _STROKES[status]
-    colour, marks, lines = EDGE_COLOURS[status], [], []
-    for square in squares:
-        for dx, dy, _ in sorted(arrow for arrow in square.arrows if arrow[2] == status):
-            length = math.hypot(dx, dy) / _REACH or 1
-            x, y = square.x + dx / length, square.y + dy / length
-            if status == PROHIBITED or not (dx or dy):
-                marks.append((x - 0.2 * dx / length, y - 0.2 * dy / length))
-                continue
-            back, side = complex(dx, dy) / length * 0.3, 0.5j
-            barbs = [complex(x, y) - back * (1 + turn) for turn in (side, -side)]
-            lines += [(square.x, square.y), (x, y), (math.nan, math.nan)]
-            lines += [
-                (barbs[0].real, barbs[0].imag),
-                (x, y),
-                (barbs[1].real, barbs[1].imag),
-                (math.nan, math.nan),
+class _Painter:
+    """Methods return their entries for the legend."""
+
+    def __init__(self, plot: Any, board: Board, scale: float) -> None:
+        self.plot, self.board, self.scale = plot, board, scale
+        self.down = 1 if board.downward else -1
+        self.shaded = any(square.value for square in board.squares)
+
+    def ground(self, names: dict[int, str]) -> list[Any]:
+        from matplotlib.collections import PatchCollection
+        from matplotlib.colors import LinearSegmentedColormap
+        from matplotlib.patches import Patch, Rectangle
+
+        handles, squares = [], self.board.squares
+        shade = LinearSegmentedColormap.from_list("value", _SHADES)
+        self.plot.set_facecolor(_WALL)
+        for region, name in (
+            names | {MIXED: "mixed, with the\nshare that is won", NOT_SELECTED: "not selected"}
+        ).items():
+            own = [square for square in squares if square.region == region]
+            patches = [Rectangle((square.x - 0.5, square.y - 0.5), 1, 1) for square in own]
+            plain = self.shaded and region not in (LOST, NOT_SELECTED)
+            look: Any = {"hatch": None if plain else _HATCHES.get(region), "edgecolor": "#b8b8b8"}
+            colours = [shade(each.value.lower) if each.value else _COLOURS[region] for each in own]
+            self.plot.add_collection(PatchCollection(patches, lw=0.4, facecolor=colours, **look))
+            if own and not (self.shaded and region != NOT_SELECTED):
+                handles.append(Patch(label=name, facecolor=_COLOURS[region], **look))
+        for value in (1.0, 0.5, 0.0) if self.shaded else ():
+            look = {"hatch": None if value else _HATCHES[LOST], "edgecolor": "#b8b8b8"}
+            handles.append(Patch(label=f"value {value:g}", facecolor=shade(value), **look))
+        if len(squares) < math.prod(map(_span, self.board.axes)):
+            handles.append(Patch(facecolor=_WALL, label="no vertex"))
+        starts = [Rectangle((s.x - 0.48, s.y - 0.48), 0.96, 0.96) for s in squares if s.is_initial]
+        if 0 < len(starts) < len(squares):
+            look = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.4}
+            self.plot.add_collection(PatchCollection(starts, **look))
+            handles.append(Patch(label="initial", **look))
+        return handles
+
+    def letters(self) -> None:
+        """The map's characters, of which the commonest is faint, and the squares' numbers."""
+        squares = {(square.x, square.y): square for square in self.board.squares}
+        numbers = {place: text for place, square in squares.items() if (text := _number(square))}
+        characters = self.board.characters
+        usual = Counter(characters[place] for place in squares if place in characters)
+        for (x, y), character in characters.items():
+            faint = (x, y) not in squares or usual[character] > len(squares) / 2
+            aside = _CORNER * ((x, y) in numbers)
+            look = {"color": "#999999"} if faint else {"weight": "bold"}
+            self._write(x - aside, y - aside * self.down, character, 8 if aside else 11, **look)
+        for (x, y), text in numbers.items():
+            self._write(x, y, text, 6.5)
+
+    def _write(self, x: float, y: float, text: str, size: float, **look: Any) -> None:
+        text = text if text.isprintable() else " "
+        self.plot.text(x, y, text, size=size * self.scale, ha="center", va="center", **look)
+
+    def moves(self) -> list[Any]:
+        handles = []
+        for status, (colour, width, style) in _STROKES.items():
+            lines = [
+                point for centre, way in self._ways(status) if way for point in _arrow(centre, way)
             ]
-    handles = []
-    if lines:
-        handles += plot.plot(
-            *zip(*lines, strict=True),
-            color=colour,
-            linewidth=width * scale,
-            linestyle=style,
-            label=status,
-        )
-    if marks:
-        label = status if status == PROHIBITED else f"{status}, in place"
-        handles += plot.plot(
-            *zip(*marks, strict=True),
-            color=colour,
-            marker=mark,
-            linestyle="",
-            markersize=7 * scale,
-            markeredgewidth=2 * scale,
-            label=label,
-        )
-    return handles
+            look = {"color": colour, "linewidth": width * self.scale, "linestyle": style}
+            handles += self._plot(lines, label=status, **look)
+            handles += self._stays(status, color=colour, markersize=(2 + 1.5 * width) * self.scale)
+        crosses = [
+            centre + way * (_TIP - _BARB) if way else self._corner(centre)
+            for centre, way in self._ways(PROHIBITED)
+        ]
+        look = {
+            "markersize": 5.5 * self.scale,
+            "markeredgewidth": 1.8 * self.scale,
+            "linestyle": "",
+        }
+        colour = EDGE_COLOURS[PROHIBITED]
+        return handles + self._plot(crosses, label=PROHIBITED, marker="x", color=colour, **look)
+
+    def _stays(self, status: str, **look: Any) -> list[Any]:
+        """If Even may stay wherever it is, that is not worth a mark in each square."""
+        stays = [
+            [a for a in s.arrows if a.shift == IN_PLACE] for s in self.board.squares if s.arrows
+        ]
+        names = sorted({a.move for own in stays for a in own if a.status == status and a.move})
+        label = f"{status}, in place" + f":\n{textwrap.shorten(', '.join(names), 24)}" * bool(names)
+        points = [self._corner(centre) for centre, way in self._ways(status) if not way]
+        if status == FREE and all(own and own[0].status in (FREE, LIVE) for own in stays):
+            return []
+        return self._plot(points, label=label, marker="o", linestyle="", **look)
+
+    def _ways(self, status: str) -> list[tuple[complex, complex]]:
+        """The centre of a square, and a direction of length 1 or 0."""
+        return [
+            (complex(square.x, square.y), way / (abs(way) or 1))
+            for square in self.board.squares
+            for way in (complex(*arrow.shift) for arrow in square.arrows if arrow.status == status)
+        ]
+
+    def _corner(self, centre: complex) -> complex:
+        return centre + complex(_CORNER, -_CORNER * self.down)
+
+    def _plot(self, points: list[complex], **look: Any) -> list[Any]:
+        xs, ys = [point.real for point in points], [point.imag for point in points]
+        return list(self.plot.plot(xs, ys, **look)) if points else []
+
+
+def _arrow(centre: complex, way: complex) -> list[complex]:
+    tip, gap = centre + way * _TIP, complex(math.nan, math.nan)
+    left, right = (tip - way * _BARB * (1 + turn) for turn in (0.6j, -0.6j))
+    return [centre + way * _TAIL, tip, gap, left, tip, right, gap]
+
+
+def _number(square: Square) -> str:
+    if square.value:
+        return _rounded(square.value)
+    return percent(square.won) if square.region == MIXED else ""
+
+
+def _rounded(value: Bounds) -> str:
+    """Two digits, where the bounds agree on them, and 0 or 1 only if that is exact."""
+    if value.upper == 0 or value.lower == 1:
+        return f"{value.lower:g}"
+    low, high = (f"{bound:.2f}".removeprefix("0") for bound in value)
+    if low != high and not value.tight:
+        return "≥" + f"{math.floor(100 * value.lower) / 100:.2f}".removeprefix("0")
+    return {".00": "<.01", "1.00": ">.99"}.get(low, low)

@@ -6,7 +6,8 @@ import pytest
 
 import symsynth
 from symsynth.pictures import grid as grid_picture
-from tests.support.data import SPECS
+from tests.bench.words import MANUAL
+from tests.support.data import ROOT, SPECS
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 WHERE = "turn == robot & u == 6 & v == 3"
@@ -60,22 +61,121 @@ def test_users_text_stays_text():
     )
 
 
-def test_maps(cli, tmp_path, monkeypatch):
+@pytest.fixture
+def board(tmp_path, monkeypatch):
+    """What a map would show, and its squares by place."""
+
+    def board(solution, grid, **options):
+        boards = []
+        monkeypatch.setattr(grid_picture, "_figure", lambda _, own, *__: boards.append(own) or b"")
+        solution.draw(tmp_path / "m.png", grid=grid, **options)
+        return boards[0], {(square.x, square.y): square for square in boards[0].squares}
+
+    return board
+
+
+def statuses(square):
+    return {arrow.shift: arrow.status for arrow in square.arrows}
+
+
+def test_maps(cli, tmp_path, board):
     for name in ("m.png", "m.svg"):
         assert not cli(
             "draw", SPECS / "patrol.game", "--grid", "x,y", "--where", WHERE, "-o", tmp_path / name
         ).code
     assert "no vertex" in (tmp_path / "m.svg").read_text()
-    squares = []
-    monkeypatch.setattr(
-        grid_picture, "_figure", lambda result, found, *_: squares.extend(found) or b""
+    whole, squares = board(
+        symsynth.solve(symsynth.load(SPECS / "patrol.game")), ("x", "y"), where=WHERE
     )
-    symsynth.solve(symsynth.load(SPECS / "patrol.game")).draw(
-        tmp_path / "m.png", grid=("x", "y"), where=WHERE
+    assert (
+        len(squares) == 60 and squares[6, 3].region != squares[0, 0].region and not whole.downward
     )
-    by_place = {(square.x, square.y): square for square in squares}
-    assert len(by_place) == 60 and by_place[6, 3].region != by_place[0, 0].region
-    assert {(1, 0, "prohibited"), (0, 0, "prohibited"), (0, 1, "live")} <= by_place[5, 3].arrows
+    expected = {(1, 0): "prohibited", (0, 0): "prohibited", (0, 1): "live"}
+    assert expected.items() <= statuses(squares[5, 3]).items()
+    # On the wet floor, staying may end a square further south, and is still no move there.
+    assert len(squares[3, 2].arrows) == 5
+
+
+WAYS = {"left": (-1, 0), "down": (0, 1), "right": (1, 0), "up": (0, -1)}
+LAKE_WITH_INTENT = """
+var r, c: 0..3; var a: {none, L, D, R, U};
+define hole = r == 1 & c in {1, 3} | r == 2 & c == 3 | r == 3 & c == 0;
+define goal = r == 3 & c == 3;
+even when a == none & !hole & !goal { left: a' = L; down: a' = D; right: a' = R; up: a' = U; }
+even when a == none & (hole | goal) { over: skip; }
+random when a != none then a' = none {
+  w: a != R -> c' = max(c-1, 0);   e: a != L -> c' = min(c+1, 3);
+  n: a != D -> r' = max(r-1, 0);   s: a != U -> r' = min(r+1, 3);
+}
+objective reach = F goal;
+"""
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_each_move_on_the_lake_points_its_own_way(board, by_hand):
+    game = symsynth.parse(LAKE_WITH_INTENT) if by_hand else symsynth.load(SPECS / "lake.game")
+    solution, names = (
+        symsynth.solve(game, optimal=True),
+        ("c", "r") if by_hand else ("column", "row"),
+    )
+    whole, squares = board(
+        solution, names if by_hand else names[::-1], where="a == none" if by_hand else None
+    )
+    assert whole.downward and tuple(cell.name for cell in whole.axes) == names
+    assert by_hand or "".join(whole.characters[x, 1] for x in range(4)) == "FHFH"
+    for place, square in squares.items():
+        vertex = dict(zip(names, place, strict=True)) | ({"a": "none"} if by_hand else {})
+        moves = solution.explain(vertex).moves
+        assert statuses(square) == {WAYS[m.move]: m.status for m in moves if m.move in WAYS}
+        assert square.value.value == pytest.approx(solution.value(vertex))
+
+
+def test_squares_with_several_vertices(board):
+    solution = symsynth.solve(symsynth.load(SPECS / "warehouse.game"))
+    whole, squares = board(solution, ("x", "y"))
+    assert whole.unfixed == ["px", "battery", "order", "loaded"] and not squares[2, 2].arrows
+    assert 0 < squares[10, 10].won < squares[1, 1].won and squares[1, 1].is_initial
+    whole, squares = board(solution, ("x", "y"), where="order & !loaded & battery in 12..14")
+    assert not whole.unfixed and whole.characters[10, 10] == "P"
+    assert (
+        statuses(squares[5, 4])[0, 1] == "prohibited" and statuses(squares[5, 4])[-1, 0] == "live"
+    )
+    assert statuses(squares[10, 2])[0, 1] == "prohibited at some"
+
+
+def test_the_pictures_of_the_manual(cli, tmp_path):
+    for name, (spec, *options) in MANUAL.items():
+        assert (ROOT / "docs" / name).exists()
+        if name.endswith(".png"):
+            assert not cli("draw", SPECS / spec, *options, "-o", tmp_path / "a.svg").code
+    assert "<!-- .82 -->" in (tmp_path / "a.svg").read_text()
+
+
+def test_shading_needs_a_map(cli, tmp_path, board):
+    assert "grid" in cli("draw", SPECS / "lake.game", "--shade", "-o", tmp_path / "a.dot").err
+    solution = symsynth.solve(symsynth.load(SPECS / "lake.game"))
+    assert board(solution, ("row", "column"))[1][0, 0].value is None
+    assert board(solution, ("row", "column"), shade=True)[1][0, 0].value.value == pytest.approx(
+        14 / 17
+    )
+
+
+@needs_dot
+def test_a_graph_with_very_many_variables(tmp_path):
+    names = [f"switch_{number}" for number in range(1500)]
+    off = " & ".join(f"!{name}" for name in names)
+    for effect in ("switch_0'", off.replace("!", "").replace(" &", "' &") + "'"):
+        game = symsynth.parse(f"var {', '.join(names)}: bool; init {off}; even {{ go: {effect}; }}")
+        symsynth.solve(game, "G true").draw(tmp_path / "a.svg")
+        assert 5 < len(texts((tmp_path / "a.svg").read_text())) < 80
+
+
+def test_graphs_name_outcomes_odds_and_moves_that_work(cli, tmp_path):
+    dot = cli("draw", SPECS / "lake.game", "--at", "row == 2 & column == 2", "-o", "-").out
+    assert '"ahead, 1/3"' in dot
+    game = symsynth.parse("var x: 0..1; even { go: x' = 1; run: x' = 1; }")
+    symsynth.solve(game, "GF x == 1").without("go").draw(tmp_path / "a.dot")
+    assert '"go"' not in (tmp_path / "a.dot").read_text()
 
 
 def test_what_is_missing_is_named(cli, tmp_path, monkeypatch):

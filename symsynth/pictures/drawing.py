@@ -1,0 +1,55 @@
+"""Writes a picture to a file."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from symsynth import files, progress
+from symsynth.errors import InputError
+from symsynth.model.problem import Result
+from symsynth.model.sets import VertexSet
+
+if TYPE_CHECKING:
+    from symsynth.probability.values import Values
+
+
+def picture_format(path: files.StrPath, is_map: bool) -> str:
+    suffix = os.path.splitext(path)[1].lower().removeprefix(".")
+    known = ("svg", "png", "pdf") if is_map else ("svg", "png", "pdf", "dot", "gv")
+    if path != "-" and suffix not in known:
+        raise InputError(
+            f"the name of {'a map' if is_map else 'a picture'} must end "
+            f"in one of .{', .'.join(known)}"
+        )
+    return suffix or ("svg" if is_map else "dot")
+
+
+def draw_graph(result: Result, path: files.StrPath, centre: int | None, radius: int) -> None:
+    from symsynth.pictures.graph import dot_source, neighbourhood, render, whole_game
+
+    arena, format = result.problem.arena, picture_format(path, is_map=False)
+    with progress.phase("drawing"):
+        points = whole_game(arena) if centre is None else neighbourhood(arena, centre, radius)
+        dot = dot_source(arena, points, result)
+        picture = dot.encode() if format in ("dot", "gv") else render(dot, format)
+    with files.writing(path) as file:
+        file.write(picture)
+
+
+def draw_map(
+    result: Result,
+    path: files.StrPath,
+    grid: tuple[str, str],
+    where: VertexSet,
+    title: str,
+    values: Values | None,
+) -> None:
+    from symsynth.pictures.grid import draw_grid
+
+    if len(grid) != 2 or grid[0] == grid[1]:
+        raise InputError("a grid is two different variables, as in x,y")
+    with progress.phase("drawing"):
+        picture = draw_grid(result, grid, where, title, picture_format(path, is_map=True), values)
+    with files.writing(path) as file:
+        file.write(picture)
