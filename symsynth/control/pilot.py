@@ -95,20 +95,22 @@ class Pilot(Remembering):
     def moves(self, vertex: VertexLike, unavailable: Iterable[MoveLike] = ()) -> Iterator[Step]:
         """The moves that the template allows here, lazily and with their status."""
         unavailable = listed(unavailable)
-        options = self._options(self._point(vertex), unavailable)
+        options = self._options(self._point(vertex), unavailable, asking=True)
         allowed = (options.free | options.colive).points()
         return (self._step(options, successor, unavailable) for successor in allowed)
 
     def _point(self, vertex: VertexLike) -> int:
         return self._result.problem.game.arena.vertex_point(vertex)
 
-    def _options(self, point: int, unavailable: Iterable[MoveLike] = ()) -> Options:
+    def _options(
+        self, point: int, unavailable: Iterable[MoveLike] = (), *, asking: bool = False
+    ) -> Options:
         result, arena = self._result, self._result.problem.game.arena
         if not arena.of(EVEN).holds(point):
             raise InputError(
                 f"at {arena.show(point)} it is {arena.owner(point)} who moves, not Even"
             )
-        monitored = self._tracker.arrive(point)
+        monitored = self._tracker.ask(point) if asking else self._tracker.arrive(point)
         if not self._covers(monitored):
             watched = result.problem.watched
             pending = any(

@@ -99,7 +99,7 @@ class Shield(Pilot):
         If none of its moves does, all weight goes to the move that the shield would make.
         """
         unavailable = listed(unavailable)
-        options = self._options(self._point(vertex), unavailable)
+        options = self._options(self._point(vertex), unavailable, asking=True)
         _, permitted = self._permitted(options)
         kept = self._kept(options, permitted, distribution, unavailable)
         if not kept:

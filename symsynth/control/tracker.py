@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN, Arena
@@ -17,12 +19,14 @@ class Tracker(Remembering):
     monitor's state open, it says so.
     """
 
-    remembered = ("last", "confirmed", "observing", "gaps")
+    remembered = ("last", "asked", "confirmed", "observing", "gaps")
 
     def __init__(self, result: Result) -> None:
         self._watch(result)
         # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
         self.last: int | None = None
+        # Where it is if a question since then was about a vertex that it came to.
+        self.asked: int | None = None
         self.confirmed = self.observing = self.gaps = False
 
     def _watch(self, result: Result) -> None:
@@ -32,19 +36,20 @@ class Tracker(Remembering):
 
     def follow(self, result: Result) -> None:
         """A monitor that the new problem has too keeps its state. Any other starts here."""
-        old, new = self._arena, result.problem.watched
-        if self.last is not None:
-            last = self._game.space.own(self.last)
-            for monitor in new.monitors:
-                for twin in old.monitors:
-                    if twin.copied_in(monitor, old.space, new.space):
-                        last |= (
-                            old.space.code(twin.cell, self.last)
-                            << new.space.shift[monitor.cell.name]
-                        )
-                        break
-            self.last = last
+        old = self._arena
         self._watch(result)
+        self.last, self.asked = (
+            None if point is None else self._carried(point, old)
+            for point in (self.last, self.asked)
+        )
+
+    def _carried(self, point: int, old: Arena) -> int:
+        new, carried = self._arena.space, self._own(point)
+        for monitor in self._arena.monitors:
+            twins = (twin for twin in old.monitors if twin.copied_in(monitor, old.space, new))
+            if twin := next(twins, None):
+                carried |= old.space.code(twin.cell, point) << new.shift[monitor.cell.name]
+        return carried
 
     def observe(self, point: int) -> None:
         self.observing = True
@@ -52,8 +57,15 @@ class Tracker(Remembering):
 
     def arrive(self, point: int) -> int:
         self.last, in_step = self._located(point)
-        self.confirmed, self.gaps = True, self.gaps or not in_step
+        self.asked, self.confirmed, self.gaps = None, True, self.gaps or not in_step
         return self.last
+
+    def ask(self, point: int) -> int:
+        """For a vertex that the play may or may not be at. To a flag it makes a visit."""
+        if all(monitor.is_flag for monitor in self._arena.monitors):
+            return self.arrive(point)
+        self.asked = self._located(point)[0]
+        return self.asked
 
     def move(self, successor: int) -> int:
         """The play goes on from where it is to a successor, which is a point of the game."""
@@ -62,40 +74,61 @@ class Tracker(Remembering):
 
     def locate(self, point: int) -> int:
         """Where the play is at this vertex, or would be if it came there next."""
-        last = self.last
-        if last is not None and self._is_at(point) and not self._follows(last, point):
-            return last
+        if self.last is not None and self.asked is None and self._is_at(point):
+            return self._located(point)[0] if self._follows(point) else self.last
         return self._located(point)[0]
 
     def _located(self, point: int) -> tuple[int, bool]:
         """Also whether a report of every visit would have this vertex next."""
+        if self.asked is None:
+            return self._traced(point)
+        visited = copy(self)
+        visited.last, visited.confirmed = self.asked, True
+        if visited._is_at(point):
+            return self.asked, self.last is None or self._is_at(point) or self._follows(point)
+        readings = [each for each in (self, visited) if each.last is None or each._ways_to(point)]
+        first, *others = (each._traced(point) for each in readings or [self])
+        if any(other[0] != first[0] for other in others):
+            raise ControlError(
+                f"it is unknown whether the play was at {self._game.show(self._own(self.asked))}, "
+                "which was asked about with no move made there; if it was, call observe() with it"
+            )
+        return first
+
+    def _traced(self, point: int) -> tuple[int, bool]:
         arena, last = self._arena, self.last
         if last is None or not arena.monitors:
             return point, True
-        ours, again = arena.of(EVEN).holds(last), self._is_at(point)
-        if again and ours:
+        again = self._is_at(point)
+        if again and arena.of(EVEN).holds(last):
             return last, True
         if not self._attentive or self._all_final(last):
             return self._stepped(point), True
         awaited = again and not self.confirmed
-        in_step = awaited or self._follows(last, point)
+        in_step = awaited or self._follows(point)
         if in_step and self.observing and not self.gaps:
             return last if awaited else self._stepped(point), True
-        start = arena.at(last)
-        if ours:
-            start = arena.after(start) if self.confirmed else arena.nothing
-        possible = until_even(arena, start) & self._game.at(point).lifted(arena)
-        return self._settled(point, possible), in_step
+        return self._settled(point, self._ways_to(point)), in_step
+
+    def _ways_to(self, point: int) -> VertexSet:
+        """A vertex with all that the monitors can hold when the play comes there unseen."""
+        arena, start = self._arena, self._arena.at(self.last or 0)
+        if self.confirmed:
+            start |= arena.after(start & arena.of(EVEN))
+        return until_even(arena, start) & self._game.at(point).lifted(arena)
+
+    def _own(self, point: int) -> int:
+        return self._game.space.own(point)
 
     def _is_at(self, point: int) -> bool:
-        return self.last is not None and self._game.space.own(self.last) == point
+        return self.last is not None and self._own(self.last) == point
 
-    def _follows(self, last: int, point: int) -> bool:
+    def _follows(self, point: int) -> bool:
         """Nobody has to report the helper of a choice."""
-        game = self._game
+        game, last = self._game, self._own(self.last or 0)
         if not self.confirmed and not game.choices.is_helper(last):
             return False
-        successors = game.successors(game.space.own(last))
+        successors = game.successors(last)
         return successors.holds(point) or game.outcomes(successors).holds(point)
 
     def _all_final(self, last: int) -> bool:
@@ -135,7 +168,7 @@ class Tracker(Remembering):
                     f"at {game.show(point)} the state of {monitor.name} depends on vertices that "
                     "were passed unseen; call observe() with every vertex of the play"
                     if possible
-                    else f"the play cannot have come from {game.show(game.space.own(self.last))} "
+                    else f"the play cannot have come from {game.show(self._own(self.last))} "
                     f"to {game.show(point)}, so the state of {monitor.name} is unknown; a new "
                     "play needs a new controller"
                 )

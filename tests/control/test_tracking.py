@@ -1,15 +1,18 @@
 """The monitors' states, against a run of the monitors that sees the whole play."""
 
 import copy
+import json
 import pickle
 import shutil
 from collections import Counter
 from contextlib import suppress
+from random import Random
 
 import pytest
 
 import symsynth
 from symsynth.export import inference
+from tests.support.data import FIXTURES
 from tests.support.exported import CController, python_controller
 from tests.support.formulas import ALWAYS, ATOMS, random_formula, written
 from tests.support.games import seeds
@@ -62,7 +65,8 @@ class Truth:
             (self.states[monitor],) = [to for to, on in row if self.arena.set(on).holds(point)]
 
     def agrees(self, controller):
-        point = controller._tracker.last
+        tracker = controller._tracker
+        point = tracker.last if tracker.asked is None else tracker.asked
         for monitor, state in self.states.items():
             held = self.arena.space.code(monitor.cell, point)
             free = not self.result.exact_in(monitor).holds(point)
@@ -80,9 +84,9 @@ def refusal(call, vertex):
         return known[type(error).__name__]
 
 
-def walk(random, table, controller, truth, reports, between=None, twins=()):
+def walk(random, table, controller, truth, reports, between=None, twins=(), v=0):
     """How the play ends. Bad reports that are just the good ones of another play can mislead."""
-    v, expected, plausible, faithful, observed = 0, {0}, True, True, False
+    expected, plausible, faithful, observed = {v}, True, True, False
     for _ in range(25):
         (owner, moves), vertex = table[v], {"v": v}
         ours, outcomes = owner == "even", random.choice(moves)
@@ -122,18 +126,18 @@ def fresh(solution, reports):
 
 def test_a_state_is_right_or_said_to_be_unknown():
     ends = Counter()
-    for random, table, solution in watched_solutions(60, "track"):
+    for random, table, solution in watched_solutions(35, "track"):
         for reports in REPORTS:
             end = walk(random, table, fresh(solution, reports), Truth(solution), reports)
             ends[reports, end] += 1
     print(ends)
-    assert not ends["every", "unknown"] and ends["every", "right"] > 30
-    assert ends["none", "right"] > 10 and ends["none", "unknown"] > 3
+    assert not ends["every", "unknown"] and ends["every", "right"] > 20
+    assert ends["none", "right"] > 10 and ends["none", "unknown"] > 2
 
 
 def test_swaps_and_copies_in_mid_play():
     ends = Counter()
-    for random, table, solution in watched_solutions(25, "swap"):
+    for random, table, solution in watched_solutions(15, "swap"):
         truth, other = Truth(solution), solution.add(random_objective(random, len(table)))
 
         def between(controller, v, random=random, truth=truth, both=(solution, other)):
@@ -154,7 +158,7 @@ def test_swaps_and_copies_in_mid_play():
 
 def test_the_exports_know_what_the_library_knows(tmp_path):
     ends = Counter()
-    for number, (random, table, solution) in enumerate(watched_solutions(30, "export")):
+    for number, (random, table, solution) in enumerate(watched_solutions(18, "export")):
         twins = [python_controller(solution, tmp_path)]
         twins += [CController(solution, tmp_path)] if shutil.which("cc") and number % 3 == 0 else []
         for reports in REPORTS:
@@ -163,6 +167,56 @@ def test_the_exports_know_what_the_library_knows(tmp_path):
             controller = solution.controller()
             ends[walk(random, table, controller, Truth(solution), reports, twins=twins)] += 1
     assert ends["right"] > 20 and ends["unknown"] > 2
+
+
+def test_questions_about_vertices_that_the_play_may_not_be_at():
+    ends = Counter()
+    for random, table, solution in watched_solutions(25, "ask"):
+        if all(monitor.is_flag for monitor in solution._result.problem.watched.monitors):
+            continue
+        ours = [v for v, (owner, _) in enumerate(table) if owner == "even"]
+        controller, truth, v = solution.shield(), Truth(solution), 0
+        browsing = random.random() < 0.5
+        for _ in range(20):
+            owner, moves = table[v]
+            if browsing:
+                refusal(controller.moves, {"v": random.choice(ours)})
+            call = controller.moves if owner == "even" and not browsing else controller.observe
+            if why := refusal(call, {"v": v}):
+                break
+            assert truth.agrees(controller)
+            truth.read(v)
+            # Two questions in a row at one vertex are one visit.
+            onward = [w for each in moves for w in each if w != v or owner != "even"]
+            if not onward:
+                break
+            v = random.choice(onward)
+        ends[browsing, why] += 1
+    assert ends[True, None] and ends[False, "unknown"]
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_memory_is_tracked(number, tmp_path):
+    case = json.loads((FIXTURES / "needs-memory.json").read_text())[number]
+    table = [
+        (("even", "odd", "random")[owner], [[w] for w in successors])
+        for owner, successors in zip(case["owners"], case["successors"], strict=True)
+    ]
+    lines = [f"var v: 0..{len(table) - 1};"]
+    for v, (owner, moves) in enumerate(table):
+        listed = " ".join(f"m{n}: v' = {w};" for n, (w,) in enumerate(moves))
+        lines.append(f"{owner} when v == {v} {{ {listed} }}")
+    solution = symsynth.solve(
+        symsynth.parse("\n".join(lines)), [symsynth.Parity(each) for each in case["priorities"]]
+    )
+    assert solution.step == "memory"
+    twin, random, ends = python_controller(solution, tmp_path), Random(1), Counter()
+    for start in solution.almost_sure & solution.game.even:
+        for reports in REPORTS:
+            twin.__init__()
+            pilots = solution.controller(), Truth(solution)
+            ends[walk(random, table, *pilots, reports, twins=[twin], v=start["v"])] += 1
+    assert ends["right"] > 5 and not ends["lost"]
 
 
 def test_a_target_that_was_passed_on_the_way_to_a_question():

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 
 import dd.autoref
 import pytest
@@ -10,7 +11,7 @@ from tests.support import lakes
 from tests.support.data import SPECS
 from tests.support.exported import CController, python_controller
 from tests.support.games import KINDS, build, mixed_kinds, random_game, seeds
-from tests.support.plays import play, round_trips
+from tests.support.plays import play, random_arena, round_trips
 
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
@@ -67,6 +68,22 @@ def test_random_games(export):
         solution = solution.shrink() if random.random() < 0.3 else solution
         if solution.almost_sure:
             play_in_step(solution, export(solution), next(iter(solution.almost_sure)), 120)
+
+
+def test_random_games_with_choices_and_every_criterion(tmp_path, backend):
+    for random in seeds(8, "choices"):
+        game, table = random_arena(random, ("even", "even", "odd", "random"), (5, 9), backend)
+        goals = [
+            random.choice(
+                ["F v == {}", "GF v == {}", "FG v != {}", "GF (v != 0 & X v == {})"]
+            ).format(v)
+            for v in random.sample(range(len(table)), 2)
+        ]
+        solution = symsynth.solve(game, goals, **{random.choice(["positive", "optimal"]): True})
+        for start in list(solution.template.covered & game.even)[:1]:
+            # The library is the first to find that chance has left what is covered.
+            with suppress(symsynth.ControlError):
+                play_in_step(solution, python_controller(solution, tmp_path), start, 60)
 
 
 def test_arrays_of_any_depth_and_choices(export):

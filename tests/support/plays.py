@@ -30,7 +30,7 @@ def round_trips(vertices, size):
     return legs // 2
 
 
-def random_arena(random, owners=("even", "odd", "odd", "random"), sizes=(3, 7)):
+def random_arena(random, owners=("even", "odd", "odd", "random"), sizes=(3, 7), backend=None):
     """A game over `v` with self-loops, choices, runs of the others' moves and perhaps a clock.
 
     Also, for each vertex, its owner and the outcomes of each of its moves `m0`, `m1`, ...
@@ -54,4 +54,4 @@ def random_arena(random, owners=("even", "odd", "odd", "random"), sizes=(3, 7)):
     idle = random.randrange(size)
     if not any(idle in outcomes for outcomes in table[idle][1]):
         lines.append(f"tick v != {idle};")
-    return symsynth.parse("\n".join(lines)), table
+    return symsynth.parse("\n".join(lines), backend=backend), table
