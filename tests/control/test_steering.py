@@ -12,10 +12,6 @@ from tests.support.games import seeds
 from tests.support.plays import play, random_arena, round_trips
 
 
-def first_moves(solution, strategy):
-    return lambda vertex: solution.controller(strategy).step(vertex).move
-
-
 @pytest.fixture(scope="module")
 def eight():
     return symsynth.solve(lakes.lake(lakes.EIGHT))
@@ -25,12 +21,14 @@ def test_lakes_by_exact_expected_steps(eight):
     assert lakes.least_steps(lakes.EIGHT) == pytest.approx(116.97, abs=0.005)
     for rows, solution in [(lakes.EIGHT, eight), *map(lakes.random_lake, seeds(10, "lake"))]:
         least = lakes.least_steps(rows)
-        assert lakes.expected_steps(rows, first_moves(solution, "fastest")) == pytest.approx(least)
-        assert lakes.expected_steps(rows, first_moves(solution, "directed")) <= 3 * least
+        assert lakes.expected_steps(rows, lakes.first_moves(solution, "fastest")) == pytest.approx(
+            least
+        )
+        assert lakes.expected_steps(rows, lakes.first_moves(solution, "directed")) <= 3 * least
 
 
 def test_the_fastest_makes_no_detour_for_a_live_group(eight):
-    controller, fresh = eight.controller("fastest"), first_moves(eight, "fastest")
+    controller, fresh = eight.controller("fastest"), lakes.first_moves(eight, "fastest")
     for vertex in eight.almost_sure:
         assert {controller.step(vertex).move for _ in range(10)} == {fresh(vertex)}
 

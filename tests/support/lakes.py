@@ -49,6 +49,11 @@ def least_steps(rows):
         steps = then
 
 
+def first_moves(solution, strategy):
+    """What a controller does until a live group is overdue."""
+    return lambda vertex: solution.controller(strategy).step(vertex).move
+
+
 def expected_steps(rows, move_at):
     """Exactly, for a policy with no memory."""
     size = len(rows)
