@@ -6,6 +6,8 @@ order is that of the declarations, unless another keeps related variables much c
 
 On a map, agents that roam and may meet are interleaved too, as what matters is their distance. One
 that keeps to a few squares goes to the bottom, where it does not multiply the walls of the others.
+If chance moves an agent and its battery together, the charge is tied to the position more closely
+than the other agent is, who then goes above both.
 """
 
 from __future__ import annotations
@@ -43,10 +45,21 @@ class _Use(NamedTuple):
     distances: Names = _NO_NAMES
 
 
+class Apart(NamedTuple):
+    """Agents on a map that go above the others, and below them."""
+
+    above: tuple[Names, ...] = ()
+    below: tuple[Names, ...] = ()
+
+
+def is_wide(variable: Variable) -> bool:
+    return variable.is_number and variable.width >= _WIDE
+
+
 class Affinity:
     """What the expressions say about which variables belong together.
 
-    `positions` are the pairs by which a map is read. A compiler may find some to be `confined`.
+    `positions` are the pairs by which a map is read. A compiler may set some `apart`.
     """
 
     def __init__(self, scope: Scope) -> None:
@@ -58,7 +71,7 @@ class Affinity:
         self.added_distances: set[Names] = set()
         self.crossed_arrays: set[str] = set()
         self.positions: set[Names] = set()
-        self.confined: list[Names] = []
+        self.apart = Apart()
         self.together: Counter[Names] = Counter()
         self._expanded: dict[object, _Use] = {}
 
@@ -128,7 +141,7 @@ class Affinity:
         return self._expanded[key]
 
     def wide_positions(self, variables: Sequence[Variable]) -> list[Names]:
-        wide = {v.name for v in variables if v.is_number and v.width >= _WIDE and not v.shape}
+        wide = {v.name for v in variables if is_wide(v) and not v.shape}
         return sorted((pair for pair in self.positions if pair <= wide), key=sorted)
 
     def meeting(self, variables: Sequence[Variable]) -> list[Names]:
@@ -157,22 +170,17 @@ def _mentions_next(node: Node) -> bool:
 def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
     by_name = {variable.name: variable for variable in variables}
     # Few wide elements are cheaper to interleave digit by digit than to keep apart.
-    wide = {
-        v.name
-        for v in variables
-        if v.is_number and v.width >= _WIDE and (v.length is None or v.length <= v.width)
-    }
+    wide = {v.name for v in variables if is_wide(v) and (v.length is None or v.length <= v.width)}
     arrays = {v.name for v in variables if v.length is not None}
-    positions, apart = affinity.wide_positions(variables), _NO_NAMES.union(*affinity.confined)
+    positions, (above, below) = affinity.wide_positions(variables), affinity.apart
+    apart = _NO_NAMES.union(*above, *below)
     links = [names & wide - apart for names in affinity.compared]
-    links += [names & pair for names in affinity.compared for pair in affinity.confined]
+    links += [names & pair for names in affinity.compared for pair in below]
     by_digit = _components(by_name, links)
     # The axes of a grid gain much from being interleaved, as fronts of equal distance are sums.
     # But BDDs grow exponentially with the unrelated variables in one block, so there is a cap.
     optional = affinity.loosely_compared | affinity.added_distances | {*positions}
-    for loose in (
-        sorted({names & wide - apart for names in optional}, key=sorted) + affinity.confined
-    ):
+    for loose in [*sorted({names & wide - apart for names in optional}, key=sorted), *below]:
         joined = [name for block in by_digit if loose.intersection(block) for name in block]
         if 1 < sum(by_name[name].length or 1 for name in joined) <= _LOOSE_BLOCK:
             links.append(loose)
@@ -194,15 +202,16 @@ def derive_order(variables: Sequence[Variable], affinity: Affinity) -> Order:
     def tier(block: list[str]) -> int:
         if affinity.on_top.issuperset(block) and len(block) == 1:
             return 0
-        if any(pair.intersection(block) for pair in positions):
-            return 5 if apart.issuperset(block) else 3
+        for agents, place in ((above, 3), (below, 6), (positions, 4)):
+            if any(pair.intersection(block) for pair in agents):
+                return place
         if affinity.indices.intersection(block):
             return 1
         if apart and wide.issuperset(block):
-            return 4
+            return 5
         # Small variables mostly say what is done to the wide ones. With many interleaved blocks,
         # each had better stay near its own.
-        return 3 if len(block) > 1 and interleaved <= 2 else 2
+        return 4 if len(block) > 1 and interleaved <= 2 else 2
 
     order: Order = []
     for block in sorted(_arranged(blocks, affinity.together), key=tier):

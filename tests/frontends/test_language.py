@@ -1,3 +1,4 @@
+import re
 from itertools import product
 
 import pytest
@@ -345,12 +346,18 @@ def test_derived_orders():
 
 @pytest.mark.parametrize(
     ("floor", "order"),
-    [(".", "order, loaded, x+y, battery, px+py"), ("h", "battery, order, loaded, x+px+y+py")],
+    [(".", "order, loaded, x+y, battery, px+py"), ("h", "order, loaded, px, py, x+y, battery")],
 )
-def test_an_agent_that_keeps_to_an_aisle_goes_to_the_bottom(floor, order):
+def test_a_person_is_kept_apart_from_a_robot_with_a_battery(floor, order):
     rows = ["#" * 12, "#CPD.hhhh..#", *[f"#{floor * 10}#"] * 9, "#" * 12]
     game = symsynth.load(SPECS / "warehouse.game", {"MAP": rows, "FULL": 9})
     assert order_of(game) == f"@move, turn, {order}"
+
+
+def test_agents_that_roam_and_never_slip_are_interleaved():
+    rows = ["#" * 12, "#CPD.hhhh..#", *["#hhhhhhhhhh#"] * 9, "#" * 12]
+    text = re.sub(r"random \{ grip @ 0.9: (.*?;).*", r"\1", (SPECS / "warehouse.game").read_text())
+    assert order_of(symsynth.parse(text, {"MAP": rows, "FULL": 9})).endswith("x+px+y+py")
 
 
 def test_related_variables_are_brought_together():

@@ -1,11 +1,11 @@
-"""Finds the agents on a map that keep to a small part of it, for the sake of the variable order."""
+"""Finds the agents on a map whose coordinates had better not be interleaved with the others'."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from symsynth.bdd import Function
-from symsynth.expressions.order import Names
+from symsynth.expressions.order import Apart, Names, is_wide
 from symsynth.model.relations import Part
 from symsynth.model.space import Space
 
@@ -13,16 +13,31 @@ from symsynth.model.space import Space
 _ROWS = 4
 
 
-def confined(
-    space: Space, agents: Sequence[Names], start: Function, steps: Sequence[Part]
-) -> list[Names]:
-    """Each agent is its two coordinates. The one with the most room is never among them."""
+def kept_apart(
+    space: Space,
+    agents: Sequence[Names],
+    start: Function,
+    steps: Sequence[Part],
+    by_chance: Sequence[Part],
+) -> Apart:
+    """Each agent is its two coordinates. The one with the most room stays where it is."""
     squares = {agent: _squares(space, agent, start, steps) for agent in agents}
-    found = []
-    for agent in sorted(agents, key=squares.__getitem__)[:-1]:
-        side = max(space.variables[name].high - space.variables[name].low + 1 for name in agent)
-        found += [agent] * (squares[agent] <= _ROWS * side)
-    return found
+    *others, main = sorted(agents, key=squares.__getitem__)
+    confined = tuple(agent for agent in others if squares[agent] <= _ROWS * _side(space, agent))
+    roaming = tuple(agent for agent in others if agent not in confined)
+    counted = any(_moves_and_counts(space, part, main, agents) for part in by_chance)
+    return Apart(above=roaming if counted and len(roaming) == 1 else (), below=confined)
+
+
+def _side(space: Space, agent: Names) -> int:
+    return max(space.variables[name].high - space.variables[name].low + 1 for name in agent)
+
+
+def _moves_and_counts(space: Space, part: Part, agent: Names, agents: Sequence[Names]) -> bool:
+    """Whether a step changes a wide number, such as a battery's charge, along with the agent."""
+    changed = [cell.variable for cell in space.cells if part.changed.intersection(cell.bits)]
+    wide = {variable.name for variable in changed if is_wide(variable) and variable.name[0] != "@"}
+    return bool(wide & agent and wide.difference(*agents))
 
 
 def _squares(space: Space, agent: Names, start: Function, steps: Sequence[Part]) -> int:

@@ -12,10 +12,10 @@ from symsynth.expressions.evaluator import ValuesLimitError
 from symsynth.expressions.exploration import explore
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.options import Options
-from symsynth.expressions.order import Names
+from symsynth.expressions.order import Apart
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
-from symsynth.frontends.language.agents import confined
+from symsynth.frontends.language.agents import kept_apart
 from symsynth.frontends.language.declarations import Declared, declare, requirements
 from symsynth.frontends.language.expressions import check_expression
 from symsynth.frontends.language.formulas import plain_text
@@ -53,9 +53,9 @@ def compile_spec(source: Source, options: Options) -> GameModel:
             raise source.error("this game has no moves: it needs an even, odd or random block", 0)
         compiler = _Compiler(spec, declare(spec, options), blocks, options)
         # Only the compiled moves show how far an agent gets, and by then the order is fixed.
-        if options.order is None and (agents := compiler.confined_agents()):
+        if options.order is None and any(apart := compiler.agents_apart()):
             del compiler
-            compiler = _Compiler(spec, declare(spec, options, agents), blocks, options)
+            compiler = _Compiler(spec, declare(spec, options, apart), blocks, options)
         return compiler.game(source.name)
 
 
@@ -97,14 +97,15 @@ class _Compiler:
             self._moves = {known: moves}
         return self._moves[known]
 
-    def confined_agents(self) -> list[Names]:
+    def agents_apart(self) -> Apart:
         if not self.declared.agents:
-            return []
+            return Apart()
         try:
-            steps = self._moves_from(self.manager.true).steps.values()
+            moves = self._moves_from(self.manager.true)
         except ValuesLimitError:
-            return []
-        return confined(self.space, self.declared.agents, self.start, [*chain(*steps)])
+            return Apart()
+        steps = [*chain(*moves.steps.values())]
+        return kept_apart(self.space, self.declared.agents, self.start, steps, moves.parts[RANDOM])
 
     def game(self, name: str) -> GameModel:
         states, moves = explore(self.evaluator, self.start, self._reachable)

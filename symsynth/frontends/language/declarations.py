@@ -10,7 +10,7 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.bdd import open_manager
 from symsynth.expressions.options import Options, check_size
-from symsynth.expressions.order import Affinity, Names
+from symsynth.expressions.order import Affinity, Apart, Names
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.constants import constant_expression
@@ -50,14 +50,12 @@ def requirements(spec: Sequence[Declaration]) -> list[NamedGoal | Loop[NamedGoal
     return [each for each in spec if isinstance(each, NamedGoal | Loop)]
 
 
-def declare(
-    spec: Sequence[Declaration], options: Options, confined: Sequence[Names] = ()
-) -> Declared:
+def declare(spec: Sequence[Declaration], options: Options, apart: Apart | None = None) -> Declared:
     constants = [each for each in spec if isinstance(each, Constant)]
     options.check_constants([constant.name.value for constant in constants])
     scope = _scope(spec, options)
     affinity = Affinity(scope)
-    affinity.confined += confined
+    affinity.apart = apart or Apart()
     for declaration in spec:
         _check_and_observe(declaration, affinity)
     goals = {}
