@@ -21,6 +21,7 @@ CLEAN = HEADER + BODY
         ("Start: 0", "Start: 2", "3:8", "no state 2; the header declares only 0 to 1"),
         ("Start: 0", "Start: 0 Start: 1", "3:17", "may start in state 0 or in state 1"),
         ("Start: 0", "Start: 0&1", "3:10", "alternating"),
+        ("States: 2", "States: 2147483648", "2:9", "less than 2^31"),
         ("AP: 2", "AP: 3", "4:5", "announces 3 propositions, but names 2"),
         ('"b"', '"a"', "4:11", 'two propositions are called "a"'),
         ('"b"', '"b" controllable-AP: 2', "4:32", "no proposition 2"),
@@ -69,10 +70,15 @@ def test_errors_name_their_cause_and_place(old, new, place, message):
         HEADER + "--BODY-- State: 0 [t] --ABORT--" + CLEAN,
         CLEAN.replace("States: 2", 'name: "/* --BODY-- \\" ]" tool: "x" "1.0" my-own: t 2 x-1'),
         CLEAN.replace("State: 1\n[t] 0", 'State: [t] 1 "--END-- [x]" 0'),
+        CLEAN.replace("State: 1", 'State: 1 "the “other” one"').replace(
+            '"b"', "“b” by: Jose\u0301"
+        ),
+        CLEAN.replace("[t] 0", f"[{'t & ' * 5_000}t] 0" + " [0] 0" * 5_000),
         CLEAN.replace("[0] 1 {0}\n[!0] 0", "0 1{0} 0 1{0}"),
         CLEAN.replace("[0] 1 {0}", "[0 & 1] 1 {0} [(0)] 1 {0 0} [f] 0"),
         CLEAN.replace("1 Inf(0)", "3 Fin(!1) & Inf(2) | t & Inf(0)"),
     ],
+    ids=lambda text: str(len(text)),
 )
 def test_other_spellings_mean_the_same(text):
     game = symsynth.parse("var a, b: bool; even { keep: skip; }")

@@ -13,7 +13,7 @@ from symsynth import progress
 from symsynth.bdd import Function, open_manager
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError
-from symsynth.expressions.options import Options, check_size
+from symsynth.expressions.options import Options
 from symsynth.expressions.order import given_order
 from symsynth.expressions.source import Source
 from symsynth.frontends.hoa.acceptance import demand_of, kinds_in
@@ -84,7 +84,6 @@ class _Encoder:
         turn, marks = enumeration("turn", _TURNS), enumeration("marks", sets)
         state = Variable(fresh("state"), 0, self._sink)
         signals = [Variable(name, boolean=True) for name in self._names.variables.values()]
-        check_size(signals, self._hoa.header.propositions)
         variables = [turn, state, marks, *signals]
         # Labels are smallest in the order of the tool that wrote them.
         order = [

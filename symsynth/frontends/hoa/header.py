@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from lark import Token
 
+from symsynth import limits
 from symsynth.expressions.parsing import ExpressionBuilder, Grammar, node
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
@@ -66,6 +67,8 @@ class _Builder(ExpressionBuilder):
 
     def number(self, children: list[Token]) -> Node:
         number = super().number(children)
+        if number.value >= 1 << 31:
+            raise number.error("a number in a HOA file must be less than 2^31")
         return number.derive("number", value=number.value)
 
     def string(self, children: list[Token]) -> Node:
@@ -158,6 +161,8 @@ def _propositions(item: Item) -> list[Node]:
     count, *names = item.values
     if count.value != len(names):
         raise count.error(f"'AP:' announces {count.value} propositions, but names {len(names)}")
+    if len(names) > limits.STATE_BITS:
+        raise count.too_large(f"there are more than {limits.STATE_BITS:,} propositions")
     seen: dict[str, Node] = {}
     for name in names:
         if seen.setdefault(name.value, name) is not name:

@@ -15,7 +15,7 @@ _LABEL = r"(?:\[([^][]*)\]\s*)?"
 _MARKS = r"(?:\{([0-9\s]*)\}\s*)?"
 _STATE = re.compile(rf"State:\s*{_LABEL}({_NUMBER})\s*({_STRING})?\s*{_MARKS}", re.DOTALL)
 _EDGE = re.compile(rf"{_LABEL}({_NUMBER})\s*{_MARKS}")
-_LANDMARK = re.compile(rf"{_STRING}|/\*|--(?:ABORT|BODY)--", re.DOTALL)
+_LANDMARK = re.compile(rf"{_STRING}?|/\*|--(?:ABORT|BODY)--", re.DOTALL)
 _COMMENT_SIGN = re.compile(r"/\*|\*/")
 _GAP = re.compile(r"\s*")
 
@@ -46,17 +46,29 @@ def parse_hoa(source: Source) -> Hoa:
     if not text[start:].lstrip().startswith("HOA:"):
         found = _GAP.match(text, start).end()  # type: ignore[union-attr]
         raise source.error("this is no automaton in HOA format: those start with 'HOA: v1'", found)
-    # The last line stays whole, to be shown with an error.
-    line_end = text.find("\n", body, body + 200)
-    head = Source(source.name, text[: max(body, line_end)])
-    hoa = Hoa(source, parse_header(head.part(start, body)), {}, {})
+    # The body does not count toward the limit on a text, but an error shows its line to the end.
+    head = source.part(start, body)
+    head.text = text[: body + 200]
+    hoa = Hoa(source, parse_header(head), {}, {})
     _Body(hoa, text).read(body)
     return hoa
 
 
+def _with_written_strings(source: Source) -> str:
+    """Typographic signs are made plain, but not between plain quotes."""
+    if source.text == source.written:
+        return source.text
+    return re.sub(
+        rf'({_STRING}?)|[^"]+',
+        lambda part: part[1] or source.text[part.start() : part.end()],
+        source.written,
+        flags=re.DOTALL,
+    )
+
+
 def _without_comments(source: Source) -> tuple[str, int, int]:
     """The text with blanks for comments, and where its header starts and ends."""
-    text, pieces, copied, at = source.text, list[str](), 0, 0
+    text, pieces, copied, at = _with_written_strings(source), list[str](), 0, 0
     start, body = 0, None
     while found := _LANDMARK.search(text, at):
         at, depth = found.end(), int(found[0] == "/*")

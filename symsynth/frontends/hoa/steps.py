@@ -14,6 +14,7 @@ from symsynth.frontends.hoa.parser import Edge, Hoa
 from symsynth.limits import deep_recursion
 
 _SHOWN_PROPOSITIONS = 12
+_SHARED_TAIL = 500
 
 
 class Step(NamedTuple):
@@ -52,20 +53,21 @@ class _Labels:
             self._literals |= {name: meaning, f"!{name}": ~meaning}
 
     def steps(self, state: int) -> Iterator[Step]:
+        """Edges that differ in their labels alone are one."""
         false = seen = self._manager.false
+        taken: dict[tuple[int, frozenset[int]], Function] = {}
         for number, edge in enumerate(self._hoa.edges[state]):
-            letters = self._letters(number, edge)
-            if letters & seen != false:
+            letters, twin = self._letters(number, edge), taken.get((edge.target, edge.marks))
+            if (letters if twin is None else letters & ~twin) & seen != false:
                 self._refuse_overlap(state, number)
-                letters &= ~seen
             if letters != false:
                 seen |= letters
-                yield Step(edge.target, edge.marks, letters)
+                taken[edge.target, edge.marks] = letters if twin is None else letters | twin
+        yield from (Step(*end, letters) for end, letters in taken.items())
         if seen != self._manager.true:
             yield Step(None, frozenset(), ~seen)
 
     def _refuse_overlap(self, state: int, number: int) -> None:
-        """Two edges that differ in their labels alone are one."""
         edges = self._hoa.edges[state]
         edge = edges[number]
         for place, other in enumerate(edges[:number]):
@@ -102,6 +104,8 @@ class _Labels:
 
     def _cube(self, text: str) -> Function:
         """The fast path, for a conjunction of literals. Those of one file share most tails."""
+        if len(text) > _SHARED_TAIL:
+            return self._manager.all(self._literals[each.strip()] for each in text.split("&"))
         text, fresh, cubes = text.strip(), [], self._cubes
         while (cube := cubes.get(text)) is None:
             head, joined, tail = text.partition("&")
