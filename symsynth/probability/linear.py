@@ -24,6 +24,8 @@ class Equations:
     """x = steps @ x + constants. Where rounding has made them singular, x is not a number."""
 
     def __init__(self, steps: csr_array) -> None:
+        # With parallel entries, scipy's search for strong components never ends.
+        steps.sum_duplicates()
         self._steps = steps
         self._matrix = identity(steps.shape[0], format="csr") - steps
         self._width = _width(steps)

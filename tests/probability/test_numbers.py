@@ -126,6 +126,18 @@ def test_a_chain_too_wide_to_eliminate(monkeypatch):
     assert holds(value(posed(symsynth.parse(text), "F a=0")), Fraction(1, 8))
 
 
+def test_a_field_in_which_one_can_wander_for_ages():
+    """The way to the far corner is safe, but for its two ends."""
+    size, ways = 40, [f"({x}'={x}{sign}1)" for x in "xy" for sign in "+-"]
+    moves = (" + ".join(f"{0.85 if w == way else 0.05}: {w}" for w in ways) for way in ways)
+    text = f"mdp module m x: [0..{size}] init 1; y: [0..{size}] init 1;"
+    text += "".join(f"[] min(x,y)>0 & max(x,y)<{size} -> {move};" for move in moves)
+    problem = posed(symsynth.parse(text + "endmodule"), f"F x={size} & y={size - 1}")
+    _, values, guarantee = synthesize_optimal(problem)
+    best, least = (each.least(problem.game.initial) for each in (values, guarantee))
+    assert best.tight and least.tight and 0.5 < best.value == pytest.approx(least.value, rel=1e-6)
+
+
 def test_the_lake():
     result, values, guarantee = synthesize_optimal(problem := lake())
     for each in (values, guarantee):
