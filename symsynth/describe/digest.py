@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from symsynth.control.options import LIVE
 from symsynth.describe.clauses import bare
-from symsynth.describe.rules import LIVE, Rule, edges_of, effort_for, excerpt, rules_by_status
+from symsynth.describe.rules import Rule, edges_of, effort_for, excerpt, rules_by_status
 from symsynth.describe.sentences import Sentence, folded, percent
 from symsynth.model.arena import EVEN
 from symsynth.model.problem import Problem

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from symsynth.bdd import Function
+from symsynth.control.options import COLIVE, LIVE, PROHIBITED
 from symsynth.describe.clauses import Clause, bare, clauses
 from symsynth.describe.features import Plain, Term
-from symsynth.describe.formula import ltl as ltl
 from symsynth.describe.predicates import Cover
 from symsynth.describe.sentences import Phrase, Sentence, folded
 from symsynth.describe.vocabulary import Vocabulary
@@ -19,8 +19,6 @@ from symsynth.model.monitors import Monitor
 from symsynth.model.problem import Problem
 from symsynth.model.sets import EdgeSet
 from symsynth.model.template import Template
-
-PROHIBITED, COLIVE, LIVE = "prohibited", "co-live", "live"
 
 _CUT_MARK = " | … (99% more)"
 
@@ -146,15 +144,17 @@ def edges_of(rule: Rule, where: Function) -> EdgeSet:
     return rule._clause.edges(where)
 
 
-def rules_by_status(template: Template, problem: Problem | None) -> dict[str, Iterator[Rule]]:
+def rules_by_status(template: Template, problem: Problem) -> dict[str, Iterator[Rule]]:
     """The `problem` lends its definitions. No rule asks for a move that a fault has disabled."""
-    words = Vocabulary(template.arena, problem.game if problem else None)
+    words = Vocabulary(template.arena, problem.game)
     region, prohibited = template.covered & template.arena.of(EVEN), bare(template.prohibited)
-    broken = problem.faults.moves if problem else frozenset()
 
     def of(status: str, edges: EdgeSet, group: int | None = None) -> Iterator[Rule]:
         for clause in clauses(words, edges, region, prohibited):
-            if status == PROHIBITED or (clause.move or "").partition(" (")[0] not in broken:
+            if (
+                status == PROHIBITED
+                or (clause.move or "").partition(" (")[0] not in problem.faults.moves
+            ):
                 yield Rule(words, status, clause, group)
 
     groups = enumerate(template.group_edges(), 1)
@@ -165,7 +165,7 @@ def rules_by_status(template: Template, problem: Problem | None) -> dict[str, It
     }
 
 
-def rules(template: Template, problem: Problem | None = None) -> Iterator[Rule]:
+def rules(template: Template, problem: Problem) -> Iterator[Rule]:
     return (rule for own in rules_by_status(template, problem).values() for rule in own)
 
 

@@ -8,7 +8,7 @@ from tests.bench.running import call, expect, header, row, symsynth
 from tests.support.data import FIXTURES, ROOT, SPECS
 
 MANUAL = {
-    "charger.svg": ("charger.game",),
+    "charger.svg": ("charger.game", "--positive"),
     "patrol.png": ("patrol.game", "--grid", "x,y", "--where", "turn == robot & u == 6 & v == 3"),
     "warehouse.png": (
         "warehouse.game",

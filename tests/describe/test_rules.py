@@ -5,7 +5,7 @@ import pytest
 
 import symsynth
 from symsynth.describe.report import WIDTH, cut
-from symsynth.describe.rules import in_words, rules
+from symsynth.describe.rules import in_words
 from tests.describe.inputs import FORMATS, solved
 from tests.support.data import SPECS
 from tests.support.games import seeds
@@ -28,7 +28,7 @@ objective win = F me >= T;
 
 
 def rules_of(solution):
-    return list(rules(solution._result.template, solution._result.problem))
+    return list(solution.template.rules())
 
 
 def meant(solution, rule):
@@ -51,7 +51,7 @@ def check_rules(solution, groups=3):
     wanted = {("prohibited", None): template.prohibited, ("co-live", None): template.colive}
     wanted |= {("live", n): edges for n, edges in enumerate(template.live_groups[:groups], 1)}
     found = dict.fromkeys(wanted, template.prohibited - template.prohibited)
-    for rule in rules(solution._result.template, solution._result.problem):
+    for rule in template.rules():
         if (rule.group or 0) > groups:
             break
         found[rule.status, rule.group] |= meant(solution, rule)
@@ -209,3 +209,22 @@ def test_no_rule_asks_for_a_disabled_move():
     )
     faulty = symsynth.solve(game, "GF x == 1").without("go")
     assert {rule.move for rule in rules_of(faulty)} == {"run"}
+
+
+def test_labels_of_prism_models_are_used():
+    model = """mdp
+    module m x: [0..9] init 0; y: [0..9] init 0; hit: bool;
+      [right] x<9 -> (x'=x+1);  [up] y<9 -> (y'=y+1);  [rest] true -> true;
+      [dig] true -> (hit'=(mod(x*y, 7)=3));
+    endmodule
+    label "mined" = mod(x*y, 7)=3;"""
+    solution = symsynth.solve(symsynth.parse(model, format="prism"), "G !hit")
+    assert list(map(str, rules_of(solution))) == ['dig is prohibited when "mined"']
+    check_rules(solution)
+
+
+def test_a_saved_solution_on_its_own_has_rules_that_read_back(tmp_path):
+    symsynth.solve(symsynth.load(SPECS / "arbiter.game", {"N": 2, "K": 6})).save(
+        tmp_path / "a.json"
+    )
+    check_rules(symsynth.Solution.load(tmp_path / "a.json"))
