@@ -134,6 +134,12 @@ def test_a_controller_is_the_circuit(form, tmp_path):
     assert longest[0] < 30 and 0 < longest[1] <= 2
 
 
+def test_rules_speak_of_outputs():
+    rules = [str(rule) for rule in symsynth.solve(symsynth.load(CLIENTS)).template.rules()]
+    assert rules[0].startswith("grant_0 & grant_1 is prohibited")
+    assert not any("'" in rule or "marks" in rule for rule in rules)
+
+
 def test_names_that_are_no_identifiers_read_back(tmp_path):
     names = [
         "r[0]",

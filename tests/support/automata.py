@@ -125,7 +125,7 @@ class Board(NamedTuple):
     moves: list
     letters: list
 
-    def game(self):
+    def game(self, backend=None):
         lines = [f"var v: 0..{len(self.owners) - 1};"]
         for atom in ATOMS:
             cases = [f"v == {v}" for v, letter in enumerate(self.letters) if atom in letter]
@@ -139,7 +139,7 @@ class Board(NamedTuple):
                 )
                 lines.append(f"m{v}_{number}: {effect}")
             lines.append("}")
-        return symsynth.parse("\n".join(lines))
+        return symsynth.parse("\n".join(lines), backend=backend)
 
 
 def random_board(random, choices):
@@ -164,7 +164,8 @@ def spots_regions(board, text):
         literals = [atom if atom in letter else f"!{atom}" for atom in names]
         cube = spot.formula_to_bdd(" & ".join(literals) or "1", automaton.get_dict(), automaton)
         (edge,) = [edge for edge in automaton.out(state) if edge.cond & cube == cube]
-        return edge.dst, min(edge.acc.sets())
+        unmarked = 2 * automaton.num_sets() + (not automaton.acc().accepting(edge.acc))
+        return edge.dst, min(edge.acc.sets(), default=unmarked)
 
     pairs = list(product(range(automaton.num_states()), range(len(board.owners))))
     number = {pair: place for place, pair in enumerate(pairs)}

@@ -39,6 +39,27 @@ def written(formula, atoms=None):
     return f"{op} {texts[0]}" if len(texts) == 1 else f" {op} ".join(texts)
 
 
+def unrolled(formula):
+    """With X for its bounds, where every move takes a tick."""
+    if isinstance(formula, str):
+        return formula
+    op, *args = formula
+    if op not in "FGUWR":
+        return op, *map(unrolled, args)
+    (low, high), *operands = args
+    f, g = ("true", *map(unrolled, operands))[-2:]
+    if (low, high) == ALWAYS:
+        return op, ALWAYS, *(f, g)[op in "FG" :]
+    if op in "GRW":
+        hold = {"G": f, "R": ("!", f), "W": ("&", f, ("!", g))}[op]
+        goal = ("&", ("!", f), ("!", g)) if op == "W" else ("!", g)
+        return "!", unrolled(("U", (low, high), hold, goal))
+    if high == 0:
+        return g
+    later = "&", f, ("X", unrolled(("U", (max(0, low - 1), high and high - 1), f, g)))
+    return later if low else ("|", g, later)
+
+
 def as_formula(formula, sets):
     """`sets` gives the vertex set of each atom."""
     if isinstance(formula, str):

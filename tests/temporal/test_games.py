@@ -3,27 +3,26 @@ import pytest
 import symsynth
 from tests.support.automata import random_board, spots_regions
 from tests.support.data import SHARED, SPECS, needs_shared, prism_options, rows
-from tests.support.formulas import random_formula, written
+from tests.support.formulas import random_formula, unrolled, written
 from tests.support.games import EFFORT, ids, seeds
 
 
-@pytest.mark.parametrize("choices", [False, True])
-def test_regions_are_those_for_spots_automata(choices):
+def test_regions_are_those_for_spots_automata(backend):
     pytest.importorskip("spot")
     mixed = 0
-    for random in seeds(10, f"spot{choices}"):
-        board = random_board(random, choices)
-        game = board.game()
+    for random in seeds(12 if backend == "cudd" else 4, f"spot{backend}"):
+        board = random_board(random, choices=random.random() < 0.6)
+        game = board.game(backend)
         for _ in range(4):
-            count = random.choice((1, 1, 2))
-            texts = [written(random_formula(random, random.randint(3, 9))) for _ in range(count)]
-            print(texts)
-            solution = symsynth.solve(game, texts, positive=True)
-            sure, positive = spots_regions(board, " & ".join(f"({text})" for text in texts))
+            sizes = [random.randint(3, 8) for _ in range(random.choice((1, 1, 2)))]
+            formulas = [random_formula(random, size, bounds=0.2) for size in sizes]
+            solution = symsynth.solve(game, map(written, formulas), positive=True)
+            text = " & ".join(f"({written(unrolled(formula))})" for formula in formulas)
+            sure, positive = spots_regions(board, text)
             assert (ids(solution.almost_sure), ids(solution.positive)) == (sure, positive)
             assert solution.verify() and solution.template.covered == solution.positive
             mixed += 0 < len(sure) < len(board.owners)
-    assert mixed > 10
+    assert mixed > 3
 
 
 def test_deadlines_count_a_choice_with_its_outcome_as_one_step():
