@@ -25,6 +25,7 @@ class Spoiler:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._regions: dict[Function, VertexSet] = {}
+        self._losses: dict[Function, tuple[Subgame | None, VertexSet]] = {}
         self._layers: dict[tuple[Function, Function], list[VertexSet]] = {}
 
     def successors(self, point: int) -> VertexSet:
@@ -51,17 +52,23 @@ class Spoiler:
     def _next_loss(self, game: Subgame, point: int) -> tuple[Subgame, VertexSet]:
         """The subgame, and the set in it toward which Odd plays next."""
         while True:
-            tops = [top_of(game, priorities) for priorities in self.problem.priorities]
-            goals = [top.vertices for top in tops]
-            if odd := next((top.vertices for top in tops if top.odd), None):
-                goals = [self._region(game - self._toward(game, odd)[-1])]
-                if not goals[0]:
-                    return game, odd
-            rests = (game - game.attractor(goal, EVEN, RANDOM) for goal in goals)
-            rest, lost = next((r, gone) for r in rests if (gone := r.vertices - self._region(r)))
-            if not lost.holds(point):
+            if game.vertices.bdd not in self._losses:
+                self._losses[game.vertices.bdd] = self._loss_in(game)
+            rest, lost = self._losses[game.vertices.bdd]
+            if rest is None or not lost.holds(point):
                 return game, lost
             game = rest
+
+    def _loss_in(self, game: Subgame) -> tuple[Subgame | None, VertexSet]:
+        """What Even loses first, and the smaller game in which it does so, if there is one."""
+        tops = [top_of(game, priorities) for priorities in self.problem.priorities]
+        goals = [top.vertices for top in tops]
+        if odd := next((top.vertices for top in tops if top.odd), None):
+            goals = [self._region(game - self._toward(game, odd)[-1])]
+            if not goals[0]:
+                return None, odd
+        rests = (game - game.attractor(goal, EVEN, RANDOM) for goal in goals)
+        return next((r, gone) for r in rests if (gone := r.vertices - self._region(r)))
 
     def _region(self, game: Subgame) -> VertexSet:
         if game.vertices.bdd not in self._regions:
