@@ -19,8 +19,11 @@ from symsynth.analysis.explicit.regions import direct
 from symsynth.analysis.explicit.zielonka import zielonka
 from symsynth.probability import stages
 from symsynth.probability.bounds import PRECISION
-from symsynth.probability.graphs import NEGLIGIBLE, Graph, end_components
+from symsynth.probability.graphs import NEGLIGIBLE, Floats, Graph, end_components
 from symsynth.probability.stages import Solved
+
+_LOOK_AHEAD = 40
+_CLEARLY = 1e-10
 
 
 def solve(graph: Graph, objectives: Callable[[], Sequence[Ints]], losing: bool) -> Solved:
@@ -37,14 +40,23 @@ def solve(graph: Graph, objectives: Callable[[], Sequence[Ints]], losing: bool) 
         return Solved(lower[own], upper[own], np.ones(len(graph.sources), dtype=bool))
     by_even = _Improvement(graph, priorities[0], contested, losing)
     by_odd = _Improvement(graph.exchanged(), priorities[0] + 1, contested, not losing)
-    at_best, answer = by_even.against_best(graph.starts[:-1].copy())
-    at_worst = by_odd.against(answer)
-    if not np.allclose(at_best.upper[:-2], at_worst.upper[:-2], PRECISION / 100, NEGLIGIBLE):
-        at_worst, _ = by_odd.against_best(answer)
+    # It is far quicker to improve the strategy of the player who must get out, and then answer it.
+    if np.mean(priorities[0][contested] % 2) > 0.5:
+        at_worst, at_best = _equilibrium(graph, by_odd, by_even)
+    else:
+        at_best, at_worst = _equilibrium(graph, by_even, by_odd)
     lower, upper, _ = at_best
     # Even's strategy has the last word on the side that is bad for her.
     (upper if losing else lower)[:-2] = (at_worst.upper if losing else at_worst.lower)[:-2]
     return Solved(lower, upper, at_worst.taken)
+
+
+def _equilibrium(graph: Graph, first: _Improvement, second: _Improvement) -> tuple[Solved, Solved]:
+    one, answer = first.against_best(graph.starts[:-1].copy())
+    other = second.against(answer)
+    if not np.allclose(one.upper[:-2], other.upper[:-2], PRECISION / 100, NEGLIGIBLE):
+        other, _ = second.against_best(answer)
+    return one, other
 
 
 def _contested(graph: Graph, components: Ints) -> Mask:
@@ -90,6 +102,7 @@ class _Improvement:
         """Improves the strategy as far as the bounds can tell. Also gives Even's own best."""
         graph, tried = self._graph, set()
         sources, targets = graph.sources, graph.targets
+        hasty, before = True, np.inf
         while True:
             tried.add(hash(strategy[self._fixed].tobytes()))
             solved = self.against(strategy)
@@ -97,7 +110,10 @@ class _Improvement:
             lowest = graph.best_edges(-high[targets])
             better = self._fixed & (high[targets[lowest]] < low[:-2])
             if better.any():
+                # Looking ahead saves many rounds. But it can do harm, and is dropped once it has.
+                hasty, before = hasty and high.sum() < before, high.sum()
                 strategy = np.where(better, lowest, strategy)
+                strategy = self._looking_ahead(strategy, high) if hasty else strategy
                 continue
             level = (high[targets] >= low[sources]) & (low[targets] <= high[sources])
             spoiled, moves = self._flat_game(level)
@@ -105,6 +121,15 @@ class _Improvement:
             # Values that are too close to tell apart might make it circle.
             if hash(strategy[self._fixed].tobytes()) in tried:
                 return solved, moves
+
+    def _looking_ahead(self, strategy: Ints, values: Floats) -> Ints:
+        graph = self._graph
+        for _ in range(_LOOK_AHEAD):
+            values = graph.step(values)
+        offers = values[graph.targets]
+        lowest = graph.best_edges(-offers)
+        clearly = offers[strategy] - offers[lowest] > _CLEARLY * np.abs(offers[lowest])
+        return np.where(self._fixed & clearly, lowest, strategy)
 
     def _flat_game(self, level: Mask) -> tuple[Mask, Ints]:
         """Along edges between equal values, Even must win almost surely or get the value to move.

@@ -62,6 +62,13 @@ class Graph:
         """For each vertex, the sum over its edges."""
         return np.bincount(self.sources, amounts, self.size).astype(np.float64, copy=False)
 
+    def step(self, values: Floats) -> Floats:
+        """What each vertex makes of its successors' values, with no care for rounding."""
+        offers, starts = values[self.targets], self.starts[:-1]
+        options = (pick.reduceat(offers, starts) for pick in (np.maximum, np.minimum))
+        stepped = np.choose(self.owners, [*options, self.total(self.chances * offers)])
+        return np.concatenate((stepped, values[-2:]))
+
     def best_edges(self, scores: Floats) -> Ints:
         """For each vertex, an edge with the greatest score."""
         greatest = np.maximum.reduceat(scores, self.starts[:-1])
