@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from enum import IntEnum
 from typing import NamedTuple
 
 # The relative gap that is aimed at.
 PRECISION = 1e-6
 _SHOWN_DIGITS = 6
 _BELOW_ONE = 1 - 2.0**-53
+
+
+class Effort(IntEnum):
+    """How far to go for tight bounds where plays are long. Each level includes those before it."""
+
+    CORRECT = 0
+    FLATTEN = 1
+    UTMOST = 2
 
 
 class Bounds(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Ints, Mask
-from symsynth.probability.bounds import PRECISION
+from symsynth.probability.bounds import PRECISION, Effort
 from symsynth.probability.graphs import NEGLIGIBLE, TINY, Floats, Graph, links
 from symsynth.probability.plateaus import merged
 from symsynth.probability.policies import NOISE, Policies
@@ -43,11 +43,8 @@ class Enclosure(NamedTuple):
     choice: Ints
 
 
-def enclose(graph: Graph, least: Floats, most: Floats, solve: Solver | None) -> Enclosure:
-    """An edge that ends the play pays between `least` and `most`; for the others both are 0.
-
-    Without a solver for other games, only the first and quickest way is tried.
-    """
+def enclose(graph: Graph, least: Floats, most: Floats, effort: Effort, solve: Solver) -> Enclosure:
+    """An edge that ends the play pays between `least` and `most`; for the others both are 0."""
     inherited = np.max((most - least) / (most + NEGLIGIBLE))
     policies = Policies(graph, _toward(graph, most > 0))
     guess = np.clip(np.nan_to_num(policies.improve((least + most) / 2)), 0, 1)
@@ -61,10 +58,11 @@ def enclose(graph: Graph, least: Floats, most: Floats, solve: Solver | None) -> 
     # A side whose player has no choice goes first, while the equations are still at hand.
     for side in sorted(sides, key=lambda side: graph.choosers(side.player).any()):
         side.correct(guess, policies, leeway)
-    if solve:
+    if effort >= Effort.FLATTEN:
         for tolerance in _TOLERANCES:
             for side in loose():
                 side.flatten(guess, choice, tolerance, solve)
+    if effort == Effort.UTMOST:
         if loose() and (exact := exact_bounds(graph, least, most, choice)):
             return Enclosure(*exact)
         for side in loose():

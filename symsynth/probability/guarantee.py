@@ -17,6 +17,7 @@ from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.probability import extent
+from symsynth.probability.bounds import Effort
 from symsynth.probability.values import Values
 
 if TYPE_CHECKING:
@@ -32,11 +33,14 @@ class _Losses(NamedTuple):
 
 
 class _Guarantee(Values):
-    def __init__(self, problem: Problem, template: Template, won: VertexSet, lost: VertexSet):
+    def __init__(
+        self, problem: Problem, template: Template, won: VertexSet, lost: VertexSet, effort: Effort
+    ) -> None:
         super().__init__(problem)
         self._template = template
         self._won = won
         self._lost = lost
+        self._effort = effort
 
     @cached_property
     def arena(self) -> Arena:
@@ -101,15 +105,15 @@ class _Guarantee(Values):
         from symsynth.probability.graphs import end_components
 
         graph = listed.graph.left_to_odd()
-        return stages.solve(graph, end_components(graph), losing)
+        return stages.solve(graph, end_components(graph), losing, self._effort)
 
 
 def guarantee_of(problem: Problem, template: Template) -> Values:
-    return _Guarantee(problem, template, problem.achieved, problem.doomed)
+    return _Guarantee(problem, template, problem.achieved, problem.doomed, Effort.UTMOST)
 
 
-def guarantee_within(result: Result) -> Values:
+def guarantee_within(result: Result, effort: Effort = Effort.UTMOST) -> Values:
     """The same, taking a result's word for where it wins almost surely and where not at all."""
     problem = result.problem
     lost = problem.arena.vertices - result.region if result.positive is not None else problem.doomed
-    return _Guarantee(problem, result.template, result.sure | problem.achieved, lost)
+    return _Guarantee(problem, result.template, result.sure | problem.achieved, lost, effort)

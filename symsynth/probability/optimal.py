@@ -14,7 +14,7 @@ from symsynth.errors import LimitError
 from symsynth.model.problem import MEMORY, Faults, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
-from symsynth.probability.bounds import PRECISION
+from symsynth.probability.bounds import PRECISION, Effort
 from symsynth.probability.guarantee import guarantee_within
 from symsynth.probability.values import Values, values_of
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
@@ -94,18 +94,18 @@ def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attem
         losing.lower[graph.targets] <= losing.upper[graph.sources]
     )
 
-    def attempt(allowed: Mask) -> _Attempt:
+    def attempt(allowed: Mask, effort: Effort) -> _Attempt:
         with progress.phase("building the optimal template"):
             extended = result._replace(template=_template(result, listed, allowed))
-        guarantee = guarantee_within(extended)
+        guarantee = guarantee_within(extended, effort)
         return _Attempt(
             Optimal(extended, values, guarantee), _shortfalls(values, guarantee, listed)
         )
 
-    yield (first := attempt(may_be_best))
+    yield (first := attempt(may_be_best, Effort.FLATTEN))
     short = (first.shortfalls > PRECISION / 100)[graph.sources] & graph.on_cycles(may_be_best)
-    yield attempt(best | may_be_best & ~short)
-    yield attempt(best)
+    yield attempt(best | may_be_best & ~short, Effort.UTMOST)
+    yield attempt(best, Effort.UTMOST)
 
 
 def _template(sure: Result, listed: Listed, allowed: Mask) -> Template:
@@ -147,12 +147,12 @@ def _shortfalls(values: Values, guarantee: Values, listed: Listed) -> Floats:
     shortfalls = np.where(listed.mask(guarantee.positive), 0, np.inf)
     if between := listed.vertices & guarantee.positive - guarantee.sure:
         own, theirs = listed.mask(between), guarantee.listing(between).mask(between)
-        least, won = (
-            guarantee.solved(False).lower[:-2][theirs],
-            values.solved(False).lower[:-2][own],
-        )
-        most, lost = guarantee.solved(True).upper[:-2][theirs], values.solved(True).upper[:-2][own]
-        shortfalls[own] = np.maximum(
-            (won - least) / (won + NEGLIGIBLE), (most - lost) / (lost + NEGLIGIBLE)
-        )
+        for losing in (False, True):
+            best, promised = values.solved(losing), guarantee.solved(losing)
+            # The bound on the value that a strategy is known to attain.
+            aim = (best.upper if losing else best.lower)[:-2][own]
+            gaps = (
+                promised.upper[:-2][theirs] - aim if losing else aim - promised.lower[:-2][theirs]
+            )
+            shortfalls[own] = np.maximum(shortfalls[own], gaps / (aim + NEGLIGIBLE))
     return shortfalls

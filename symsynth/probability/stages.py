@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
-from symsynth.probability.cycles import Solver, enclose
+from symsynth.probability.bounds import Effort
+from symsynth.probability.cycles import enclose
 from symsynth.probability.graphs import TINY, Floats, Graph, end_components, strong_components
 
 # Narrow levels are put together up to about this many vertices.
@@ -29,13 +30,13 @@ class Solved(NamedTuple):
     taken: Mask
 
 
-def solve(graph: Graph, components: Ints, losing: bool, *, thorough: bool = True) -> Solved:
+def solve(graph: Graph, components: Ints, losing: bool, effort: Effort = Effort.UTMOST) -> Solved:
     """In each of the end `components` one player at most has a choice, and loses by staying.
 
     So it is as good as one vertex, at which that player picks a way out.
     """
     if losing:
-        lower, upper, taken = solve(graph.exchanged(), components, False, thorough=thorough)
+        lower, upper, taken = solve(graph.exchanged(), components, False, effort)
         places = np.r_[: graph.size, graph.won, graph.lost]
         return Solved(lower[places], upper[places], taken)
     merged = np.where(components < 0, np.arange(graph.size), components)
@@ -63,13 +64,13 @@ def solve(graph: Graph, components: Ints, losing: bool, *, thorough: bool = True
     numbers = places[numbers]
     ordered, edges = graph.renumbered(numbers[:-2], owners[kept[order]], edges)
     with np.errstate(all="ignore"):
-        lower, upper, choice = _solve_in_order(ordered, stages, _quickly if thorough else None)
+        lower, upper, choice = _solve_in_order(ordered, stages, effort)
     taken[edges[choice]] = True
     return Solved(lower[numbers], upper[numbers], taken)
 
 
 def _quickly(graph: Graph) -> tuple[Floats, Floats]:
-    return solve(graph, end_components(graph), losing=False, thorough=False)[:2]
+    return solve(graph, end_components(graph), losing=False, effort=Effort.CORRECT)[:2]
 
 
 class _Stage(NamedTuple):
@@ -108,7 +109,7 @@ def _batched(starts: Ints, tangled: Mask) -> Iterator[_Stage]:
 
 
 def _solve_in_order(
-    graph: Graph, stages: list[_Stage], solver: Solver | None
+    graph: Graph, stages: list[_Stage], effort: Effort
 ) -> tuple[Floats, Floats, Ints]:
     lower, upper = np.zeros(graph.size + 2), np.zeros(graph.size + 2)
     lower[graph.won] = upper[graph.won] = 1
@@ -122,7 +123,7 @@ def _solve_in_order(
             part = Graph(
                 graph.owners[own], graph.sources[edges] - start, inside, graph.weights[edges]
             )
-            lower[own], upper[own], chosen = enclose(part, least, most, solver)
+            lower[own], upper[own], chosen = enclose(part, least, most, effort, _quickly)
             choice[own] = chosen + edges.start
         elif owner == RANDOM:
             chances, error = graph.chances[edges], graph.rounding[own]

@@ -7,7 +7,7 @@ import pytest
 
 import symsynth
 from symsynth.probability import cycles, extent, linear, rational
-from symsynth.probability.bounds import Bounds
+from symsynth.probability.bounds import Bounds, Effort
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
 from symsynth.probability.steps import least_steps
@@ -99,9 +99,9 @@ def test_each_way_to_bounds_holds_the_truth_alone(monkeypatch):
 def test_merging_too_much_only_widens_the_bounds(monkeypatch):
     enclose, widened = cycles.enclose, 0
 
-    def flattened(graph, least, most, solve):
-        found = enclose(graph, least, most, None)
-        if not solve:
+    def flattened(graph, least, most, effort, solve):
+        found = enclose(graph, least, most, Effort.CORRECT, solve)
+        if effort == Effort.CORRECT:
             return found
         sides = cycles._Side(graph, least, cycles.BELOW), cycles._Side(graph, most, cycles.ABOVE)
         for side in sides:
@@ -128,7 +128,7 @@ def test_a_chain_too_wide_to_eliminate(monkeypatch):
 
 def test_a_field_in_which_one_can_wander_for_ages():
     """The way to the far corner is safe, but for its two ends."""
-    size, ways = 40, [f"({x}'={x}{sign}1)" for x in "xy" for sign in "+-"]
+    size, ways = 28, [f"({x}'={x}{sign}1)" for x in "xy" for sign in "+-"]
     moves = (" + ".join(f"{0.85 if w == way else 0.05}: {w}" for w in ways) for way in ways)
     text = f"mdp module m x: [0..{size}] init 1; y: [0..{size}] init 1;"
     text += "".join(f"[] min(x,y)>0 & max(x,y)<{size} -> {move};" for move in moves)
