@@ -6,20 +6,41 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor, State
+from symsynth.temporal.acceptance import Acceptance, Demand
 from symsynth.temporal.alphabet import Alphabet
-from symsynth.temporal.automata import TooLargeError, explore, watch
+from symsynth.temporal.automata import LOST, PENDING, SIGNAL, WON, TooLargeError, explore, watch
 
 _STATES, _CASES = 2_000, 256
 
 
-def fused(
+def fused(acceptance: Acceptance, demand: Demand) -> Demand:
+    """The same demand on one monitor, unless that would be large.
+
+    Side by side, monitors make a solver work through all combinations of their states.
+    """
+    signals = dict.fromkeys(each for often, rarely in demand.clauses for each in (often, *rarely))
+    marks = {signal: SIGNAL << number for number, signal in enumerate(signals)}
+    sets = {LOST: demand.lost, WON: demand.won, PENDING: demand.pending}
+    sets |= {mark: signal for signal, mark in marks.items()}
+    if len(monitors := acceptance.read_by(sets.values())) < 2:
+        return demand
+    try:
+        monitor, seen = _product(acceptance.alphabet, monitors, sets)
+    except TooLargeError:
+        return demand
+    acceptance.monitors += [monitor] if monitor else []
+    clauses = (
+        [acceptance.often(seen[marks[often]])]
+        + [acceptance.rarely(seen[marks[each]], acceptance.words[each]) for each in rarely]
+        for often, rarely in demand.clauses
+    )
+    return acceptance.all(map(acceptance.any, clauses)).marked(seen)
+
+
+def _product(
     alphabet: Alphabet, monitors: Sequence[Monitor], sets: Mapping[int, Function]
 ) -> tuple[Monitor | None, dict[int, Function]]:
-    """The part of their product that can be reached, with each marked set over it.
-
-    Side by side they would make a solver work through all combinations of their states. It takes
-    its words from the first of them.
-    """
+    """What they can reach together, in the words of the first, with each marked set over it."""
     manager = alphabet.manager
     guards = [guard for monitor in monitors for row in monitor.steps for guard in row.values()]
     letters = alphabet.over(set[str]().union(*map(manager.support, {*guards, *sets.values()})))

@@ -29,7 +29,9 @@ from symsynth.temporal.automata import (
 )
 from symsynth.temporal.clock import require_ticks
 from symsynth.temporal.following import Attempt, Follower
+from symsynth.temporal.fusing import fused
 from symsynth.temporal.owing import IMPOSSIBLE, NOTHING, Owing
+from symsynth.temporal.parities import condition_of
 from symsynth.temporal.rewriting import Splitter, cosafe, safe
 from symsynth.temporal.terms import AND, ATOM, OR, UNTIL, WEAK, Term, Terms
 from symsynth.temporal.words import Words
@@ -44,14 +46,12 @@ _FEW_STATES = 32
 
 def objective_for(arena: Arena, formula: Formula, name: str, text: str = "") -> Objective:
     """What comes to `G`, `F`, `GF` or `FG` of a set is an objective of that kind."""
-    if plain := _plain(formula):
-        kind, holds = plain
-    else:
+    if not (plain := _plain(formula)):
         with deep_recursion():
             translation = _Translation(arena, formula)
             if not (plain := translation.plain()):
                 return Objective.temporal(name, arena, translation.condition(), text, formula)
-        kind, holds = plain
+    kind, holds = plain
     target = arena.vertices & arena.set(holds)
     return Objective.on_set(name, kind, target, text)._replace(formula=formula)
 
@@ -99,7 +99,7 @@ class _Translation:
         return (Kind(operators), term.holds) if operators and term.op is ATOM else None
 
     def condition(self) -> Condition:
-        return self._acceptance.condition(self._demand(self._whole, vital=True))
+        return condition_of(self._acceptance, self._demand(self._whole, vital=True))
 
     def _demand(self, term: Term, vital: bool = False) -> Demand:
         """The objective is lost with a `vital` term. Only then may a breach of it be a sink."""
@@ -135,7 +135,7 @@ class _Translation:
             return self._progressing(term, vital)
         if not term.nested(UNTIL, WEAK):
             return self._settling(term, (), vital)
-        return acceptance.fused(acceptance.any(self._guesses(term)))
+        return fused(acceptance, acceptance.any(self._guesses(term)))
 
     def _guesses(self, term: Term) -> Iterator[Demand]:
         """Each guess at which untils hold again and again, and which weak untils in the end."""

@@ -181,3 +181,10 @@ def test_a_game_is_told_by_its_content_and_may_be_compressed(tmp_path):
 def test_an_automaton_is_no_game():
     with pytest.raises(InputError, match=r"(?s)no 'controllable-AP:'.*--automaton"):
         symsynth.load(SPECS / "round-trip.hoa")
+
+
+def test_an_arena_that_is_split_already_is_not_misread():
+    text = CLIENTS.read_text().replace("Start:", "spot.highlight.edges: 1 2 {} Start:")
+    assert symsynth.parse(text.replace("{}", "")).initial
+    with pytest.raises(InputError, match="a round takes two edges"):
+        symsynth.parse(text.replace("{}", "spot-state-player: 0 1 0 1"))

@@ -31,6 +31,7 @@ from symsynth.model.space import Space
 from symsynth.model.variables import Cell, Variable, interleave
 from symsynth.temporal.acceptance import Acceptance
 from symsynth.temporal.alphabet import Alphabet
+from symsynth.temporal.parities import condition_of
 
 # Before the first round there is no letter to read yet.
 _TURNS = ("start", "controller", "environment")
@@ -48,6 +49,12 @@ def read_hoa_game(source: Source, options: Options) -> GameModel:
         raise InputError(
             f"{source.name} is an automaton and no game, since it has no 'controllable-AP:'\n"
             "hint: to make it the objective of a game, give it with --automaton"
+        )
+    if hoa.header.players:
+        raise hoa.header.players.error(
+            "this arena is split, so that a round takes two edges, but here an edge is a round\n"
+            "hint: give the automaton as it was before the split, or what Spot's unsplit_2step "
+            "makes of this one"
         )
     with progress.phase("encoding"), deep_recursion():
         return _Encoder(hoa, options).game()
@@ -173,7 +180,7 @@ class _Encoder:
         acceptance = Acceptance(Alphabet(arena, [rejected, *seen.values()]))
         accepted = demand_of(self._hoa.header.acceptance, acceptance, seen)
         demand = acceptance.all([accepted, acceptance.rarely(rejected, "a letter with no edge")])
-        condition = acceptance.condition(demand)
+        condition = condition_of(acceptance, demand)
         text = "the automaton accepts"
         if condition.monitors or len(condition.parities) != 1:
             return Objective.temporal(_OBJECTIVE, arena, condition, text)

@@ -30,6 +30,7 @@ _HINTS = (
     ),
 )
 _SINGLE = ("States:", "AP:", "controllable-AP:", "Acceptance:")
+_PLAYERS = ("spot-state-player:", "spot.state-player:")
 _REPEATABLE = ("Start:", "Alias:")
 
 
@@ -42,6 +43,7 @@ class Header(NamedTuple):
     """`states`, `start` and `controllable` are None where the file does not give them.
 
     The leaves of `acceptance` are "Inf" and "Fin", each with a set and whether it is complemented.
+    `players` is the header with which Spot gives each state to a player.
     """
 
     name: str | None
@@ -52,6 +54,7 @@ class Header(NamedTuple):
     aliases: dict[str, Node]
     sets: int
     acceptance: Node
+    players: Node | None
     warnings: list[str]
 
 
@@ -138,6 +141,7 @@ def parse_header(source: Source) -> Header:
         _aliases([item for item in items if item.name.value == "Alias:"]),
         sets.value,
         acceptance,
+        next((item.name for name, item in once.items() if name in _PLAYERS), None),
         [
             f"{item.name.place}: the header '{name}' is not known, and is ignored"
             for name, item in once.items()

@@ -19,6 +19,7 @@ from symsynth.model.objectives import Objective
 from symsynth.temporal.acceptance import Acceptance
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import FATAL, LOST, SIGNAL, WON, TooLargeError, explore, watch
+from symsynth.temporal.parities import condition_of
 
 _NAME_WIDTH = 40
 
@@ -39,7 +40,7 @@ def objective_from(hoa: Hoa, game: GameModel, name: str) -> Objective:
         acceptance.monitors += [monitor] if monitor else []
         recurring = {kind: seen[signal] for kind, signal in run.signals.items()}
         demand = demand_of(hoa.header.acceptance, acceptance, recurring)
-    condition = acceptance.condition(demand.marked(seen))
+    condition = condition_of(acceptance, demand.marked(seen))
     return Objective.temporal(name, game.arena, condition, _one_line(hoa.header.name or name, 200))
 
 
