@@ -1,14 +1,13 @@
 """The games of the Reactive Synthesis Competition, beside Spot, PeSTel and their listed form."""
 
-import shutil
 import tempfile
 from importlib.util import find_spec
-from pathlib import Path
 from statistics import median
 
 from symsynth.files import read_text
-from tests.bench.peers import PARITY, _respelled
-from tests.bench.running import call, expect, header, row, run, symsynth, timed
+from tests.bench.peers import _parity_case
+from tests.bench.running import call, expect, header, row, symsynth
+from tests.bench.temporal import cpu
 from tests.support.data import SHARED, rows
 
 GAMES = SHARED / "hoa" / "games"
@@ -24,7 +23,7 @@ def by_spot(name):
         return bool(spot.solve_game(spot.split_2step(automaton, True)))
 
     text = read_text(GAMES / name)
-    return timed(solve)
+    return cpu(solve)
 
 
 def _ours(case):
@@ -61,19 +60,13 @@ def hoa():
 
 
 def both_forms():
-    yield header("game", "symsynth, HOA", "symsynth, PGSolver", "PeSTel, HOA", "PeSTel, PGSolver")
+    """PeSTel reads HOA only once Spot has split it, so it gets the listed form."""
+    yield header("game", "edges, HOA", "edges, listed", "HOA", "PGSolver", "PeSTel")
+    cases = {case["file"].partition(".")[0]: case for case in CASES}
     with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder) / "game.ehoa"
-        for case in CASES:
-            name = case["file"].partition(".")[0]
-            for listed in (
-                p for p in PARITY.glob(f"*_{name}.pg*") if p.name.count("_") == name.count("_") + 1
-            ):
-                plain.write_text(read_text(GAMES / case["file"]))
-                pestel = [
-                    run("pestel", stdin=path, seconds=60, codes=(0, 1))
-                    if shutil.which("pestel")
-                    else "–"
-                    for path in (plain, _respelled(listed.name, folder))
-                ]
-                yield row(name, _ours(case), symsynth("solve", listed, seconds=60), *pestel)
+        for listed in rows(SHARED / "parity" / "index.tsv"):
+            name = listed["file"].partition(".")[0].partition("_")[2]
+            if name in cases:
+                ours, pestel, _ = _parity_case(listed, folder)
+                edges = int(cases[name]["edges"]), int(listed["edges"])
+                yield row(name, *edges, _ours(cases[name]), ours, pestel or "–")
