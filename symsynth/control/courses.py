@@ -16,6 +16,7 @@ from weakref import WeakKeyDictionary
 from symsynth import progress
 from symsynth.control.distances import Distances, edge_weights
 from symsynth.control.options import Options
+from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.objectives import Priorities
 from symsynth.model.operators import Subgame
@@ -85,7 +86,10 @@ class Soonest(_Shared):
         from symsynth.probability.steps import least_steps
 
         self._course, self._goal = course, course.distances.goal
-        self._steps = course.steps = course.steps or least_steps(result, self._goal)
+        try:
+            self._steps = course.steps = course.steps or least_steps(result, self._goal)
+        except LimitError as error:
+            raise LimitError(f"'fastest' lists the game, unlike 'directed': {error}") from None
         self.end, self.moves, self.optional = course.end, course.moves, course.optional
         self.farthest = course.farthest
 

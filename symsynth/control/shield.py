@@ -117,7 +117,7 @@ class Shield(Pilot):
         schedule = self._schedule
         due = (number for number in schedule.queue if self._neglect[number] >= schedule.patience)
         followed, successors = schedule.lead(options, due)
-        if successors:
+        if successors and not self._result.problem.finished.holds(self._tracker.last or 0):
             return followed, successors
         if self._colive_left > 0 or not options.free:
             return None, options.free | options.colive

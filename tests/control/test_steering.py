@@ -41,6 +41,13 @@ def test_a_shield_steers_a_stubborn_policy(eight):
     assert steps < 8 * 400
 
 
+def test_a_shield_lets_go_after_a_lone_target():
+    game = symsynth.parse("var x: 0..3; even { home: x' = 0; on: x' = min(x + 1, 3); }")
+    shield = symsynth.solve(game, "F x == 3").shield(patience=2)
+    vertices = play(game, {"x": 0}, lambda vertex: shield.choose(vertex, "home"), 30)
+    assert [vertex["x"] for vertex in vertices] == [0, 0, 0, 1, 2, 3] + [0] * 25
+
+
 WALK = """var x: 0..30;
 even {
   back:  random { well @ 9: x' = max(x - 1, 0); ill: x' = min(x + 1, 30); }
@@ -101,6 +108,12 @@ def test_a_goal_that_only_the_others_stand_on():
     solution = symsynth.solve(game, ["GF x == 0 & turn == 2", "GF x == 5 & turn == 2"])
     report = solution.simulate(steps=500, seed=1)
     assert all(each.visits >= 5 for each in report.objectives.values())
+
+
+def test_a_game_too_large_to_list():
+    game = symsynth.parse("var x: 0..1000000000000; even { jump: x' != x; }")
+    with pytest.raises(symsynth.LimitError, match="unlike 'directed'"):
+        symsynth.solve(game, "F x == 7").controller("fastest")
 
 
 def test_past_its_budget_a_controller_follows_the_chains(monkeypatch):
