@@ -41,14 +41,15 @@ def describe(report: Report, strategy: str, opponent: str, criterion: str) -> st
 
 def _row(name: str, each: Visits, runs: int) -> list[str]:
     recurring = each.kind in (Kind.BUCHI, Kind.COBUCHI, Kind.PARITY)
+    waits = recurring or each.kind == Kind.TEMPORAL
     ticks = each.longest_wait_ticks
     wait = amount(each.longest_wait, "step") if ticks is None else amount(ticks, "tick")
     return [
         name[:_LONGEST_NAME],
         "" if each.reached is None else _in_runs(each.reached, runs),
         number(each.visits) if recurring else "",
-        wait if recurring or each.kind == Kind.TEMPORAL else "",
-        _in_runs(each.still_waiting, runs) if each.kind == Kind.TEMPORAL else "",
+        wait if waits else "",
+        _in_runs(each.still_waiting, runs) if waits else "",
         _in_runs(each.violations, runs) if each.kind in (Kind.SAFETY, Kind.TEMPORAL) else "",
     ]
 
@@ -57,11 +58,11 @@ def _remarks(name: str, each: Visits, runs: int) -> Iterator[str]:
     if each.reached is not None and each.reached < runs:
         missed = f" in {_share(runs - each.reached, runs)}" if runs > 1 else ""
         yield f"{name}: the goal was NOT reached{missed}"
-    if each.reached and each.most_steps is not None:
+    if each.reached and each.most_steps:
         soon = amount(each.most_steps, "step")
         if each.reached > 1:
             soon = f"{each.mean_steps:,.1f} steps on average, and {each.most_steps:,} at most"
-        where = "where it was, it took" if each.reached < runs else "getting there took"
+        where = "in the other runs, getting there took" if each.reached < runs else "getting there took"
         yield f"{name}: {where} {soon}"
     if each.priorities:
         counts = (f"{level}: {count:,}" for level, count in sorted(each.priorities.items()))

@@ -94,9 +94,9 @@ class _Watch:
         self._goal = arena.vertices - aim.waiting if kind in _WITH_GOAL else aim.settled
         if kind in _WITH_GOAL or self._goal:
             self.visits.reached = 0
-        if arena.clock.tick != arena.manager.true:
+        if arena.clock != (arena.manager.true, arena.manager.false):
             self.visits.longest_wait_ticks = 0
-        self._steps_in_all = 0
+        self._steps_in_all, self._unread = 0, arena.set(arena.clock.unread)
         self.start()
 
     def start(self) -> None:
@@ -104,10 +104,12 @@ class _Watch:
         self._broken, self._reached = False, self.visits.reached is None
 
     def note(self, point: int, step: int, ticked: bool) -> None:
-        """`ticked` says whether the move that led here took a tick."""
+        """`ticked` says whether a tick has passed since the last vertex that was read."""
         aim, visits, objective = self.aim, self.visits, self.aim.objective
         if not self._broken and aim.unsafe.holds(point):
             self._broken, visits.violations = True, visits.violations + 1
+        if self._unread.holds(point):
+            return
         if not self._reached and not self._broken and self._goal.holds(point):
             self._reached, visits.reached = True, (visits.reached or 0) + 1
             self._steps_in_all += step
@@ -141,7 +143,7 @@ class _Simulation:
     def run(self, controller: Controller, starts: VertexSet, steps: int) -> None:
         result, report, arena = self.result, self.report, self.arena
         point = controller._tracker.arrive(starts.sample(self.random))
-        ticking, ticked, sure = arena.set(arena.clock.tick & arena.read), False, False
+        (ticking, unread), ticked, sure = map(arena.set, arena.clock), False, False
         for watch in self.watches:
             watch.start()
         with progress.phase("simulating"):
@@ -156,7 +158,8 @@ class _Simulation:
                     break
                 if step == steps or result.problem.stuck.holds(point):
                     break
-                ticked, point = ticking.holds(point), self._move(controller, point)
+                ticked = ticked if unread.holds(point) else ticking.holds(point)
+                point = self._move(controller, point)
                 if arena.choices.is_helper(point):
                     point = self._move(controller, point)
                 report.steps += 1

@@ -91,7 +91,8 @@ class Tracker(Remembering):
         if any(other[0] != first[0] for other in others):
             raise ControlError(
                 f"it is unknown whether the play was at {self._game.show(self._own(self.asked))}, "
-                "which was asked about with no move made there; if it was, call observe() with it"
+                "which was asked about with no move made there; call observe() with such a vertex "
+                "if the play is there, and else ask a copy of the controller"
             )
         return first
 

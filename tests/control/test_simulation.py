@@ -32,6 +32,14 @@ def test_the_arbiter_misses_no_deadline():
         assert served.longest_wait_ticks == longest == 9 and not served.violations
 
 
+def test_an_automatons_round_is_one_tick():
+    game = symsynth.load(SPECS / "two-clients.ehoa")
+    solution = symsynth.solve(game, "G (request_0 => F<=2 grant_0)")
+    report = solution.simulate(steps=200, seed=1, opponent="hostile")
+    served = report.objectives["G (request_0 => F<=2 grant_0)"]
+    assert 0 < served.longest_wait_ticks == served.longest_wait <= 2 and served.visits <= 100
+
+
 def test_how_soon_a_goal_was_reached():
     solution, trace = symsynth.solve(symsynth.load(SPECS / "lake.game"), optimal=True), []
     goal, found = {"row": 3, "column": 3}, []

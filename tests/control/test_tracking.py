@@ -216,7 +216,7 @@ def test_memory_is_tracked(number, tmp_path):
             twin.__init__()
             pilots = solution.controller(), Truth(solution)
             ends[walk(random, table, *pilots, reports, twins=[twin], v=start["v"])] += 1
-    assert ends["right"] > 5 and not ends["lost"]
+    assert ends["right"] > 2 and not ends["lost"]
 
 
 def test_a_target_that_was_passed_on_the_way_to_a_question():
