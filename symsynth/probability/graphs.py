@@ -119,7 +119,8 @@ class Graph:
 
 
 def links(size: int, sources: Ints, targets: Ints) -> csr_array:
-    return csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+    ends = sources.astype(np.int32), targets.astype(np.int32)
+    return csr_array((np.ones(len(sources), dtype=bool), ends), shape=(size, size))
 
 
 def strong_components(size: int, sources: Ints, targets: Ints) -> Ints:

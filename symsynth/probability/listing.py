@@ -31,7 +31,8 @@ class Listed:
         with progress.phase("listing vertices"):
             extent.check_vertices(vertices)
             self.graph = self._list(chance.outcomes, won)
-        if self.graph.chances.min() < 1 / EXTREME_WEIGHT:
+        weights, least = self.graph.weights, 1 / EXTREME_WEIGHT
+        if weights.min() < least * weights.sum() and self.graph.chances.min() < least:
             raise _too_extreme("one")
 
     def _list(self, outcomes: Sequence[Outcome], won: VertexSet) -> Graph:
@@ -61,7 +62,6 @@ class Listed:
             int(owner) * self._mask(own) for owner, own in zip((ODD, RANDOM), owned, strict=True)
         )
         order = np.argsort(sources, kind="stable")
-        self._even_order = order[order < sizes[0]]
         weights = _weights(outcomes, sources, sizes)
         return Graph(np.asarray(owners), sources[order], targets[order], weights[order])
 
@@ -98,8 +98,10 @@ class Listed:
 
     def even_edges(self, chosen: Mask) -> EdgeSet:
         """Those of Even's that are chosen, among all edges of the graph."""
-        own = np.empty(len(self._even_order), dtype=bool)
-        own[self._even_order] = chosen[self.graph.evens_edges]
+        own = np.empty(self._even_edges.sizes[0], dtype=bool)
+        own[np.argsort(self._even_edges.numbers()[0], kind="stable")] = chosen[
+            self.graph.evens_edges
+        ]
         edges = EdgeSet(self.arena, self._even_edges.selecting(own) & self.arena.relation(EVEN))
         return edges.leaving(self.vertices & self.arena.of(EVEN))
 

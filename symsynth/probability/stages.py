@@ -20,6 +20,8 @@ from symsynth.probability.graphs import TINY, Floats, Graph, end_components, str
 _BATCH = 4000
 # Solving a batch as one system costs about as much as this many single levels.
 _LEVELS_PER_SYSTEM = 400
+# A vertex that is on no cycle has its owner as its kind.
+_TANGLED, _KINDS = 3, 4
 
 
 class Solved(NamedTuple):
@@ -39,34 +41,46 @@ def solve(graph: Graph, components: Ints, losing: bool, effort: Effort = Effort.
         lower, upper, taken = solve(graph.exchanged(), components, False, effort)
         places = np.r_[: graph.size, graph.won, graph.lost]
         return Solved(lower[places], upper[places], taken)
+    ordered, numbers, edges, stages = _in_stages(*_contracted(graph, components))
+    with np.errstate(all="ignore"):
+        lower, upper, choice = _solve_in_order(ordered, stages, effort)
+    taken = np.ones(len(graph.sources), dtype=bool)
+    taken[edges] = False
+    taken[edges[choice]] = True
+    return Solved(lower[numbers], upper[numbers], taken)
+
+
+def _contracted(graph: Graph, components: Ints) -> tuple[Graph, Ints, Ints]:
+    """Without end components, and without vertices that have one way on and so the next's value.
+
+    Also gives the new number of each vertex, and the old number of each edge.
+    """
     merged = np.where(components < 0, np.arange(graph.size), components)
     owners = graph.owners.copy()
     for player in (EVEN, ODD):
         owners[merged[graph.choosers(player)]] = player
     merged = np.concatenate((merged, [graph.lost, graph.won]))
-    sources, targets = merged[graph.sources], merged[graph.targets]
-    taken = sources == targets
-    # A vertex with one way on has the value of the next.
-    degrees = np.bincount(sources[~taken], minlength=len(merged))
-    only = ~taken & (degrees[sources] == 1)
-    merged[sources[only]] = targets[only]
+    edges = np.flatnonzero(merged[graph.sources] != merged[graph.targets])
+    degrees = np.bincount(merged[graph.sources[edges]], minlength=graph.size)
+    only = (degrees == 1)[merged[graph.sources[edges]]]
+    merged[merged[graph.sources[edges[only]]]] = merged[graph.targets[edges[only]]]
     while ((further := merged[merged]) != merged).any():
         merged = further
-    taken |= only
+    kept, edges = degrees > 1, edges[~only]
+    numbers = (np.cumsum(np.append(kept, [True, True])) - 1)[merged]
+    smaller, edges = graph.renumbered(numbers[:-2], owners[kept], edges)
+    return smaller, numbers, edges
 
-    kept = np.flatnonzero(degrees > 1)
-    numbers = np.full(len(merged), -1)
-    numbers[np.concatenate((kept, [graph.lost, graph.won]))] = np.arange(len(kept) + 2)
-    numbers, edges = numbers[merged], np.flatnonzero(~taken)
-    stages, order = _stages(owners[kept], numbers[sources[edges]], numbers[targets[edges]])
-    places = np.arange(len(kept) + 2)
-    places[order] = np.arange(len(kept))
-    numbers = places[numbers]
-    ordered, edges = graph.renumbered(numbers[:-2], owners[kept[order]], edges)
-    with np.errstate(all="ignore"):
-        lower, upper, choice = _solve_in_order(ordered, stages, effort)
-    taken[edges[choice]] = True
-    return Solved(lower[numbers], upper[numbers], taken)
+
+def _in_stages(graph: Graph, numbers: Ints, edges: Ints) -> tuple[Graph, Ints, Ints, list[_Stage]]:
+    """Numbers the vertices again, such that no edge leads to a later stage."""
+    keys = _levels(graph)
+    order, places = np.argsort(keys, kind="stable"), np.arange(graph.size + 2)
+    places[order], keys = np.arange(graph.size), keys[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    stages = list(_batched(np.append(starts, graph.size), keys[starts] % _KINDS == _TANGLED))
+    ordered, moved = graph.renumbered(places[:-2], graph.owners[order], np.arange(len(edges)))
+    return ordered, places[numbers], edges[moved], stages
 
 
 def _quickly(graph: Graph) -> tuple[Floats, Floats]:
@@ -81,20 +95,15 @@ class _Stage(NamedTuple):
     tangled: bool
 
 
-def _stages(owners: Ints, sources: Ints, targets: Ints) -> tuple[list[_Stage], Ints]:
-    """Ranges in an order of the vertices, such that no edge leads to a later range."""
-    inner = targets < len(owners)
-    sources, targets = sources[inner], targets[inner]
-    components = strong_components(len(owners), sources, targets)
-    sources, targets = components[sources], components[targets]
-    between, tangled = sources != targets, np.zeros(len(owners), dtype=bool)
+def _levels(graph: Graph) -> Ints:
+    """For each vertex, the height of its strong component, and in the last digit its kind."""
+    components = strong_components(graph.size + 2, graph.sources, graph.targets)
+    sources, targets = components[graph.sources], components[graph.targets]
+    between, tangled = sources != targets, np.zeros(len(components), dtype=bool)
     tangled[sources[~between]] = True
-    condensed = ArrayGame(np.zeros_like(owners), sources[between], targets[between])
-    keys = 4 * condensed.heights()[components] + np.where(tangled[components], 3, owners)
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
-    return list(_batched(np.append(starts, len(keys)), keys[starts] % 4 == 3)), order
+    sources, targets = sources[between], targets[between]
+    heights, own = ArrayGame(np.zeros_like(components), sources, targets).heights(), components[:-2]
+    return _KINDS * heights[own] + np.where(tangled[own], _TANGLED, graph.owners)
 
 
 def _batched(starts: Ints, tangled: Mask) -> Iterator[_Stage]:

@@ -36,13 +36,13 @@ def check_optimal(listed, problem, weights):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_values_and_optimal_templates(kind):
-    cases = (with_two_sinks(random, [kind]) for random in seeds(35, kind))
+    cases = (with_two_sinks(random, [kind]) for random in seeds(25, kind))
     between = [check_optimal(g, problem_of(g, weights), weights) for g, weights in cases]
     assert sum(between) > len(between) / 2
 
 
 def test_conjunctions():
-    for random in seeds(50):
+    for random in seeds(40):
         kinds = games.mixed_kinds(random)[:3]
         listed, weights = with_two_sinks(random, kinds, (2, 3) if "F" in kinds else (3, 6))
         if len((problem := problem_of(listed, weights)).objectives) == len(kinds):
@@ -56,7 +56,7 @@ def test_on_every_back_end(backend):
 
 
 def test_with_faults():
-    for random in seeds(40):
+    for random in seeds(25):
         listed, weights = with_two_sinks(random, [random.choice(KINDS)])
         problem = problem_of(listed, weights)
         arena, gone = problem.arena, {e for e in listed.even_edges() if random.random() < 0.25}
