@@ -34,13 +34,17 @@ def first_rules(problem: Problem, template: Template, width: int) -> Iterator[st
     size = template.arena.manager.size
     first_groups = [each.bdd for group in template.groups[:1] for each in group[:2]]
     diagrams = [template.prohibited.bdd], [template.colive.bdd], first_groups
+    # Without names, a rule is told apart from all of Even's edges.
+    unnamed = (
+        0 if template.arena.notation.moves else sum(p.size for p in template.arena.parts[EVEN])
+    )
     kinds: dict[str, list[_Line]] = {}
     for (status, rules), own in zip(
         rules_by_status(template, problem).items(), diagrams, strict=True
     ):
         # Each group took the solver at least one pass over the edges.
         effort = _EFFORT + len(template.groups) * template.arena.edge_nodes
-        nodes = sum(map(size, [*own, template.covered.bdd]))
+        nodes = sum(map(size, [*own, template.covered.bdd])) + unnamed
         overhead = max(_OVERHEAD, _PASSES * nodes)
         kinds[status] = (
             _lines(rules, width - len(_INDENT), effort, overhead) if nodes <= _NODES else []
