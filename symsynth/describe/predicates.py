@@ -16,7 +16,7 @@ from symsynth.describe.widening import function_of, grown, stretched, widened
 _SLOPED_CELLS = 5
 # Nobody reads further than this, so later terms get less care.
 _READ_TERMS = 8
-_CLEARLY_BETTER = 8
+_CLEARLY_BETTER = 2
 
 
 class _Idea:

@@ -22,7 +22,11 @@ def grown(manager: Manager, term: Term, outside: Function, wanted: Function) -> 
 
 
 def stretched(manager: Manager, term: Term, outside: Function) -> Term:
-    """A quicker way to a wide term, which takes all the values that it can get."""
+    """A quicker way to a wide term, which takes all the values that it can get.
+
+    The feature with the most values goes first, while the others are least in its way.
+    """
+    term = sorted(term, key=lambda literal: literal[0].low - literal[0].high)
     wider, earlier = Term(), manager.true
     for (feature, ranges), later in _with_later(manager, term):
         others, start = earlier & later, ranges[0][0]
