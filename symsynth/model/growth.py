@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.arena import Arena, Owner, end_round
+from symsynth.model.leaps import is_time_to_leap, leaps
 from symsynth.model.relations import Part
 from symsynth.model.sets import VertexSet
 
@@ -34,11 +35,13 @@ class Growth:
         self._parts = {**arena.parts, **(parts or {})}
         self._none = arena.manager.false
         inside = within & start
-        self._within, self._inside = within.bdd, inside.bdd
+        self._inside = inside.bdd
+        # No edge leaves the arena, so there is no need to cut sets down to it.
+        self._within = arena.manager.true if within.bdd == arena.vertex_bdd else within.bdd
         free = within - inside - sinks
         self._candidates = {owner: (free & arena.of(owner)).bdd for owner in Owner}
         # What each owner has yet to look at. One that runs out of candidates is dropped.
-        self._unseen = {owner: inside.bdd for owner in Owner if self._has_candidates(owner)}
+        self._unseen = {owner: inside.bdd for owner in Owner if self.can_add(owner)}
 
     @property
     def inside(self) -> VertexSet:
@@ -50,9 +53,11 @@ class Growth:
 
     def saturate(self, owners: tuple[Owner, ...], choosers: tuple[Owner, ...]) -> None:
         """Adds the choosers' vertices that can enter the set, and the others' that must."""
-        before = None
+        before, rounds = None, 0
         while before is not self._inside:
-            before = self._inside
+            before, rounds = self._inside, rounds + 1
+            if is_time_to_leap(rounds):
+                self._leap(choosers)
             for owner in owners:
                 if (fresh := self._take_news(owner)) is not None:
                     found = (self._entering if owner in choosers else self._forced)(owner, fresh)
@@ -72,13 +77,23 @@ class Growth:
         """Those of the owner's given vertices that have no edge to the rest of the subgame."""
         return self.arena.set(self._trapped(owner, vertices.bdd))
 
-    def _has_candidates(self, owner: Owner) -> bool:
+    def can_add(self, owner: Owner) -> bool:
         return self._candidates[owner] != self._none
+
+    def _leap(self, choosers: tuple[Owner, ...]) -> None:
+        """A path into the set counts whole, if all its edges start at candidates of choosers."""
+        steps = [(self._candidates[who], part) for who in choosers for part in self._parts[who]]
+        for paths in leaps(self.arena.space, steps):
+            sources, before = paths.pre(self._inside), self._inside
+            for who in choosers:
+                self._add(sources & self._candidates[who], who)
+            if self._inside == before:
+                return
 
     def _add(self, vertices: Function, owner: Owner) -> None:
         self._inside |= vertices
         self._candidates[owner] &= ~vertices
-        if not self._has_candidates(owner):
+        if not self.can_add(owner):
             self._unseen.pop(owner, None)
         for other in self._unseen:
             self._unseen[other] |= vertices

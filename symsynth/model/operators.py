@@ -104,7 +104,8 @@ class Subgame:
         while True:
             growth.add(growth.entering(RANDOM, layer), RANDOM)
             seed = growth.inside
-            growth.saturate(_ALL, choosers=(EVEN,))
+            # Where Even has no more vertices, nobody has a use for the strata: the rest is one.
+            growth.saturate(_ALL, choosers=(EVEN,) if growth.can_add(EVEN) else (RANDOM,))
             if growth.inside == won:
                 return
             won = growth.inside

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.arena import end_round
+from symsynth.model.leaps import is_time_to_leap, leaps
 from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
 
@@ -17,12 +18,15 @@ _STAGES = 64
 def reachable(space: Space, start: Function, parts: Iterable[Part]) -> Function:
     """Chained: each part's image already sees what the parts before it added."""
     manager, parts = space.manager, list(parts)
-    reached, before = start, manager.false
+    reached, before, rounds = start, manager.false, 0
     while reached != before:
         fresh, before = min(reached & ~before, reached, key=manager.size), reached
         for part in parts:
             fresh |= part.post(fresh)
         reached |= fresh
+        if is_time_to_leap(rounds := rounds + 1):
+            for paths in leaps(space, [(manager.true, part) for part in parts]):
+                reached |= paths.post(reached)
         end_round(space, reached)
     return reached
 

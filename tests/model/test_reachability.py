@@ -1,7 +1,7 @@
 import pytest
 
 import symsynth
-from symsynth.model import reachability
+from symsynth.model import leaps, reachability
 from tests.support.games import seeds
 
 SIZE = 6
@@ -55,11 +55,12 @@ def as_prism(moves):
     return f"mdp module m {declared} {commands(moves, '[m{}]')} endmodule"
 
 
-@pytest.mark.parametrize("stages", [2, 64])
+@pytest.mark.parametrize(("stages", "deep"), [(2, 512), (64, 512), (2, 1)])
 @pytest.mark.parametrize("written", [as_game, as_prism])
-def test_stages_find_what_a_plain_search_does(written, stages, monkeypatch):
+def test_stages_find_what_a_plain_search_does(written, stages, deep, monkeypatch):
+    monkeypatch.setattr(leaps, "DEEP_ROUNDS", deep)
     monkeypatch.setattr(reachability, "_STAGES", stages)
-    for random in seeds(60, stages):
+    for random in seeds(60 if deep > 1 else 15, stages):
         moves = random_moves(random)
         found = symsynth.parse(written(moves)).vertices
         assert {tuple(vertex.values()) for vertex in found} == search(moves)

@@ -3,7 +3,8 @@ from itertools import product
 import pytest
 
 import symsynth
-from symsynth.model import arena, operators, relations
+from symsynth.model import arena, leaps, operators, relations
+from tests.bench.models import RANDOM_WALK
 from tests.support import oracle
 from tests.support.data import SPECS, counterexamples, rows
 from tests.support.games import KINDS, as_listed, build, ids, mixed_kinds, random_game, seeds
@@ -93,6 +94,22 @@ def test_attractors_that_go_along_one_axis_first(monkeypatch):
             for region in (solution.almost_sure, solution.positive)
         )
         assert tuple(found) == oracle.regions(listed), listed
+
+
+def test_attractors_that_leap(monkeypatch):
+    monkeypatch.setattr(leaps, "DEEP_ROUNDS", 1)
+    for random in seeds(100):
+        check_against_brute_force(random_game(random, [random.choice(KINDS)], (5, 8)))
+
+
+def test_a_long_walk_takes_few_images(backend, monkeypatch):
+    monkeypatch.setattr(leaps, "DEEP_ROUNDS", 32)
+    length = 3000 if backend == "autoref" else 10**6
+    game = symsynth.parse(RANDOM_WALK, {"N": length}, backend=backend)
+    solution = symsynth.solve(game, "F x=N", positive=True)
+    counts = [each.count() for each in (game.vertices, solution.almost_sure, solution.positive)]
+    assert counts == [length + 1, 1, length]
+    assert game.vertices.arena.manager.images < 600
 
 
 @pytest.mark.parametrize("name", counterexamples())
