@@ -3,7 +3,7 @@
 from random import Random
 
 import symsynth as library
-from tests.bench.running import call, header, row, timed
+from tests.bench.running import call, cpu_timed, header, row
 from tests.support.data import EXPONENTIAL, SHARED, SPECS, rows
 
 GOALS = [(0, 0), (15, 31), (3, 20), (12, 4), (7, 28), (1, 11), (14, 17), (9, 9)]
@@ -21,22 +21,22 @@ def _goals(count):
 
 def time_from_scratch(count):
     game = _patrol()
-    seconds, solution = timed(lambda: library.solve(game, ["safe", *_goals(count)]))
+    seconds, solution = cpu_timed(lambda: library.solve(game, ["safe", *_goals(count)]))
     return seconds, solution.almost_sure.count()
 
 
 def time_adding():
     solution, steps = library.solve(_patrol(), "safe"), []
     for goal in _goals(len(GOALS)):
-        seconds, solution = timed(lambda goal=goal, solution=solution: solution.add(goal))
+        seconds, solution = cpu_timed(lambda goal=goal, solution=solution: solution.add(goal))
         steps.append((seconds, solution.almost_sure.count(), solution.step))
     return steps
 
 
 def time_a_fault():
     game = _patrol()
-    solving, solution = timed(lambda: library.solve(game))
-    adapting, faulty = timed(lambda: solution.without("north when x == 6 & y == 5"))
+    solving, solution = cpu_timed(lambda: library.solve(game))
+    adapting, faulty = cpu_timed(lambda: solution.without("north when x == 6 & y == 5"))
     assert faulty.step == "survived" and faulty.almost_sure == solution.almost_sure
     return solving, adapting
 

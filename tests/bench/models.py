@@ -1,45 +1,5 @@
 """Games of any size for the benchmarks, as text that every release reads."""
 
-BY_HAND = """
-var turn: {{robot, floor, person}};
-var px, py: 0..{last};
-var order: bool;
-var x, y: 0..{last};
-var intent: {{none, n, e, s, w}};
-var loaded: bool;
-var battery: 0..{full};
-define wall(a, b) = {walls};
-define walkway(a, b) = {walkway};
-
-init turn == robot & walkway(px, py) & x == 1 & y == 1 & battery == {full}
-  & intent == none & !order & !loaded;
-
-even when turn == robot then turn' = floor {{
-  wait: skip;
-  north: !wall(x, y - 1) & battery > 0 -> intent' = n;
-  east: !wall(x + 1, y) & battery > 0 -> intent' = e;
-  south: !wall(x, y + 1) & battery > 0 -> intent' = s;
-  west: !wall(x - 1, y) & battery > 0 -> intent' = w;
-  pick: x == {last} - 1 & y == {last} - 1 & order & !loaded -> loaded' & !order';
-  drop: x == {last} - 1 & y == 1 & loaded -> !loaded';
-  charge: x == 1 & y == 1 -> battery' = {full};
-}}
-random when turn == floor then turn' = person & intent' = none {{
-  slip: skip;
-  grip: intent != none -> battery' = battery - 1
-    & x' = x + (intent == e ? 1 : intent == w ? -1 : 0)
-    & y' = y + (intent == s ? 1 : intent == n ? -1 : 0);
-}}
-odd when turn == person then turn' = robot {{
-  walk: abs(px' - px) + abs(py' - py) <= 1 & walkway(px', py') & (order => order');
-}}
-
-objective safe = G !(x == px & y == py);
-objective powered = G battery > 0;
-objective picked = GF !order;
-objective delivered = GF !loaded;
-"""
-
 RANDOM_WALK = """
 dtmc
 const int N;
@@ -65,16 +25,6 @@ def warehouse_map(size, roaming=False):
     return ["".join(square(x, y) for x in range(size)) for y in range(size)]
 
 
-def warehouse_by_hand(rows, full):
-    """The same game without a table, a choice or LTL: slipping takes a turn of its own."""
-
-    def squares(letter):
-        cells = ((x, y) for y, row in enumerate(rows) for x, at in enumerate(row) if at == letter)
-        return " | ".join(f"(a == {x} & b == {y})" for x, y in cells)
-
-    return BY_HAND.format(last=len(rows) - 1, full=full, walls=squares("#"), walkway=squares("h"))
-
-
 def philosophers(count):
     """Lehmann and Rabin's dining philosophers, in the form that needs no fair scheduler.
 
@@ -98,3 +48,12 @@ def philosophers(count):
 
     eating = " | ".join(among(seat, 8, 9) for seat in range(count))
     return "\n".join(["mdp", *map(module, range(count)), f'label "eat" = {eating};'])
+
+
+def flags(count):
+    """The controller raises one flag at a time, and the adversary lowers one."""
+    return f"""
+var b[{count}], mine: bool;
+even when mine then !mine' {{ for i in 0..{count - 1} {{ up: b[i]'; }} }}
+odd when !mine then mine' {{ for i in 0..{count - 1} {{ down: !b[i]'; }} }}
+"""

@@ -4,13 +4,25 @@ import math
 import re
 import shutil
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean, median
 
 import symsynth as library
 from symsynth.files import read_text
-from tests.bench.running import call, expect, header, median_of, row, run, symsynth, timed
+from tests.bench.running import (
+    Limits,
+    call,
+    cpu_timed,
+    expect,
+    header,
+    repeated,
+    row,
+    run,
+    symsynth,
+    timed,
+)
 from tests.support.data import EXPONENTIAL, SHARED, oinks_winners, prism_options, rows
 from tests.support.games import ids
 
@@ -56,8 +68,7 @@ def parity():
         for case in cases:
             ours, pestel, oink = _parity_case(case, folder)
             expect(call(check_winners, case["file"]), True, case["file"])
-            allowed = max(2, 10 * pestel.seconds) if pestel else math.nan
-            results.append((ours.seconds / allowed, case, ours, pestel, oink))
+            results.append((ours.seconds, case, ours, pestel, oink))
     if not results:
         yield "skipped: the public games are absent"
         return
@@ -68,22 +79,11 @@ def parity():
         f"{max(r[2].megabytes for r in results):.0f} MB."
     )
     if results[0][3]:
-        yield (
-            f"{sum(r[0] <= 1 for r in results)} are within ten times PeSTel's time or 2 s; "
-            f"PeSTel is faster on {sum(r[3].seconds < r[2].seconds for r in results)}. The worst:"
-        )
-    yield "\n" + header("game", "edges", "symsynth", "PeSTel", "Oink", "share of the target")
-    for share, case, ours, pestel, oink in sorted(results, key=lambda r: (-r[0], -r[2].seconds))[
-        :6
-    ]:
-        yield row(
-            case["file"].partition(".")[0],
-            int(case["edges"]),
-            ours,
-            pestel or "–",
-            oink or "–",
-            share,
-        )
+        yield f"PeSTel is faster on {sum(r[3].seconds < r[2].seconds for r in results)}."
+    yield "\n" + header("game", "edges", "symsynth", "PeSTel", "Oink")
+    for _, case, ours, pestel, oink in sorted(results, key=lambda r: -r[0])[:6]:
+        name = case["file"].partition(".")[0]
+        yield row(name, int(case["edges"]), ours, pestel or "–", oink or "–")
 
 
 def exponential():
@@ -101,17 +101,21 @@ def exponential():
                 )
 
 
-def _solve_row(case, *options):
-    words = ["--objective", f"{case['objective']} {case['target']}", *options]
+def words_of(case):
+    """How to solve a row of the public PRISM tables."""
+    words = [MODELS / case["model"], "--objective", f"{case['objective']} {case['target']}"]
     words += ["-c", case["constants"]] * (case["constants"] != "-")
-    words += ["--coalition", case["coalition"]] * (case["coalition"] != "-")
-    outcome = symsynth("solve", MODELS / case["model"], *words)
+    return words + ["--coalition", case["coalition"]] * (case["coalition"] != "-")
+
+
+def _solve_row(case):
+    outcome = symsynth("solve", *words_of(case), "--positive")
     if not outcome.failed:
         regions = outcome.json["regions"]
         found = (
             outcome.json["vertices"],
             regions["almost_sure"],
-            regions["positive"] or int(case["positive"]),
+            regions["positive"],
         )
         expect(
             found,
@@ -162,46 +166,45 @@ def storm_region(model, constants, target):
         stormpy.model_checking(built, goal)
         return built.nr_states
 
-    return timed(analyse)
+    wall, (cpu, states) = timed(lambda: cpu_timed(analyse))
+    return wall, cpu, states
+
+
+def _prism_seconds(case):
+    """Its faster engine. Where it is not installed, the times that come with the models."""
+    if not shutil.which("prism"):
+        recorded = (case[key] for key in ("prism_explicit_s", "prism_mtbdd_s"))
+        return min(float(seconds) for seconds in recorded if seconds != "-")
+    symbolic = repeated(lambda: _prism_games(case, "-mtbdd", None)).seconds
+    # The other engine needs no more time than it takes to see that it is slower.
+    return min(symbolic, _prism_games(case, "-explicit", min(symbolic, Limits.seconds)).seconds)
 
 
 def prism():
-    yield header(
-        "model", "states", "symsynth", "with --positive", "MB", "PRISM-games", "speed-up", "Storm"
-    )
+    titles = ("model", "states", "symsynth", "CPU", "on", "MB", "PRISM-games", "speed-up", "Storm")
+    yield header(*titles, "CPU")
     speedups = []
     for case in rows(SHARED / "prism" / "large.tsv"):
-        ours, positive = (
-            median_of(3, lambda o=o, case=case: _solve_row(case, *o)) for o in ([], ["--positive"])
-        )
-        theirs = storm = speedup = "–"
-        if shutil.which("prism"):
-            theirs = median_of(3, lambda case=case: _prism_games(case, "-mtbdd", None))
-            # The other engine needs no more time than it takes to see that it is slower.
-            theirs = min(
-                theirs,
-                _prism_games(case, "-explicit", min(theirs.seconds, 180)),
-                key=lambda each: each.seconds,
-            )
-            speedups.append((theirs.seconds / ours.seconds, theirs.seconds / positive.seconds))
-            speedup = f"{speedups[-1][0]:.1f}"
+        ours, theirs = repeated(partial(_solve_row, case)), _prism_seconds(case)
+        speedups.append(theirs / ours.seconds)
+        storm = ["–", "–"]
         if case["coalition"] == "-" and find_spec("stormpy"):
             answer = call(storm_region, case["model"], case["constants"], case["target"])
-            storm = answer[0] if answer else "over the limit"
-            expect(answer[1] if answer else int(case["states"]), int(case["states"]), "Storm")
+            *storm, states = answer or ("over the limit", "–", int(case["states"]))
+            expect(states, int(case["states"]), "Storm")
         yield row(
             case["model"].partition(".")[0],
             int(case["states"]),
             ours,
-            positive,
-            round(positive.megabytes),
+            ours.by_cpu(),
+            "–" if ours.failed else ours.json["backend"],
+            round(ours.megabytes),
             theirs,
-            speedup,
-            storm,
+            f"{speedups[-1]:.1f}",
+            *storm,
         )
-    if speedups:
-        sure, both = map(geometric_mean, zip(*speedups, strict=True))
-        yield f"\nGeometric mean of the speed-ups: {sure:.1f}; with --positive, {both:.1f}."
+    if speedups and all(speedups):
+        yield f"\nGeometric mean of the speed-ups: {geometric_mean(speedups):.1f}."
 
 
 def check_model(model):

@@ -19,6 +19,7 @@ from tests.support.data import ROOT
 class Limits:
     seconds = 180.0
     gigabytes = 8.0
+    repeats = 3
 
 
 class WrongAnswerError(Exception):
@@ -26,12 +27,17 @@ class WrongAnswerError(Exception):
 
 
 class Outcome(NamedTuple):
-    """Wall seconds from start to exit, which are infinite if it `failed`."""
+    """Wall and `cpu` seconds from start to exit, which are infinite if it `failed`."""
 
     seconds: float
     megabytes: float
     output: str
     failed: str = ""
+    cpu: float = math.inf
+
+    def by_cpu(self):
+        """With the time of all its threads and children, which other work disturbs far less."""
+        return self._replace(seconds=self.cpu)
 
     @property
     def json(self):
@@ -54,10 +60,15 @@ def _resident(process):
     return total
 
 
-def run(*command, stdin=os.devnull, seconds=None, codes=(0,)):
+def _children_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def run(*command, stdin=os.devnull, seconds=None, codes=(0,), environment=None):
     seconds, peak, failed = seconds or Limits.seconds, 0, ""
     with tempfile.TemporaryFile() as output, open(stdin, "rb") as source:
-        started = time.perf_counter()
+        started, spent = time.perf_counter(), _children_seconds()
         words = [str(word) for word in command]
         process = psutil.Popen(
             words,
@@ -65,6 +76,7 @@ def run(*command, stdin=os.devnull, seconds=None, codes=(0,)):
             stdout=output,
             stderr=subprocess.DEVNULL,
             cwd=ROOT,
+            env=os.environ | (environment or {}),
             start_new_session=True,
         )
         looked = started
@@ -87,11 +99,16 @@ def run(*command, stdin=os.devnull, seconds=None, codes=(0,)):
             peak / 2**20,
             output.read().decode(errors="replace"),
             failed,
+            math.inf if failed else _children_seconds() - spent,
         )
 
 
 def median_of(repeats, measure):
     return sorted((measure() for _ in range(repeats)), key=lambda each: each.seconds)[repeats // 2]
+
+
+def repeated(measure):
+    return median_of(Limits.repeats, measure)
 
 
 def symsynth(*words, **options):
@@ -115,6 +132,12 @@ def timed(function):
     started = time.perf_counter()
     result = function()
     return time.perf_counter() - started, result
+
+
+def cpu_timed(function):
+    started = time.process_time()
+    result = function()
+    return time.process_time() - started, result
 
 
 def header(*titles):

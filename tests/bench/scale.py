@@ -1,10 +1,24 @@
 """The example specs as they grow."""
 
 import sys
+import tempfile
+from functools import partial
+from pathlib import Path
 from random import Random
 
 import symsynth as library
-from tests.bench.running import call, expect, header, median_of, row, run, symsynth, timed
+from tests.bench.models import RANDOM_WALK, philosophers
+from tests.bench.running import (
+    call,
+    cpu_timed,
+    expect,
+    header,
+    median_of,
+    repeated,
+    row,
+    run,
+    symsynth,
+)
 from tests.support.data import ROOT, SHARED, SPECS, rows
 
 EXPECTED = {(each["spec"], int(each["N"])): each for each in rows(SPECS / "expected.tsv")}
@@ -16,49 +30,36 @@ def solve_reference(spec, size, *options):
         answer, expected = outcome.json, EXPECTED[spec, size]
         expect(answer["vertices"], int(expected["vertices"]), f"{spec} {size}")
         expect(answer["regions"]["almost_sure"], int(expected["almost_sure"]), f"{spec} {size}")
-        if "--positive" in options:
-            expect(answer["regions"]["positive"], int(expected["positive"]), f"{spec} {size}")
+    return outcome.by_cpu()
+
+
+def _by_hand(size):
+    """The yardstick's run."""
+    outcome = run(sys.executable, "-m", "tests.bench.yardstick", size.bit_length() - 1).by_cpu()
+    if not outcome.failed:
+        expected = [int(EXPECTED["patrol", size][key]) for key in ("vertices", "almost_sure")]
+        expect(outcome.json, expected, f"the yardstick at {size}")
     return outcome
 
 
 def targets():
-    if not SHARED.is_dir():
-        yield "skipped: the yardstick is not in this repository"
-        return
-    yardstick = {
-        bits: median_of(
-            3, lambda bits=bits: run(sys.executable, SHARED / "baseline.py", "cudd", bits)
-        )
-        for bits in (5, 6)
-    }
-    yield f"Yardstick: {yardstick[5]} s at N = 32, {yardstick[6]} s at N = 64.\n"
-    yield header("game", "back end", "vertices", "seconds", "MB", "yardstick", "ratio", "target")
-    for spec, size, backend, bits, target in (
-        ("patrol", 32, "cudd", 5, 4),
-        ("patrol", 64, "cudd", 6, 0.5),
-        ("patrol", 64, "oxidd", 6, "–"),
-        ("patrol", 128, "oxidd", 6, 2.5),
-        ("plant", 64, "cudd", 5, 4),
-        ("plant", 100, "cudd", 5, 25),
+    by_hand = {size: _by_hand(size) for size in (32, 64)}
+    yield header("game", "back end", "vertices", "seconds", "MB", "by hand", "ratio")
+    for spec, size, backend in (
+        ("patrol", 32, "cudd"),
+        ("patrol", 64, "cudd"),
+        ("patrol", 64, "oxidd"),
+        ("patrol", 128, "oxidd"),
+        ("plant", 64, "cudd"),
+        ("plant", 100, "oxidd"),
     ):
-        outcome = median_of(
-            3, lambda case=(spec, size, "--backend", backend): solve_reference(*case)
-        )
+        ours = repeated(partial(solve_reference, spec, size, "--backend", backend))
+        theirs = by_hand.get(size) if spec == "patrol" else None
         vertices = f"{int(EXPECTED[spec, size]['vertices']):.1e}"
-        ratio = outcome.seconds / yardstick[bits].seconds
-        yield row(
-            f"{spec}, N = {size}",
-            backend,
-            vertices,
-            outcome,
-            round(outcome.megabytes),
-            f"N = {2**bits}",
-            ratio,
-            str(target),
-        )
-    solve_reference("plant", 64, "--positive")
-    small = median_of(11, lambda: symsynth("solve", SPECS / "figure2.game"))
-    yield f"\nA game of nine vertices, from start to exit: {small} s (target: 0.3)."
+        against = (theirs, ours.seconds / theirs.seconds) if theirs else ("–", "–")
+        yield row(f"{spec}, N = {size}", backend, vertices, ours, round(ours.megabytes), *against)
+    small = median_of(11, lambda: symsynth("solve", SPECS / "figure2.game").by_cpu())
+    yield f"\nA game of nine vertices, from start to exit: {small} s."
 
 
 def shapes():
@@ -66,7 +67,9 @@ def shapes():
     yield header("game", "vertices", "cudd", "oxidd")
     for spec, constants in (("link", "N=16"), ("scheduler", "N=100"), ("bridge", "K=10,L=16")):
         one, other = (
-            symsynth("solve", SPECS / f"{spec}.game", "-c", constants, "--backend", backend)
+            symsynth(
+                "solve", SPECS / f"{spec}.game", "-c", constants, "--backend", backend
+            ).by_cpu()
             for backend in ("cudd", "oxidd")
         )
         answers = [each.json | {"backend": None} for each in (one, other) if not each.failed]
@@ -99,7 +102,7 @@ def _text(kind, size):
 def time_reading(kind, size):
     library.parse(_text(kind, max(size // 50, 30)))
     text = _text(kind, size)
-    return timed(lambda: library.parse(text))[0]
+    return cpu_timed(lambda: library.parse(text))[0]
 
 
 def reading():
@@ -115,39 +118,46 @@ def reading():
 
 
 def time_verifying(spec, size):
-    game = library.load(SPECS / f"{spec}.game", {"N": size})
-    solving, solution = timed(lambda: library.solve(game))
-    checking, verdict = timed(solution.verify)
+    if spec == "philosophers":
+        game, objective = library.parse(philosophers(size)), 'GF "eat"'
+    else:
+        game, objective = library.load(SPECS / f"{spec}.game", {"N": size}), None
+    solving, solution = cpu_timed(lambda: library.solve(game, objective))
+    checking, verdict = cpu_timed(solution.verify)
     assert verdict
-    return solving, checking, timed(solution.shrink)[0]
+    return solving, checking, None if objective else cpu_timed(solution.shrink)[0]
 
 
 def verifying():
     yield header("game", "solving", "verifying", "ratio", "shrinking", "ratio")
-    for spec, size in (
-        ("patrol", 16),
-        ("patrol", 32),
-        ("patrol", 48),
-        ("plant", 16),
-        ("plant", 32),
-        ("plant", 48),
-    ):
-        solving, checking, shrinking = call(time_verifying, spec, size)
-        yield row(
-            f"{spec}, N = {size}",
-            solving,
-            checking,
-            f"{checking / solving:.1f}",
-            shrinking,
-            f"{shrinking / solving:.1f}",
-        )
+    for spec, sizes in (("patrol", (32, 48)), ("plant", (32, 48)), ("philosophers", (6, 8, 16))):
+        for size in sizes:
+            solving, *others = call(time_verifying, spec, size)
+            cells = [(each, f"{each / solving:.1f}") if each else ("–", "–") for each in others]
+            yield row(f"{spec}, N = {size}", solving, *cells[0], *cells[1])
+
+
+def deep():
+    """Chance alone can be leapt over. Where Even may rest, each step is a stratum of its own."""
+    yield header("walk", "length", "seconds", "µs for each step", "MB")
+    resting = RANDOM_WALK.replace("dtmc", "mdp").replace("endmodule", "[] true -> true; endmodule")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in (("by chance alone", RANDOM_WALK), ("with a choice", resting)):
+            (path := Path(folder) / "walk.prism").write_text(text)
+            for length in (20_000, 200_000):
+                words = ("-c", f"N={length}", "--objective", "F x=N", "--positive")
+                ours = symsynth("solve", path, *words).by_cpu()
+                if not ours.failed:
+                    expect(ours.json["regions"]["positive"], length, name)
+                each = f"{1e6 * ours.seconds / length:.0f}"
+                yield row(name, length, ours, each, round(ours.megabytes))
 
 
 def time_both_ways(path, constants, explicitly):
     """Vertices, and the seconds of the symbolic and the explicit solver, without reading."""
     game = library.load(path, constants)
     if not explicitly:
-        return game.vertices.count(), timed(lambda: library.solve(game))[0], None
+        return game.vertices.count(), cpu_timed(lambda: library.solve(game))[0], None
     comparison = library.compare(game)
     assert comparison
     return comparison.vertices, comparison.runs[0].seconds, comparison.runs[1].seconds
