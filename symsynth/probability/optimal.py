@@ -6,6 +6,7 @@ keep the play from settling in a bad end component, and that is an almost-sure q
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
     from symsynth.analysis.explicit.arrays import Mask
     from symsynth.probability.graphs import Floats
     from symsynth.probability.listing import Listed
+
+# Above this, the chance of losing tells edges apart more finely. Vertices of equal value must be
+# judged alike, so it is no number that a value is apt to be.
+_LIKELY = math.log(2)
 
 
 class Optimal(NamedTuple):
@@ -70,7 +75,10 @@ def _optimal(problem: Problem) -> Optimal:
         if attempt.shortfalls.max() <= PRECISION:
             return attempt.optimal
         failures.append(attempt)
-    return min(failures, key=lambda attempt: attempt.shortfalls.max()).optimal
+    result, _, guarantee = min(failures, key=lambda attempt: attempt.shortfalls.max()).optimal
+    # Where the bounds say next to nothing, it may not even win with positive probability.
+    template = result.template._replace(covered=result.template.covered & guarantee.positive)
+    return Optimal(result._replace(template=template), values, guarantee)
 
 
 def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
@@ -89,10 +97,14 @@ def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attem
     import numpy as np
 
     graph, winning, losing = listed.graph, values.solved(False), values.solved(True)
-    best = np.where((winning.upper < losing.upper)[graph.sources], winning.taken, losing.taken)
+    best = np.where((winning.upper < _LIKELY)[graph.sources], winning.taken, losing.taken)
     may_be_best = (winning.upper[graph.targets] >= winning.lower[graph.sources]) & (
         losing.lower[graph.targets] <= losing.upper[graph.sources]
     )
+    # Values too small for a float are still better than 0.
+    may_be_best &= graph.targets != graph.lost
+    best |= may_be_best & (winning.lower == 0)[graph.sources]
+    best &= graph.targets != graph.lost
 
     def attempt(allowed: Mask, effort: Effort) -> _Attempt:
         with progress.phase("building the optimal template"):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import symsynth
+from symsynth.analysis.verifier import verify
 from symsynth.probability import cycles, extent, linear, rational
 from symsynth.probability.bounds import Bounds, Effort
 from symsynth.probability.guarantee import guarantee_of
@@ -81,6 +82,15 @@ def test_a_chance_below_all_floats_is_not_called_zero():
     assert bounds.lower == 0 < bounds.value < bounds.upper < 1e-290
     with pytest.raises(symsynth.LimitError, match="must lie between 1e-290"):
         value(posed(symsynth.parse(text + " const double p = pow(0.1, 400);"), "F x=9"))
+
+
+def test_a_template_keeps_a_chance_below_all_floats():
+    text = """mdp module m x: [0..9] init 1; [give_up] x>0 & x<9 -> (x'=0);
+        [go] x>0 & x<9 -> 1e-60: (x'=x+1) + 1-1e-60: (x'=0);
+        [quit] x>0 & x<9 -> (x'=0); endmodule"""
+    result, *_ = synthesize_optimal(problem := posed(symsynth.parse(text), "F x=9"))
+    assert problem.game.initial <= result.template.covered == result.positive
+    assert verify(problem, result.template, positive=True).sound
 
 
 def test_each_way_to_bounds_holds_the_truth_alone(monkeypatch):
