@@ -10,8 +10,7 @@ from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
 from symsynth.api.properties import Properties, Property
 from symsynth.errors import InputError, LimitError
 from symsynth.model.problem import Problem
-from symsynth.probability.bounds import Bounds
-from symsynth.probability.questions import answer
+from symsynth.probability.questions import Answer, answer
 from symsynth.turns import in_turn
 
 
@@ -37,17 +36,9 @@ class Probability(NamedTuple):
         return named | {"result": result, "lower": self.lower, "upper": self.upper}
 
     def __str__(self) -> str:
-        return f"{self.name + ': ' if self.name else ''}{self.property}: {self._in_words()}"
-
-    def _in_words(self) -> str:
-        if self.unsupported:
-            return f"skipped; {self.unsupported}"
-        if isinstance(self.result, bool):
-            return str(self.result).lower()
-        assert self.lower is not None and self.upper is not None
-        if isinstance(self.result, tuple) and not self.warnings:
-            return "from {} to {}, by initial state".format(*(Bounds(p, p) for p in self.result))
-        return str(Bounds(self.lower, self.upper))
+        found = Answer(self.result, self.lower, self.upper, self.warnings)
+        words = f"skipped; {self.unsupported}" if self.unsupported else str(found)
+        return ": ".join(filter(None, (self.name, self.property, words)))
 
 
 @in_turn

@@ -62,7 +62,9 @@ def _remarks(name: str, each: Visits, runs: int) -> Iterator[str]:
         soon = amount(each.most_steps, "step")
         if each.reached > 1:
             soon = f"{each.mean_steps:,.1f} steps on average, and {each.most_steps:,} at most"
-        where = "in the other runs, getting there took" if each.reached < runs else "getting there took"
+        where = (
+            "in the other runs, getting there took" if each.reached < runs else "getting there took"
+        )
         yield f"{name}: {where} {soon}"
     if each.priorities:
         counts = (f"{level}: {count:,}" for level, count in sorted(each.priorities.items()))

@@ -27,6 +27,15 @@ class Answer(NamedTuple):
     upper: float | None = None
     warnings: tuple[str, ...] = ()
 
+    def __str__(self) -> str:
+        if isinstance(self.result, bool):
+            return str(self.result).lower()
+        if self.lower is None or self.upper is None:
+            return "no initial vertex"
+        if isinstance(self.result, tuple) and not self.warnings:
+            return "from {} to {}, by initial state".format(*(Bounds(p, p) for p in self.result))
+        return str(Bounds(self.lower, self.upper))
+
 
 def answer(question: Question | None, problem: Problem, values: Values | None = None) -> Answer:
     """With no question, the least chance of winning. `values` are the problem's, if at hand."""

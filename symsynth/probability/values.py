@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from symsynth import progress
 from symsynth.model.arena import Arena
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import PUBLISHED, Problem, Result
 from symsynth.model.sets import VertexSet
 from symsynth.probability import extent
 from symsynth.probability.bounds import NEVER, SURELY, Bounds
+from symsynth.synthesis.almost_sure import almost_sure, positive_region
 
 if TYPE_CHECKING:
     from symsynth.analysis.explicit.arrays import Ints
@@ -115,8 +116,6 @@ class _BestChances(Values):
 
     @cached_property
     def sure(self) -> VertexSet:
-        from symsynth.synthesis.almost_sure import almost_sure
-
         if self._result:
             return self._result.almost_sure
         with progress.phase("solving"):
@@ -124,8 +123,6 @@ class _BestChances(Values):
 
     @cached_property
     def positive(self) -> VertexSet:
-        from symsynth.synthesis.almost_sure import positive_region
-
         if self._result and self._result.positive is not None:
             return self._result.positive
         with progress.phase("solving for positive winning"):
@@ -148,7 +145,5 @@ class _BestChances(Values):
 
 def values_of(problem: Problem, result: Result | None = None) -> Values:
     """The best chances that Even can make sure of. A result for the problem lends its regions."""
-    from symsynth.model.problem import PUBLISHED
-
     usable = result and result.step != PUBLISHED and result.problem.arena is problem.arena
     return _BestChances(problem, result if usable else None)
