@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 # What the searches for all goals may take together. Further out, a controller follows the chains.
 STEERING_NODES = 5_000_000
 # The same for weighing the outcomes. Past it, all moves that may shorten a distance are as good.
-WEIGHED_NODES = 100_000
+WEIGHED_NODES = 30_000
 
 
 class _Shared:
