@@ -14,6 +14,8 @@ from symsynth.describe.vocabulary import Vocabulary
 from symsynth.describe.widening import function_of, grown, stretched, widened
 
 _SLOPED_CELLS = 5
+# Each definition that is tried takes a pass over the care set.
+_NAMED_NODES = 100_000
 # Nobody reads further than this, so later terms get less care.
 _READ_TERMS = 8
 _CLEARLY_BETTER = 2
@@ -187,7 +189,9 @@ class Cover:
         """The user's definitions, where the cells that are kept decide them."""
         manager = self.manager
         project = partial(manager.product(self._dropped), self._care)
-        for name, holds in self.words.definitions(self._cells):
+        for name, holds in self.words.definitions(
+            self._cells, _NAMED_NODES // manager.size(self._care)
+        ):
             yes, no = project(holds), project(~holds)
             if yes & no == manager.false and manager.false not in (yes, no):
                 yield Named(self.words.space, name, yes)

@@ -82,9 +82,10 @@ def describe_result(result: Result, conflict_free: bool, chances: Sequence[str] 
         regions["positive"] = problem.visible(result.positive)
         regions["losing"] = states - regions["positive"]
     lines.append("")
+    total, nouns = states.count(), game.arena.notation.syntax.vertex
     for name, region in regions.items():
-        share = region.count() * 1000 // states.count() / 10
-        lines.append(f"{name:13}{counted(region)} ({share}%)")
+        count = region.count()
+        lines.append(f"{name:13}{amount(count, *nouns)} ({count * 1000 // total / 10}%)")
     if game.initial is not None:
         verdict = _verdict(game.initial, sure, regions.get("positive"))
         if game.is_specification:

@@ -99,11 +99,12 @@ class Vocabulary:
         terms = self._game.terms() if self._game else {}
         return [(name, holds, self.manager.support(holds)) for name, holds in terms.items()]
 
-    def definitions(self, cells: Sequence[Plain]) -> list[tuple[str, Function]]:
-        """Those that read some of the cells."""
+    def definitions(self, cells: Sequence[Plain], most: int) -> list[tuple[str, Function]]:
+        """The first of those that read some of the cells."""
         bits = {bit for each in cells for bit in each.bits}
         found = [(name, holds) for name, holds, read in self._definitions if read & bits]
-        return [(name, holds) for name, holds in found[:_DEFINITIONS] if self._reads_back(name)]
+        del found[min(most, _DEFINITIONS) :]
+        return [(name, holds) for name, holds in found if self._reads_back(name)]
 
     def _reads_back(self, name: str) -> bool:
         """A definition may have no value at some vertices, and then is an error on its own."""
