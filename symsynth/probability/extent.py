@@ -14,8 +14,6 @@ from symsynth.model.sets import VertexSet
 
 VALUED_VERTICES = 20_000_000
 VALUED_EDGES = 100_000_000
-# About this many vertices are listed and solved in the time of one image.
-_VERTICES_PER_IMAGE = 30_000
 
 
 def _count(vertices: VertexSet) -> int:
@@ -46,20 +44,25 @@ def needed(arena: Arena, start: VertexSet, within: VertexSet, edges: float = mat
 
     Or else all of the set, if that is quicker to list than to search.
     """
-    with progress.phase("finding the vertices to list"), unless_listing_is_quicker(within):
+    with progress.phase("finding the vertices to list"), unless_listing_is_quicker(arena, within):
         return _reachable(arena, start, within, edges)
     return within
 
 
 @contextmanager
-def unless_listing_is_quicker(vertices: VertexSet) -> Iterator[None]:
+def unless_listing_is_quicker(arena: Arena, vertices: VertexSet) -> Iterator[None]:
     """Breaks off work on BDDs once it has cost as much as listing these vertices would."""
     if not listable(vertices):
         yield
         return
-    images = vertices.count() // _VERTICES_PER_IMAGE
-    with suppress(BudgetSpentError), vertices.arena.manager.budget(images):
+    images = vertices.count() // _vertices_per_image(arena)
+    with suppress(BudgetSpentError), arena.manager.budget(images):
         yield
+
+
+def _vertices_per_image(arena: Arena) -> int:
+    """About this many are listed and solved in the time of one image."""
+    return max(30_000, 5 * arena.edge_nodes)
 
 
 def _reachable(arena: Arena, start: VertexSet, within: VertexSet, edges: float) -> VertexSet:

@@ -68,7 +68,7 @@ class _Guarantee(Values):
             for stuck in cycles.stuck_vertices(arena, free, self._conditions):
                 lost |= stuck & undecided
             # Edges that were chosen by their numbers make for large diagrams and slow images.
-            with extent.unless_listing_is_quicker(undecided):
+            with extent.unless_listing_is_quicker(self.arena, undecided):
                 return self._by_images(lost, undecided - lost)
             return self._by_listing(lost, undecided - lost)
 

@@ -115,7 +115,7 @@ def assert_sweeps_agree(problem, starts):
 
 
 def test_sweeps_agree_with_the_product(monkeypatch):
-    monkeypatch.setattr(extent, "_VERTICES_PER_IMAGE", Fraction(1, 10**6))
+    monkeypatch.setattr(extent, "_vertices_per_image", lambda _: Fraction(1, 10**6))
     for random in seeds(30):
         listed, weights = with_two_sinks(random, ["F"])
         game = symsynth.Game(problem_of(listed, weights).game)
