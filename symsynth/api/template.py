@@ -315,7 +315,7 @@ def verify(template: Template) -> Verdict:
         found.conflict_free,
         found.sound,
         found.reason,
-        play_of(template._problem.arena, *found.play),
+        play_of(problem.arena, *found.play, problem=problem),
     )
 
 
