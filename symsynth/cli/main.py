@@ -91,12 +91,13 @@ def _work(args: Namespace) -> int:
     import gc
 
     from symsynth.bdd.backends import import_dd_without_networkx
+    from symsynth.cli.restart import on_the_better_back_end
 
     # Nothing here makes reference cycles to speak of, and collecting costs a fifth of start-up.
     gc.disable()
     if args.backend != "oxidd":
         import_dd_without_networkx()
-    return execute(args)
+    return on_the_better_back_end(execute, args)
 
 
 def _board(args: Namespace) -> Board:
