@@ -3,11 +3,27 @@
 import argparse
 import sys
 
-from tests.bench import changes, control, hoa, maps, peers, scale, sweeps, temporal
+from tests.bench import (
+    changes,
+    control,
+    hoa,
+    maps,
+    peers,
+    probability,
+    releases,
+    scale,
+    steering,
+    sweeps,
+    temporal,
+    words,
+)
 from tests.bench.running import Limits, WrongAnswerError
 
 SUITES = {
-    "targets": scale.targets,
+    "release": releases.release,
+    "beyond": releases.beyond,
+    "yardstick": scale.yardstick,
+    "deep": scale.deep,
     "shapes": scale.shapes,
     "reading": scale.reading,
     "verifying": scale.verifying,
@@ -26,6 +42,10 @@ SUITES = {
     "requirements": temporal.requirements,
     "hoa": hoa.hoa,
     "hoa-forms": hoa.both_forms,
+    "probability": probability.probability,
+    "steering": steering.steering,
+    "words": words.words,
+    "pictures": words.pictures,
 }
 
 
@@ -34,10 +54,13 @@ def main():
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
     parser.add_argument("--timeout", type=float, default=Limits.seconds, help="for each case")
     parser.add_argument("--max-memory", type=float, default=Limits.gigabytes, help="in GB")
+    parser.add_argument("--repeats", type=int, default=Limits.repeats, help="for each median")
+    parser.add_argument("--earlier", metavar="PATH|REVISION", help="for the suite 'release'")
     args = parser.parse_args()
     if unknown := set(args.suites) - SUITES.keys():
         parser.error(f"unknown suites: {', '.join(sorted(unknown))}")
     Limits.seconds, Limits.gigabytes = args.timeout, args.max_memory
+    Limits.repeats, releases.Earlier.source = max(args.repeats, 1), args.earlier
     for name in args.suites or SUITES:
         print(f"\n## {name}\n", flush=True)
         try:

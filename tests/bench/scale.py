@@ -42,7 +42,7 @@ def _by_hand(size):
     return outcome
 
 
-def targets():
+def yardstick():
     by_hand = {size: _by_hand(size) for size in (32, 64)}
     yield header("game", "back end", "vertices", "seconds", "MB", "by hand", "ratio")
     for spec, size, backend in (
@@ -138,11 +138,12 @@ def verifying():
 
 
 def deep():
-    """Chance alone can be leapt over. Where Even may rest, each step is a stratum of its own."""
+    """Chance alone can be leapt over. Where Even picks the coin, each step is a stratum of its own."""
     yield header("walk", "length", "seconds", "µs for each step", "MB")
-    resting = RANDOM_WALK.replace("dtmc", "mdp").replace("endmodule", "[] true -> true; endmodule")
+    other_coin = "[] x>0 & x<N -> 0.4 : (x'=x-1) + 0.6 : (x'=x+1); endmodule"
+    choosing = RANDOM_WALK.replace("dtmc", "mdp").replace("endmodule", other_coin)
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in (("by chance alone", RANDOM_WALK), ("with a choice", resting)):
+        for name, text in (("by chance alone", RANDOM_WALK), ("with a choice", choosing)):
             (path := Path(folder) / "walk.prism").write_text(text)
             for length in (20_000, 200_000):
                 words = ("-c", f"N={length}", "--objective", "F x=N", "--positive")
