@@ -138,7 +138,7 @@ def verifying():
 
 
 def deep():
-    """Chance alone can be leapt over. Where Even picks the coin, each step is a stratum of its own."""
+    """Chance alone can be leapt over. Where Even picks the coin, each step is a stratum."""
     yield header("walk", "length", "seconds", "µs for each step", "MB")
     other_coin = "[] x>0 & x<N -> 0.4 : (x'=x-1) + 0.6 : (x'=x+1); endmodule"
     choosing = RANDOM_WALK.replace("dtmc", "mdp").replace("endmodule", other_coin)
