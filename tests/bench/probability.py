@@ -27,7 +27,7 @@ def _prism_seconds(case):
 
 
 def storm_value(model, constants, text):
-    """Storm's sparse engine with its default method, which gives no bounds, by stormpy 2."""
+    """Storm's sparse engine with its default method, by stormpy 2."""
     import stormpy
 
     def check():
@@ -35,7 +35,7 @@ def storm_value(model, constants, text):
         goal = stormpy.parse_property(text, program)
         program, (goal,) = stormpy.instantiate_constants(program, constants.strip("-"), goal)
         built = stormpy.build_model(program, [goal])
-        return stormpy.model_checking(built, goal).at(built.initial_states[0])
+        return str(stormpy.model_checking(built, goal)[built.initial_states[0]])
 
     return timed(check)
 
