@@ -62,7 +62,9 @@ class Monitor:
             for step in own
         )
         read = set[str]().union(*map(manager.support, by_guard))
-        self.cell = space.extra_cell(self._variable(""), (is_flag, len(states), meaning), read)
+        # Most of a monitor's states go with few letters, but a flag switches whole sets.
+        key = is_flag, len(states), meaning
+        self.cell = space.extra_cell(self._variable(""), key, read, below=not is_flag)
         width = len(self.cell.bits)
         masks = {bit: 1 << n for n, bit in enumerate(self.cell.bits + self.cell.next_bits)}
         self._masks = {bit: masks[bit] for bit in self.cell.bits}

@@ -51,27 +51,30 @@ class Space:
     def extended(self, cells: Sequence[Cell]) -> Space:
         return Space(self.manager, [*self.cells, *cells], self.root)
 
-    def extra_cell(self, variable: Variable, key: object, beside: Collection[str] = ()) -> Cell:
+    def extra_cell(
+        self, variable: Variable, key: object, beside: Collection[str] = (), *, below: bool = False
+    ) -> Cell:
         """A cell on bits of its own, which are the same whenever the key is.
 
-        New bits go just above the lowest variable with a bit in `beside`, or else on top.
+        New bits go just above, or `below`, the lowest variable with a bit in `beside`; else on top.
         """
         root, manager = self.root, self.manager
         if key not in root._extra:
             names = (f"@extra{number}" for number in count())
             bits = tuple(islice((name for name in names if not manager.has(name)), variable.width))
             cell = Cell(variable, variable.name, bits, tuple(f"{bit}'" for bit in bits))
-            manager.insert(interleave([cell]), root._gap_above(beside))
+            manager.insert(interleave([cell]), root._gap_beside(beside, below))
             root._extra[key] = cell
         return root._extra[key]._replace(variable=variable, name=variable.name)
 
-    def _gap_above(self, bits: Collection[str]) -> int:
+    def _gap_beside(self, bits: Collection[str], below: bool) -> int:
         """A level that parts no variable's bits, and so no variables that are interleaved."""
         level, cells = self.manager.level, (*self.cells, *self._extra.values())
-        gap = max(map(level, bits), default=0)
+        gap = max((level(bit) + below for bit in bits), default=0)
         spans = ([*map(level, cell.bits + cell.next_bits)] for cell in cells if cell.bits)
-        for top, bottom in sorted(((min(span), max(span)) for span in spans), reverse=True):
-            gap = top if top < gap <= bottom else gap
+        for top, bottom in sorted(((min(span), max(span)) for span in spans), reverse=not below):
+            if top < gap <= bottom:
+                gap = bottom + 1 if below else top
         return gap
 
     def narrowed(self, function: Function, care: Function) -> Function:
