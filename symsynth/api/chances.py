@@ -71,16 +71,7 @@ class Chances:
             yield f"{'probability':13}{value}{least}; the template guarantees {guarantee}"
         if self.result.question and self.answer.result is not None:
             every = ", as PRISM asks it of every strategy" * bool(self.result.question.opposite)
-            yield f"{'result':13}{in_words(self.answer)}{every}"
-
-
-def in_words(found: Answer) -> str:
-    if isinstance(found.result, bool):
-        return str(found.result).lower()
-    assert found.lower is not None and found.upper is not None
-    if isinstance(found.result, tuple) and not found.warnings:
-        return "from {} to {}, by initial state".format(*(Bounds(p, p) for p in found.result))
-    return str(Bounds(found.lower, found.upper))
+            yield f"{'result':13}{self.answer}{every}"
 
 
 def least_at_start(values: Values) -> Bounds | None:

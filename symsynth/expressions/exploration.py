@@ -12,8 +12,6 @@ from symsynth.model.space import Space
 
 T = TypeVar("T")
 
-EXPLORATION_ROUNDS = 500
-
 
 def explore(
     evaluator: Evaluator,
@@ -34,7 +32,7 @@ def explore(
             raise
         first, watched = error, error.variables
     reached, frontier, widest = initial, initial, limits.INTEGER_BITS
-    for _ in range(EXPLORATION_ROUNDS):
+    for _ in range(limits.EXPLORATION_ROUNDS):
         # Values near the frontier are taken in too, about as many as are known. So the set
         # doubles in each round where it would else grow by one step.
         seen, fresh = (_count(space, each, watched) for each in (reached, frontier))

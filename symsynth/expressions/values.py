@@ -52,7 +52,6 @@ RELATIONS: dict[str, Callable[[Exact, Exact], bool]] = {
     ">=": operator.ge,
 }
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-FRACTION_BITS = 1 << 16
 # What is left of a fraction that outgrows those. A double has 53.
 _KEPT_BITS = 256
 # Up to this many cases are listed wherever they are, so that definitions need one value only.
@@ -104,8 +103,8 @@ def _limited(cases: Iterator[T], most: int) -> list[T]:
 
 def _shortened(value: Exact) -> Fraction:
     magnitude = value.numerator.bit_length() - value.denominator.bit_length()
-    if abs(magnitude) + _KEPT_BITS >= FRACTION_BITS:
-        raise TooLargeError(f"this number needs more than {FRACTION_BITS:,} bits")
+    if abs(magnitude) + _KEPT_BITS >= limits.FRACTION_BITS:
+        raise TooLargeError(f"this number needs more than {limits.FRACTION_BITS:,} bits")
     unit = Fraction(2) ** (magnitude - _KEPT_BITS)
     return round(value / unit) * unit
 
@@ -152,7 +151,7 @@ class Arithmetic:
     def gathered(self, cases: Iterable[tuple[Exact, Function]]) -> Number:
         merged: dict[Exact, Function] = {}
         for value, where in cases:
-            if max(abs(value.numerator), value.denominator).bit_length() > FRACTION_BITS:
+            if max(abs(value.numerator), value.denominator).bit_length() > limits.FRACTION_BITS:
                 if not self.care.meets(where):
                     continue
                 value = _shortened(value)

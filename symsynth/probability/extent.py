@@ -6,14 +6,11 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from symsynth import progress
+from symsynth import limits, progress
 from symsynth.bdd.manager import BudgetSpentError
 from symsynth.errors import LimitError
 from symsynth.model.arena import Arena, end_round
 from symsynth.model.sets import VertexSet
-
-VALUED_VERTICES = 20_000_000
-VALUED_EDGES = 100_000_000
 
 
 def _count(vertices: VertexSet) -> int:
@@ -21,21 +18,21 @@ def _count(vertices: VertexSet) -> int:
 
 
 def listable(vertices: VertexSet) -> bool:
-    return _count(vertices) <= VALUED_VERTICES
+    return _count(vertices) <= limits.VALUED_VERTICES
 
 
 def check_vertices(vertices: VertexSet) -> None:
     if not listable(vertices):
         raise LimitError(
             f"these numbers need a list of at least {_count(vertices):,} vertices; "
-            f"the limit is {VALUED_VERTICES:,}"
+            f"the limit is {limits.VALUED_VERTICES:,}"
         )
 
 
 def check_edges(count: int) -> None:
-    if count > VALUED_EDGES:
+    if count > limits.VALUED_EDGES:
         raise LimitError(
-            f"these numbers need a list of {count:,} edges; the limit is {VALUED_EDGES:,}"
+            f"these numbers need a list of {count:,} edges; the limit is {limits.VALUED_EDGES:,}"
         )
 
 

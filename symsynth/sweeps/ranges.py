@@ -10,17 +10,16 @@ from itertools import islice, product
 from numbers import Integral
 from typing import Any
 
+from symsynth import limits
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.options import scalar_constant
-
-SWEEP_CASES = 100_000
 
 Constants = dict[str, Any]
 
 
 def check_count(cases: int) -> None:
-    if cases > SWEEP_CASES:
-        raise LimitError(f"this sweep has more cases than the limit of {SWEEP_CASES:,}")
+    if cases > limits.SWEEP_CASES:
+        raise LimitError(f"this sweep has more cases than the limit of {limits.SWEEP_CASES:,}")
 
 
 def combinations(over: Mapping[str, object]) -> list[Constants]:
@@ -35,7 +34,7 @@ def _values(name: str, given: object) -> list[Any]:
         given = _range(name, given) if ":" in given else [given]
     if not isinstance(given, Iterable) or isinstance(given, Mapping):
         raise InputError(f"{name} must range over a list or a text like '1:5', not {given!r:.60}")
-    values = [plain(name, each) for each in islice(given, SWEEP_CASES + 1)]
+    values = [plain(name, each) for each in islice(given, limits.SWEEP_CASES + 1)]
     check_count(len(values))
     if not values:
         raise InputError(f"there is no value for {name} to range over")

@@ -6,14 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from symsynth import limits
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import LOST, PENDING, WON, TooLargeError
 
-CLAUSES = 1_000
-
-_PRODUCTS = 4 * CLAUSES
+_PRODUCTS = 4 * limits.CLAUSES
 
 
 class Clause(NamedTuple):
@@ -88,7 +87,7 @@ class Acceptance:
         demands = [demand for demand in demands if demand.clauses != clauses]
         for demand in demands:
             if len(clauses) * len(demand.clauses) > _PRODUCTS:
-                raise TooLargeError(f"more than {CLAUSES:,} clauses in its normal form")
+                raise TooLargeError(f"more than {limits.CLAUSES:,} clauses in its normal form")
             joined = (
                 self._simplified(Clause(one.often | other.often, one.rarely + other.rarely))
                 for one, other in product(clauses, demand.clauses)
@@ -129,8 +128,8 @@ class Acceptance:
                 twin = next((other for other in kept if _twins(other, clause)), None)
                 kept = [other for other in kept if other is not twin]
                 kept.append(self._united(twin, clause) if twin else clause)
-            if len(kept) > CLAUSES:
-                raise TooLargeError(f"more than {CLAUSES:,} clauses in its normal form")
+            if len(kept) > limits.CLAUSES:
+                raise TooLargeError(f"more than {limits.CLAUSES:,} clauses in its normal form")
         return tuple(kept)
 
     def _implies(self, one: Clause, other: Clause) -> bool:

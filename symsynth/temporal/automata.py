@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
+from symsynth import limits
 from symsynth.bdd import Function, Manager
 from symsynth.model.monitors import Monitor, State
 from symsynth.recursion import Recursive, run
 from symsynth.temporal.alphabet import Alphabet
-
-MONITOR_STATES = 1 << 17
 
 S = TypeVar("S", bound=Hashable)
 
@@ -50,7 +49,7 @@ def explore(
     start: S,
     steps: Callable[[S], Iterable[tuple[S, int, Function]]],
     letters: Function,
-    limit: int = MONITOR_STATES,
+    limit: int = limits.MONITOR_STATES,
 ) -> Table[S]:
     """States are numbered as they are found, which makes a binary counter of a deadline."""
     states, numbers, rows = [start], {start: 0}, list[Row]()

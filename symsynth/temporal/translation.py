@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, combinations
 
+from symsynth import limits
 from symsynth.bdd import Function
 from symsynth.errors import LimitError
 from symsynth.limits import deep_recursion
@@ -19,7 +20,6 @@ from symsynth.temporal.acceptance import Acceptance, Demand
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import (
     LOST,
-    MONITOR_STATES,
     PENDING,
     SIGNAL,
     WON,
@@ -35,8 +35,6 @@ from symsynth.temporal.parities import condition_of
 from symsynth.temporal.rewriting import Splitter, cosafe, safe
 from symsynth.temporal.terms import AND, ATOM, OR, UNTIL, WEAK, Term, Terms
 from symsynth.temporal.words import Words
-
-NESTED_CASES = 256
 
 # The work that one monitor may take, in cases for each state that it may have.
 _EFFORT_PER_STATE = 24
@@ -130,7 +128,7 @@ class _Translation:
         if split is not term:
             return self._demand(split, vital)
         if finite:
-            return self._finite(term, vital, MONITOR_STATES)
+            return self._finite(term, vital, limits.MONITOR_STATES)
         if not term.nested(WEAK, UNTIL):
             return self._progressing(term, vital)
         if not term.nested(UNTIL, WEAK):
@@ -144,8 +142,10 @@ class _Translation:
             inside = dict.fromkeys(weak for until in recurring for weak in until.endless(WEAK))
             for lasting in _subsets(list(inside)):
                 guesses.append((recurring, lasting))
-                if len(guesses) > NESTED_CASES:
-                    raise TooLargeError(f"more than {NESTED_CASES:,} cases in its normal form")
+                if len(guesses) > limits.NESTED_CASES:
+                    raise TooLargeError(
+                        f"more than {limits.NESTED_CASES:,} cases in its normal form"
+                    )
         for recurring, lasting in guesses:
             strong, weak = cosafe(terms, lasting), safe(terms, recurring)
             checks = terms.join(
@@ -176,7 +176,7 @@ class _Translation:
         return self._acceptance.rarely(seen[SIGNAL], words).marked(seen)
 
     def _watched(
-        self, term: Term, vital: bool, attempt: Attempt | None, limit: int = MONITOR_STATES
+        self, term: Term, vital: bool, attempt: Attempt | None, limit: int = limits.MONITOR_STATES
     ) -> dict[int, Function]:
         """Where the monitor of a term shows each mark."""
         if any((each.ticks or 0) >= limit for each in term.walk()):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import symsynth
-from symsynth.frontends.language import tables
+from symsynth import limits
 from symsynth.frontends.language.constants import read_constant
 from tests.frontends.test_input import SAVED_AS
 from tests.support.data import SPECS
@@ -153,7 +153,7 @@ def test_two_slashes_that_were_meant_to_divide():
 
 
 def test_the_limit_on_tables(monkeypatch):
-    monkeypatch.setattr(tables, "TABLE_ENTRIES", 100)
+    monkeypatch.setattr(limits, "TABLE_ENTRIES", 100)
     doubling = "".join(f"const t{n + 1} = [t{n}, t{n}];" for n in range(60))
     with pytest.raises(symsynth.LimitError, match="at most 100 entries"):
         symsynth.parse("const t0 = 1;" + doubling + MOVE)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import symsynth
+from symsynth import limits
 from symsynth.analysis.verifier import verify
 from symsynth.probability import cycles, extent, linear, rational
 from symsynth.probability.bounds import Bounds, Effort
@@ -188,7 +189,7 @@ def test_only_what_can_be_reached_is_listed(monkeypatch):
     assert holds(values.at(problem.arena.point({"x": 2, "junk": 77})), Fraction(12, 13))
     with pytest.raises(symsynth.LimitError, match="2,000,000,000,002 vertices; the limit is"):
         synthesize_optimal(problem)
-    monkeypatch.setattr(extent, "VALUED_EDGES", 3)
+    monkeypatch.setattr(limits, "VALUED_EDGES", 3)
     with pytest.raises(symsynth.LimitError, match="4 edges"):
         value(problem)
 

@@ -3,8 +3,7 @@
 import pytest
 
 import symsynth
-from symsynth import InputError, LimitError
-from symsynth.temporal import automata
+from symsynth import InputError, LimitError, limits
 
 SPEC = """
 const N = 3;
@@ -134,14 +133,14 @@ def test_refusals_name_the_part_to_blame(game, text, error, message):
 
 
 def test_a_monitor_that_grows_is_given_up(game, monkeypatch):
-    assert automata.MONITOR_STATES >= 100_000
-    monkeypatch.setattr("symsynth.temporal.translation.MONITOR_STATES", 500)
+    assert limits.MONITOR_STATES >= 100_000
+    monkeypatch.setattr(limits, "MONITOR_STATES", 500)
     with pytest.raises(LimitError, match=r"G \(a => F\[20,25\] b\) needs .* 500 states"):
         condition(game, "(GF c) & G (a => F[20,25] b)")
 
 
 def test_a_normal_form_that_grows_is_given_up(monkeypatch):
-    monkeypatch.setattr("symsynth.temporal.acceptance.CLAUSES", 20)
+    monkeypatch.setattr(limits, "CLAUSES", 20)
     with pytest.raises(LimitError, match="more than 20 clauses"):
         condition(symsynth.parse(SPEC, {"N": 30}), "exists(i in 0..N-1: (FG p[i]) & GF q[i])")
 

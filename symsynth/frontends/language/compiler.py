@@ -39,8 +39,6 @@ from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.reachability import reachable_in_stages
 
-OBJECTIVES = 100_000
-
 _ON_SETS = (Kind.SAFETY, Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
 
 
@@ -185,9 +183,13 @@ class _Compiler:
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:
         evaluator, names = self.evaluator, set()
-        instances = list(islice(unrolled(evaluator, requirements(self.spec), {}), OBJECTIVES + 1))
-        for last in instances[OBJECTIVES:]:
-            raise last.item.name.too_large(f"the game has more than {OBJECTIVES:,} objectives")
+        instances = list(
+            islice(unrolled(evaluator, requirements(self.spec), {}), limits.OBJECTIVES + 1)
+        )
+        for last in instances[limits.OBJECTIVES :]:
+            raise last.item.name.too_large(
+                f"the game has more than {limits.OBJECTIVES:,} objectives"
+            )
         for (at, written), local, suffix in instances:
             name = at.value + suffix
             if name in names:

@@ -16,7 +16,6 @@ from symsynth.expressions.options import Options, scalar_constant
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.language.tables import (
-    TABLE_ENTRIES,
     Contents,
     Data,
     Path,
@@ -158,8 +157,8 @@ class _Converter:
         value = _unwrapped(given)
         if isinstance(value, list):
             self.entries += len(value)
-            if len(path) >= limits.NESTING or self.entries > 2 * TABLE_ENTRIES:
-                most = f"{TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
+            if len(path) >= limits.NESTING or self.entries > 2 * limits.TABLE_ENTRIES:
+                most = f"{limits.TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
                 raise LimitError(f"a table has at most {most}, which is the limit")
             row = [self.data(entry, (*path, index)) for index, entry in enumerate(value)]
             # That is how numpy, and so Gymnasium, holds a map.

@@ -13,8 +13,6 @@ from typing import NamedTuple
 from symsynth import limits
 from symsynth.errors import InputError, LimitError, Place
 
-TABLE_ENTRIES = 4_000_000
-
 _SHOWN_ENTRIES = 16
 _SHOWN_WIDTH = 48
 _SPACE = re.compile(r"[^\S\t\n]")
@@ -61,8 +59,8 @@ class Contents:
                 if _form(row) != _form(first):
                     ragged = f"{{}} is {_form(row)}, but {{}} is {_form(first)}"
                     raise blame(position, f"this table is ragged: {ragged}")
-            if len(rows) * len(first) > TABLE_ENTRIES or len(shape) >= limits.NESTING:
-                most = f"{TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
+            if len(rows) * len(first) > limits.TABLE_ENTRIES or len(shape) >= limits.NESTING:
+                most = f"{limits.TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
                 raise LimitError(f"a table has at most {most}, which is the limit", place_of(()))
             shape.append(len(first))
             layer = [entry for row in rows for entry in row]

@@ -10,13 +10,13 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 
+from symsynth import limits
 from symsynth.bdd import Function, Manager
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Evaluator, Flaw, Locals
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
-    FRACTION_BITS,
     Arithmetic,
     Exact,
     Integer,
@@ -230,15 +230,15 @@ def _power(base: Exact, exponent: Exact) -> Exact:
     if exponent.denominator != 1:
         return Fraction(math.pow(base, exponent))
     size = max(abs(base.numerator), base.denominator).bit_length() - 1
-    if size * abs(int(exponent)) <= FRACTION_BITS:
+    if size * abs(int(exponent)) <= limits.FRACTION_BITS:
         return Fraction(base) ** int(exponent)
-    digits, traps = int(FRACTION_BITS * math.log10(2)), [decimal.Overflow, decimal.Subnormal]
+    digits, traps = int(limits.FRACTION_BITS * math.log10(2)), [decimal.Overflow, decimal.Subnormal]
     context = decimal.Context(_POWER_DIGITS, Emin=-digits, Emax=digits, traps=traps)
     try:
         rounded_base = context.divide(base.numerator, base.denominator)
         return Fraction(context.power(rounded_base, int(exponent)))
     except decimal.DecimalException:
-        raise TooLargeError(f"this power needs more than {FRACTION_BITS:,} bits") from None
+        raise TooLargeError(f"this power needs more than {limits.FRACTION_BITS:,} bits") from None
 
 
 def _logarithm(value: Exact, base: Exact) -> Exact:
