@@ -13,7 +13,7 @@ from symsynth.model.template import Chain, LiveGroup
 
 # Telling the vertices where Even must make progress from those where it may doubles the images
 # of a layer, unless those are local. After this many such tests in one chain, both kinds are
-# sources of the next group.
+# sources of the next group; with local images, only if none of the tests has found anything.
 FORCING_TESTS = 32
 # The same once the set outgrows both the edges and this many nodes. Where Even interleaves many
 # components, "all of them get there" is a far larger diagram than "one of them can".
@@ -122,12 +122,14 @@ class Subgame:
         most = max(FORCING_NODES, self.arena.edge_nodes)
         budget = count() if self.arena.irregular else range(FORCING_TESTS)
         tests = takewhile(lambda _: self.arena.manager.size(growth.inside.bdd) <= most, budget)
+        ever_forced = False
         while True:
             growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
             near = growth.touching(EVEN)
-            for _ in tests:
+            for _ in tests if ever_forced or len(groups) < FORCING_TESTS else ():
                 if not (forced := growth.trapped(EVEN, near)):
                     break
+                ever_forced = True
                 growth.add(forced, EVEN)
                 growth.saturate((ODD, RANDOM), choosers=(RANDOM,))
                 near = near - forced | growth.touching(EVEN)
