@@ -16,14 +16,20 @@ _STAGES = 64
 
 
 def reachable(space: Space, start: Function, parts: Iterable[Part]) -> Function:
-    """Chained: each part's image already sees what the parts before it added."""
+    """Chained: each part's image already sees what the parts before it added.
+
+    A part looks only at what is new to it, unless the whole set takes fewer nodes than its front.
+    """
     manager, parts = space.manager, list(parts)
     reached, before, rounds = start, manager.false, 0
+    seen = [manager.false] * len(parts)
     while reached != before:
-        fresh, before = min(reached & ~before, reached, key=manager.size), reached
-        for part in parts:
-            fresh |= part.post(fresh)
-        reached |= fresh
+        by_front = manager.size(reached & ~before) <= manager.size(reached)
+        before = reached
+        for number, part in enumerate(parts):
+            sources = reached & ~seen[number] if by_front else reached
+            seen[number] = reached
+            reached |= part.post(sources)
         if is_time_to_leap(rounds := rounds + 1):
             for paths in leaps(space, [(manager.true, part) for part in parts]):
                 reached |= paths.post(reached)
