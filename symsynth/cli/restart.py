@@ -18,10 +18,12 @@ from symsynth import files, progress
 from symsynth.bdd.backends import oxidd_can_take_over
 from symsynth.cli.terminal import complain
 
-# The work is long once its large sets add up to so many nodes: a second or two on CUDD.
-LONG_WORK_NODES = 4_000_000
-# What has to be done again raises that mark: each round on a small set, and each character read.
-_LARGE_SET, _SMALL_ROUND, _CHARACTER = 4000, 200, 10
+# The work is long once the sets of its rounds add up to so many nodes: a second or two on CUDD.
+LONG_WORK_NODES = 3_000_000
+# Sets up to this size count for a fraction, since OxiDD gains little on them.
+_LARGE_SET, _FRACTION = 16_000, 16
+# What has to be done again counts against starting over: each round, and each character read.
+_ROUND, _CHARACTER = 250, 10
 _MEASURED_EVERY = 4
 # OxiDD starts with larger tables, and collects garbage later.
 _LEAST_MEMORY = 1 << 30
@@ -74,7 +76,9 @@ class _Gauge:
             self._weigh(nodes(), images)
 
     def _weigh(self, size: int, images: int) -> None:
-        self._nodes += _MEASURED_EVERY * (size if size > _LARGE_SET else -_SMALL_ROUND)
+        self._nodes += _MEASURED_EVERY * (
+            (size if size > _LARGE_SET else size // _FRACTION) - _ROUND
+        )
         if self._nodes > LONG_WORK_NODES + _CHARACTER * sum(map(len, self._inputs.values())):
             self._may_stop = False
             if oxidd_can_take_over():

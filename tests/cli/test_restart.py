@@ -14,7 +14,7 @@ pytest.importorskip("dd.cudd")
 
 PROGRAM = (
     "from symsynth.cli import main, restart as r; "
-    "r.LONG_WORK_NODES, r._LARGE_SET, r._CHARACTER = {nodes}, 0, 0; main.run()"
+    "r.LONG_WORK_NODES, r._LARGE_SET, r._ROUND, r._CHARACTER = {nodes}, 0, 0, 0; main.run()"
 )
 NOTE = "starts again on OxiDD"
 PATROL = (SPECS / "patrol.game").read_text()
