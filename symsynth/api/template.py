@@ -180,7 +180,9 @@ class Template:
         if not all(any(map(objective.same_as, own)) for objective in request.objectives):
             names = ", ".join(objective.name for objective in own)
             warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=3)
-        problem = Problem(saved.problem.game, request.objectives, memory=saved.problem.memory)
+        # What is best depends on the faults. What is sound does not, as they are prohibited.
+        faults = saved.problem.faults if saved.optimal else None
+        problem = Problem(saved.problem.game, request.objectives, faults, saved.problem.memory)
         return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
     @property

@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
+from symsynth.analysis.cycles import Graph
+from symsynth.model.arena import EVEN
 from symsynth.model.game import Question
 from symsynth.model.problem import Problem
 from symsynth.probability.bounds import PRECISION, Bounds
@@ -13,6 +15,7 @@ from symsynth.probability.deadlines import deadline_of
 from symsynth.probability.values import Values, values_of
 
 _COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+_NO_RESULT = "the faults leave a state with no choice, so PRISM has no result for this property"
 
 
 class Answer(NamedTuple):
@@ -43,8 +46,11 @@ def answer(question: Question | None, problem: Problem, values: Values | None = 
         return Answer(None)
     losing = bool(question and question.negated)
     if question and question.opposite:
-        problem = Problem(problem.game, question.opposite(), problem.faults)
+        game = problem.game.with_coalition(["*"]) if problem.game.players else problem.game
+        problem = Problem(game, question.opposite(), problem.faults)
         values, losing = None, not losing
+    if question and (question.opposite or losing) and _may_get_stuck(problem):
+        return Answer(None, warnings=(_NO_RESULT,))
     if question and question.sign and question.bound in (0, 1):
         return Answer(_by_regions(question, values or values_of(problem), losing))
     extreme = _extremes(problem, values, losing)
@@ -53,6 +59,17 @@ def answer(question: Question | None, problem: Problem, values: Values | None = 
     if not question.sign:
         return _number(extreme(False), extreme(True))
     return _compared(question, extreme(question.sign in ("<", "<=")))
+
+
+def _may_get_stuck(problem: Problem) -> bool:
+    """There a play meets neither a formula nor its negation."""
+    if not problem.stuck or not problem.game.initial:
+        return False
+    arena = problem.working
+    graph = Graph(arena, arena.edges_of(EVEN))
+    return bool(
+        graph.reachable(problem.at_start(problem.game.initial), arena.vertices) & problem.stuck
+    )
 
 
 def _extremes(problem: Problem, values: Values | None, losing: bool) -> Callable[[bool], Bounds]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from operator import index
 from typing import Any
@@ -13,12 +13,12 @@ from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
 from symsynth.errors import InputError, LimitError, SymsynthError
 from symsynth.frontends.graph import PlainLanguage
-from symsynth.model.arena import RANDOM, Arena, Owner
+from symsynth.model.arena import EVEN, RANDOM, Arena, Owner
 from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel, Language, Map
 from symsynth.model.monitors import Monitor, State
-from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation, Syntax
+from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation
 from symsynth.model.objectives import Condition, Kind, Objective
 from symsynth.model.problem import Faults, Problem, Result
 from symsynth.model.relations import Part
@@ -253,7 +253,7 @@ class Reader:
         return GameModel(
             str(saved["name"]),
             arena,
-            _language(arena.notation.syntax)(self.space),
+            _language(arena, bool(saved["players"])),
             None if saved["initial"] is None else self.vertices(arena, saved["initial"]),
             [self._objective(arena, each) for each in saved["objectives"]],
             dict(saved["constants"]),
@@ -316,9 +316,10 @@ def _variable(saved: Mapping[str, Any]) -> Variable:
     return variable
 
 
-def _language(syntax: Syntax) -> Callable[[Space], Language]:
-    if syntax != PRISM_SYNTAX:
-        return PlainLanguage
+def _language(arena: Arena, has_players: bool) -> Language:
+    if arena.notation.syntax != PRISM_SYNTAX:
+        return PlainLanguage(arena.space)
     from symsynth.frontends.prism.queries import PrismLanguage
 
-    return PrismLanguage.over
+    model_type = "smg" if has_players else "mdp" if arena.of(EVEN) else "dtmc"
+    return PrismLanguage.over(arena.space, model_type)

@@ -110,3 +110,38 @@ def test_a_whole_file_of_properties(cli, tmp_path):
     )
     soon, reward = ran.json["results"]
     assert (soon["name"], soon["result"]) == ("soon", 0.6) and "reward" in reward["unsupported"]
+
+
+@pytest.mark.filterwarnings("ignore:on an MDP")
+@pytest.mark.parametrize("text", ["P>=1 [ F s>0 ]", "Pmin=? [ F s=1 ]", "<<*>> P<=0.5 [ G s!=2 ]"])
+def test_a_state_with_no_choice_meets_no_formula_and_no_negation(text):
+    solution = symsynth.solve(symsynth.parse(DOOR), text)
+    assert solution.without("kick").result is not None
+    with pytest.warns(UserWarning, match="leave a state with no choice"):
+        assert solution.without("rest").result is None
+
+
+@pytest.mark.filterwarnings("ignore:on an MDP")
+def test_a_saved_mdp_is_still_one(tmp_path):
+    symsynth.solve(symsynth.parse(DOOR), "F s>0").save(tmp_path / "s")
+    game = symsynth.Solution.load(tmp_path / "s").game
+    answers = symsynth.probabilities(game, ["P>=1 [ F s>0 ]", "<<*>> P>=1 [ F s>0 ]"])
+    assert [each.result for each in answers] == [False, True]
+
+
+def test_every_strategy_means_those_of_all_players(cli, tmp_path):
+    game, saved = tmp_path / "door.prism", tmp_path / "saved.json"
+    players = "smg player one [push], [kick], [wait] endplayer player two [rest] endplayer"
+    game.write_text(DOOR.replace("mdp", players))
+    cli("solve", game, "--coalition", "two", "--objective", "F s>0", "--save", saved)
+    assert (
+        cli("solve", game, "--objective", "P>=1 [ F s>0 ]", "--reuse", saved, "--json").json[
+            "result"
+        ]
+        is False
+    )
+
+
+def test_an_optimal_template_is_verified_with_its_faults(cli, tmp_path):
+    cli("solve", LAKE, "--optimal", "--disable", "up", "--save", tmp_path / "s")
+    assert cli("verify", LAKE, tmp_path / "s").code == 0

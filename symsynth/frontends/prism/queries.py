@@ -23,7 +23,7 @@ from symsynth.frontends.prism.operators import (
 from symsynth.frontends.prism.parser import parse_expression
 from symsynth.frontends.prism.paths import Path, is_temporal, parse_path
 from symsynth.frontends.prism.tokens import Cursor, one_line
-from symsynth.model.arena import EVEN, ODD, Arena
+from symsynth.model.arena import ODD, Arena
 from symsynth.model.game import Query, Question
 from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -48,23 +48,23 @@ class EveryStrategyWarning(UserWarning):
 
 
 class PrismLanguage:
-    """`model_type` is None where it is not known, and `has_coalition` says if the user gave one."""
+    """`has_coalition` says if the user gave one."""
 
     def __init__(
-        self, evaluator: PrismEvaluator, model_type: str | None = None, has_coalition: bool = True
+        self, evaluator: PrismEvaluator, model_type: str, has_coalition: bool = True
     ) -> None:
         self.evaluator = evaluator
         self.model_type = model_type
         self.has_coalition = has_coalition
 
     @classmethod
-    def over(cls, space: Space) -> PrismLanguage:
+    def over(cls, space: Space, model_type: str) -> PrismLanguage:
         """For a model of which only the variables are known."""
         scope = Scope(FUNCTIONS)
         scope.variables.update(space.variables)
         evaluator = PrismEvaluator(space.manager, scope)
         evaluator.space = space
-        return cls(evaluator)
+        return cls(evaluator, model_type)
 
     def nested(self) -> PrismLanguage:
         """The same language, in a scope that may get further names."""
@@ -98,6 +98,11 @@ class PrismLanguage:
         name, tokens = read_name(cursor), list(cursor.tokens[cursor.at :])
         while tokens and tokens[-1].text == ";":
             tokens.pop()
+        for token in tokens:
+            if token.text == ";":
+                raise source.error(
+                    "these are several properties; give each on its own", token.start
+                )
         if probability := read_probability(Cursor(source, tokens, cursor.end)):
             text = one_line(source, tokens[0].start, tokens[-1].end)
             return self._answering(arena, probability, text, name)
@@ -123,8 +128,7 @@ class PrismLanguage:
             )
 
     def _answering(self, arena: Arena, asked: Probability, text: str, name: str | None) -> Query:
-        source, sign = asked.path.source, asked.sign
-        model_type = self.model_type or ("smg" if arena.of(EVEN) or arena.of(ODD) else "dtmc")
+        source, sign, model_type = asked.path.source, asked.sign, self.model_type
         negated = sign in ("<", "<=") if sign else asked.optimum == "min"
         if model_type != "dtmc" and not sign and not asked.optimum:
             message = "where there are choices, 'P=?' has no one value; write Pmax=? or Pmin=?"
