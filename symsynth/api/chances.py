@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from symsynth.api.selection import SetLike, one_vertex
 from symsynth.errors import InputError
@@ -14,6 +14,17 @@ from symsynth.probability.bounds import PRECISION, Bounds
 from symsynth.probability.guarantee import guarantee_of, guarantee_within
 from symsynth.probability.questions import Answer, answer
 from symsynth.probability.values import Values, values_of
+from symsynth.synthesis import faults
+
+
+class ChanceLoss(NamedTuple):
+    """A `MoveLoss`, with the best `probability` that is left; None with no initial vertex."""
+
+    move: str
+    template_survives: bool
+    still_won: bool
+    lost: int
+    probability: float | None
 
 
 class Chances:
@@ -62,6 +73,20 @@ class Chances:
             result = self.answer.result
             data["result"] = list(result) if isinstance(result, tuple) else result
         return data
+
+    def resilience(self) -> list[ChanceLoss]:
+        problem, report = self.result.problem, []
+        for loss, (_, edges, moves) in zip(
+            faults.resilience(self.result), faults.single_faults(problem), strict=True
+        ):
+            values = (
+                self.values
+                if loss.template_survives
+                else values_of(faults.with_faults(problem, edges, moves))
+            )
+            least = least_at_start(values)
+            report.append(ChanceLoss(*loss, least and number(least)))
+        return report
 
     def lines(self) -> Iterator[str]:
         if self.result.optimal and self._at_the_start:

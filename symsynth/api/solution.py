@@ -23,7 +23,7 @@ from symsynth.synthesis.construct import synthesize
 from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
-    from symsynth.api.chances import Chances
+    from symsynth.api.chances import ChanceLoss, Chances
     from symsynth.control.controller import Controller
     from symsynth.control.shield import Shield
     from symsynth.control.simulation import Report
@@ -254,11 +254,11 @@ class Solution:
             return self._derived(*_optimal(problem), question=old.question)
         return self._derived(faults.adapt(old, problem), question=old.question)
 
-    def resilience(self) -> list[MoveLoss]:
+    def resilience(self) -> list[MoveLoss] | list[ChanceLoss]:
         """What the loss of each of Even's moves, alone, would do."""
         from symsynth.synthesis.faults import resilience
 
-        return resilience(self._result)
+        return self._chances.resilience() if self._result.optimal else resilience(self._result)
 
     def shrink(self) -> Solution:
         """The same solution with a template that allows the same paths, and is no larger."""

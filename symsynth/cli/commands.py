@@ -216,10 +216,11 @@ def export(args: Namespace) -> int:
         solution, code = _solution(args, game)
         covered, initial = solution.template.covered, solution.game.initial
         if args.to in CONTROLLERS and not (covered and (initial is None or initial <= covered)):
-            complain(
-                "warning: the controller covers "
-                f"{'not all initial vertices' if covered else 'no vertex'}"
+            missed = "does not cover all initial vertices" if covered else "covers no vertex"
+            advice = "; --optimal may give one that does" * (
+                solution.positive is None and game.has_chance
             )
+            complain(f"warning: the controller {missed}{advice * bool(covered)}")
         solution.export(args.output, args.to)
     _wrote(args)
     return code

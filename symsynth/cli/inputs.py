@@ -20,10 +20,11 @@ _ITEMS = re.compile(r",(?=\s*\w+\s*=)")
 
 
 class Solved(NamedTuple):
-    """`composed` is the solution after `--reuse`, and `faulty` that after `--disable`."""
+    """`composed` comes of `--reuse`; `whole` and `faulty` are before and after faults."""
 
     solution: Solution
     composed: Solution | None
+    whole: Solution
     faulty: Solution | None
 
 
@@ -88,7 +89,8 @@ def solved(args: Namespace, game: Game) -> Solved:
     composed = faulty = None
     if args.reuse:
         saved = Solution.load(args.reuse, game)
-        solution = composed = saved.add(None, positive=args.positive, optimal=args.optimal)
+        optimal = args.optimal or (saved.criterion == "optimal" and not args.positive)
+        solution = composed = saved.add(None, positive=args.positive, optimal=optimal)
         if kept := len(solution.objectives) - len(game.objectives):
             complain(
                 f"note: {kept} more objective(s) come from {args.reuse}; in all: "
@@ -100,6 +102,7 @@ def solved(args: Namespace, game: Game) -> Solved:
             solution = solve(
                 game, positive=args.positive, optimal=args.optimal, construction=args.construction
             )
+    whole = solution
     if args.disable:
         solution = faulty = solution.without(*args.disable)
-    return Solved(solution.shrink() if args.shrink else solution, composed, faulty)
+    return Solved(solution.shrink() if args.shrink else solution, composed, whole, faulty)

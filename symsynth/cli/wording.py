@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +19,6 @@ from symsynth.model.variables import Vertex, show_vertex
 
 if TYPE_CHECKING:
     from symsynth.api.comparison import Comparison
-    from symsynth.synthesis.faults import MoveLoss
 
 _LONGEST_VERTEX = 400
 _STEPS = {
@@ -39,7 +38,7 @@ _RELATIONS = {
 
 
 def derivation_json(solved: Solved) -> dict[str, Any]:
-    _, composed, faulty = solved
+    composed, faulty = solved.composed, solved.faulty
     data: dict[str, Any] = {}
     if composed:
         data |= {
@@ -59,10 +58,18 @@ def derivation(solved: Solved) -> Iterator[str]:
         effect = "the template survives, and nothing" if faulty.reused else "the game"
         lines = [f"faults: {disabled} disabled; {effect} was solved again."]
         lost, initial = faulty.lost, faulty.game.initial
-        count = counted(lost)
-        lines.append(
-            cut(f"  lost {count}: {lost.predicate(WIDTH)}" if lost else "  nothing is lost")
-        )
+        if solved.whole.criterion == "optimal" and initial is not None:
+            before, after = solved.whole.bounds(), faulty.bounds()
+            change = (
+                f"falls from {before} to {after}"
+                if after.upper < before.lower
+                else f"stays {after}"
+            )
+            lines.append(f"  the probability {change}")
+        if lost:
+            lines.append(cut(f"  lost {counted(lost)}: {lost.predicate(WIDTH)}"))
+        elif faulty.criterion != "optimal":
+            lines.append("  nothing is lost")
         if lost and initial is not None:
             lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
         yield "\n".join(lines)
@@ -105,13 +112,20 @@ def guarantee(data: Mapping[str, float | None]) -> list[str]:
     return [f"guarantee: whoever obeys the template wins with probability at least {least:g}"]
 
 
-def resilience(losses: list[MoveLoss]) -> str:
+def resilience(losses: Sequence[Any]) -> str:
     yes = {True: "yes", False: "no"}
-    rows = [
+    rows = [["without", "template survives", "still won", "vertices lost"]]
+    rows += [
         [each.move, yes[each.template_survives], yes[each.still_won], number(each.lost)]
         for each in losses
     ]
-    return table([["without", "template survives", "still won", "vertices lost"], *rows])
+    if losses and getattr(losses[0], "probability", None) is not None:
+        # Any chance at all counts as won, which says little beside the chance itself.
+        for row, chance in zip(
+            rows, ["probability", *(f"{each.probability:.6g}" for each in losses)], strict=True
+        ):
+            row[2] = chance
+    return table(rows)
 
 
 def in_full(data: Mapping[str, Any]) -> list[str]:

@@ -76,7 +76,7 @@ def simulate(
     if not covered:
         raise InputError(
             "the template covers no vertex to start from; "
-            + ("try --from, or --positive" if result.positive is None else "try --from")
+            + ("try --from, or --optimal" if result.positive is None else "try --from")
         )
     random = Random(seed)
     simulation = _Simulation(result, opponent, random, trace)

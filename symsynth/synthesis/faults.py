@@ -74,7 +74,7 @@ def adapt(old: Result, problem: Problem) -> Result:
 def resilience(result: Result) -> list[MoveLoss]:
     problem, initial = result.problem, result.problem.game.initial
     before, report = problem.visible(result.region), []
-    for name, edges, moves in _single_faults(problem):
+    for name, edges, moves in single_faults(problem):
         after = adapt(result, with_faults(problem, edges, moves))
         won = problem.visible(after.region)
         still_won = bool(won) if initial is None else initial <= won
@@ -87,7 +87,7 @@ def even_moves(arena: Arena) -> list[str]:
     return list(dict.fromkeys(move.name for move in own))
 
 
-def _single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[str]]]:
+def single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[str]]]:
     arena = problem.game.arena
     if arena.notation.moves:
         for name in even_moves(arena):

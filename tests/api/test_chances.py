@@ -145,3 +145,26 @@ def test_every_strategy_means_those_of_all_players(cli, tmp_path):
 def test_an_optimal_template_is_verified_with_its_faults(cli, tmp_path):
     cli("solve", LAKE, "--optimal", "--disable", "up", "--save", tmp_path / "s")
     assert cli("verify", LAKE, tmp_path / "s").code == 0
+
+
+def test_faults_are_told_in_probabilities(cli):
+    assert (
+        "falls from 0.823529 to 0.227273" in cli("solve", LAKE, "--optimal", "--disable", "up").out
+    )
+    losses = symsynth.solve(symsynth.parse(DOOR), "F s=1", optimal=True).resilience()
+    assert {each.move: each.probability for each in losses} == {
+        "push": 0.3,
+        "kick": 0.6,
+        "wait": 0.6,
+        "rest": 0.6,
+    }
+    assert "0.227273" in cli("solve", LAKE, "--optimal", "--resilience").out
+
+
+def test_a_reused_solution_stays_optimal(cli, tmp_path):
+    cli("solve", LAKE, "--optimal", "--save", tmp_path / "s")
+    for words, criterion in (((), "optimal"), (("--positive",), "positive")):
+        assert (
+            cli("solve", LAKE, "--reuse", tmp_path / "s", *words, "--json").json["criterion"]
+            == criterion
+        )
