@@ -48,10 +48,29 @@ def given_objectives(args: Namespace) -> tuple[list[Any], str | None]:
     """The texts, and the path of a file of properties."""
     given = args.objectives or []
     named_files = [each for each in given if each.lower().endswith((".props", ".pctl"))]
+    for each in given:
+        if each.lower().endswith((".hoa", ".ehoa")) and os.path.isfile(each):
+            raise InputError(f"an automaton is given as --automaton {each}")
     path = args.props or next(iter(named_files), None)
     if args.property and not path:
         raise InputError("--property picks from a file, which --props names")
     return [each for each in given if each not in named_files], path
+
+
+def spare_the_inputs(args: Namespace) -> None:
+    """A saved solution may be written over on purpose. A model is not, but by a slip."""
+    pieces = (piece for each in args.constants for piece in _ITEMS.split(each))
+    tables = [
+        piece.partition("=")[2].strip(", ")[1:]
+        for piece in pieces
+        if re.match(r"[^=]*=\s*@", piece)
+    ]
+    read = [args.game, given_objectives(args)[1], *args.automata, *map(os.path.expanduser, tables)]
+    for option in ("save", "output", "trace"):
+        written = getattr(args, option, None)
+        for path in read if written and os.path.isfile(written) else ():
+            if path and os.path.isfile(path) and os.path.samefile(path, written):
+                raise InputError(f"--{option} {written} would overwrite {path}, which is read")
 
 
 def read(args: Namespace) -> Game:
@@ -64,6 +83,7 @@ def read_apart(
     args: Namespace, *, all_properties: bool = False
 ) -> tuple[Game, list[Any], list[Property]]:
     """The game, the objectives, and the property from a file: or if none is named, all of them."""
+    spare_the_inputs(args)
     constants, (given, path) = given_constants(args.constants), given_objectives(args)
     given += map(Automaton, args.automata)
     picked: list[Property] = []

@@ -226,3 +226,23 @@ def test_a_vertex_that_cannot_be_reached(cli):
     ran = cli("explain", SPECS / "warehouse.game", "--at", "x == 0")
     assert ran.code == 2 and "cannot be reached from the initial vertices" in ran.err
     assert "reached" not in cli("explain", SPECS / "warehouse.game", "--at", "x == 99").err
+
+
+@pytest.mark.parametrize(
+    "words", [("solve", "--save"), ("export", "--to", "c", "--output"), ("simulate", "--trace")]
+)
+@pytest.mark.parametrize("victim", ["lake.game", "lake.map"])
+def test_no_input_is_overwritten(cli, tmp_path, words, victim):
+    texts = {"lake.game": (SPECS / "lake.game").read_text(), "lake.map": "SF\nFG\n"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    ran = cli(
+        words[0],
+        tmp_path / "lake.game",
+        "-c",
+        f"MAP=@{tmp_path}/lake.map",
+        *words[1:],
+        tmp_path / victim,
+    )
+    assert ran.code == 2 and "would overwrite" in ran.err
+    assert (tmp_path / victim).read_text() == texts[victim]
