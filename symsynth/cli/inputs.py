@@ -67,8 +67,8 @@ def spare_the_inputs(args: Namespace) -> None:
     ]
     read = [args.game, given_objectives(args)[1], *args.automata, *map(os.path.expanduser, tables)]
     for option in ("save", "output", "trace"):
-        written = getattr(args, option, None)
-        for path in read if written and os.path.isfile(written) else ():
+        written = getattr(args, option, None) or ""
+        for path in read if os.path.isfile(written) else ():
             if path and os.path.isfile(path) and os.path.samefile(path, written):
                 raise InputError(f"--{option} {written} would overwrite {path}, which is read")
 

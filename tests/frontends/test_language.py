@@ -392,3 +392,16 @@ def test_a_long_array_in_stretches_has_the_same_edges(effect, monkeypatch):
     whole = symsynth.parse(text)
     monkeypatch.setattr(effects, "BLOCK", 2)
     assert symsynth.parse(text).edges_where("m") == whole.edges_where("m")
+
+
+@pytest.mark.parametrize(
+    ("move", "hint"),
+    [
+        ("a: forall(i in 0..1, j in 0..1: q[i][j]) -> skip;", "nest the loops or quantifiers"),
+        ("for i in 0..1, j in 0..1 { a: skip; }", "nest the loops or quantifiers"),
+        ("a: q[0, 1] -> skip;", "its own brackets"),
+    ],
+)
+def test_hints_for_several_indices(move, hint):
+    with pytest.raises(symsynth.InputError, match=hint):
+        symsynth.parse(f"var q[2][2]: bool; even {{ {move} }}")

@@ -26,6 +26,11 @@ _HINTS = (
         r"^\s*var\b[^;]*‸(=|:=|init\b)|\bvar\b[^;]*:[^;]*‸(=|:=|init\b)",
         "give the first value in a declaration of its own, as in var x: 0..3; init x == 0;",
     ),
+    (
+        r"\bin\b[^:{]*‸,\s*\w+\s+in\b|,\s*\w+\s+in\b[^:]*‸:",
+        "one index at a time: nest the loops or quantifiers",
+    ),
+    (r"\w\[[^][]*‸,", "give each index its own brackets, as in board[0][1]"),
     (r"(=|')[^;]*‸,", "join the parts with '&', as in x' = 1 & y' = 2"),
     (r"=\s*‸\{", "write a table in square brackets, as in [1, 2]; 'x in T' looks into it"),
     (r"‸'[^']*'", 'a string stands in double quotes, as in "#"'),
@@ -199,7 +204,10 @@ class _Builder(ExpressionBuilder):
         if function not in BINDERS:
             raise at.error(f"expected one of {', '.join(BINDERS)} before a range and ':'")
         if binding.op not in ("between", "member", "among") or binding.args[0].op != "name":
-            raise binding.error(f"write it as {function}(i in a..b: expression)")
+            raise binding.error(
+                f"write it as {function}(i in a..b: expression), "
+                f"or as {function}(row in TABLE: row[0] …)"
+            )
         index, *domain = binding.args
         if binding.op != "between":
             domain = self.set([domain]) if binding.op == "member" else self.elements(domain)
