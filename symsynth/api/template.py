@@ -308,7 +308,7 @@ def verify(template: Template) -> Verdict:
         return Verdict(True, False, flaw)
     found = verifier.verify(
         problem,
-        checked._replace(covered=problem.at_start(checked.covered)),
+        checked._replace(covered=problem.at_start(problem.visible(checked.covered))),
         template._criterion != Criterion.ALMOST_SURE,
     )
     if found.sound:

@@ -5,6 +5,7 @@ import pytest
 import symsynth
 from symsynth import limits
 from symsynth.storage.saving import checksum
+from tests.cross.inputs import BOARD
 from tests.support.data import FIXTURES, SPECS
 from tests.support.games import build, mixed_kinds, random_game, seeds
 
@@ -127,3 +128,23 @@ def test_the_same_game_in_other_words(saved):
         .replace("stay:", "# rests\nrest:")
     )
     assert symsynth.Solution.load(saved, symsynth.parse(text)).add("desk").reused
+
+
+def test_version_1_with_choices_still_opens(backend):
+    """There flags were also set at choices, so its regions hold helpers that no play reaches."""
+    errand = symsynth.Solution.load(FIXTURES / "solution-v1-prism.json", backend=backend)
+    assert [each["x"] for each in errand.almost_sure] == [0, 1] and errand.verify()
+    assert errand.controller().step({"x": 0}).move == "fetch"
+    assert errand.add("G x<=2").without("on").verify()
+    # The model says 0.9, but that version kept no weights.
+    assert symsynth.probabilities(errand.game, "F<=1 x=1")[0].result == 0.5
+
+
+def test_version_2_still_opens(backend):
+    """With weights, choices, a nested array, a clock, monitors and a fault."""
+    alone = symsynth.Solution.load(FIXTURES / "solution-v2.json", backend=backend)
+    assert (alone.criterion, alone.value(), alone.positive.count()) == ("optimal", 0.75, 64)
+    assert alone.template.size == (88, 36, 0) and alone.verify()
+    assert alone.controller().step(next(iter(alone.game.initial))).move == "glide"
+    into = symsynth.Solution.load(FIXTURES / "solution-v2.json", symsynth.parse(BOARD))
+    assert into.add("F<=2 column == 1 & row == 0").objectives == alone.objectives
