@@ -76,7 +76,7 @@ def resilience(result: Result) -> list[MoveLoss]:
     before, report = problem.visible(result.region), []
     for name, edges, moves in single_faults(problem):
         after = adapt(result, with_faults(problem, edges, moves))
-        won = problem.visible(after.region)
+        won = after.problem.visible(after.region)
         still_won = bool(won) if initial is None else initial <= won
         report.append(MoveLoss(name, after.step == SURVIVED, still_won, (before - won).count()))
     return report

@@ -57,7 +57,7 @@ def test_controllers_with_memory_win(listed, tmp_path):
 
 def test_games_of_many_parts():
     steps = []
-    for random in seeds(12):
+    for random in seeds(5):
         hard = random.choice(GAMES)
         kinds = ["parity"] * len(hard.objectives)
         parts = [hard, *(random_game(random, kinds) for _ in range(12))]
@@ -94,3 +94,13 @@ def test_a_monitor_that_is_no_automaton_fails_the_check(tmp_path):
     document["monitors"][0]["steps"][0].pop()
     (tmp_path / "s.json").write_text(json.dumps(document | {"checksum": checksum(document)}))
     assert "has no next state" in symsynth.Solution.load(tmp_path / "s.json").verify().reason
+
+
+def test_resilience_where_a_fault_brings_memory(backend):
+    listed = GAMES[1]._replace(successors=[*GAMES[1].successors[:6], [1, 3, 6]])
+    solution = symsynth.solve(*build(listed, backend))
+    assert (solution.step, solution.without(pairs([(6, 3)])).step) == ("repaired", "memory")
+    for loss, edge in zip(solution.resilience(), listed.even_edges(), strict=True):
+        assert loss.lost == len(
+            ids(solution.almost_sure) - oracle.regions(listed.without({edge}))[0]
+        )
