@@ -108,5 +108,15 @@ CASES = {
         "west when y=0",
         "x,y",
     ),
+    "automaton": Case(
+        "lift.game",
+        None,
+        ("-c", "N=3", *asking("safe"), "--automaton", SPECS / "round-trip.hoa"),
+        "GF !open",
+        "idle",
+    ),
+    "hoa": Case(
+        "two-clients.ehoa", None, (), "G (request_0 => F<=2 grant_0)", "grant_1' & request_0"
+    ),
     "pgsolver": Case("two.gpg", LISTED, asking("p1", "p2"), "G (v == 1 => X v != 4)", "v' == 3"),
 }
