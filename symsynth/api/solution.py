@@ -400,17 +400,16 @@ class Solution:
 
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """What `solve --json` prints; with `lists`, what `--list` adds too."""
-        from symsynth.describe.summary import summary as summarised
-        from symsynth.storage import listed
+        from symsynth.describe.summary import summary
 
         result = self._result
-        summary = summarised(result, self._conflict_free)
-        summary |= self._chances.to_json() if self._has_numbers else {}
-        return (
-            summary | {"explicit": listed.explicit(result.problem, result.template, result)}
-            if lists
-            else summary
-        )
+        data = summary(result, self._conflict_free)
+        data |= self._chances.to_json() if self._has_numbers else {}
+        if lists:
+            from symsynth.storage.listed import explicit
+
+            data["explicit"] = explicit(result.problem, result.template, result)
+        return data
 
     @property
     def _conflict_free(self) -> bool:

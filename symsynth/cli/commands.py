@@ -15,7 +15,7 @@ from symsynth.api.solution import Solution
 from symsynth.api.template import Template
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
-from symsynth.describe import report
+from symsynth.describe.amounts import counted, cut
 from symsynth.model.problem import PUBLISHED
 
 
@@ -100,8 +100,8 @@ def verify(args: Namespace) -> int:
     template = Template.load(args.template, game)
     verdict, names = templates.verify(template), template.objectives
     data = {"backend": game.backend, "criterion": template.criterion, "objectives": names}
-    covers = report.counted(template.covered)
-    about = report.cut(f"{template.criterion} winning from {covers}, for {', '.join(names)}")
+    covers = counted(template.covered)
+    about = cut(f"{template.criterion} winning from {covers}, for {', '.join(names)}")
     guarantee = _guarantee(args, game, template)
     text = "\n".join([about, str(verdict), *wording.guarantee(guarantee)])
     _print(args, data | verdict.to_json() | guarantee, text)

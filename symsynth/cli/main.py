@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import warnings
 from argparse import Namespace
@@ -95,6 +96,8 @@ def _work(args: Namespace) -> int:
 
     # Nothing here makes reference cycles to speak of, and collecting costs a fifth of start-up.
     gc.disable()
+    # The sparse solver gains nothing from these threads, and on a busy machine loses much.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if args.backend != "oxidd":
         import_dd_without_networkx()
     return on_the_better_back_end(execute, args)

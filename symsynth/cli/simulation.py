@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from symsynth.cli.terminal import table
-from symsynth.describe.report import amount, cut, number
+from symsynth.describe.amounts import amount, cut, number
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Criterion
 

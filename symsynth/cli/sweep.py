@@ -129,7 +129,7 @@ def _shown(value: object) -> str:
 
 
 def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
-    from symsynth.describe.report import number
+    from symsynth.describe.amounts import number
     from symsynth.sweeps.formats import lookup
 
     def count(column: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
 from symsynth.api.losses import faults_json
@@ -12,7 +11,7 @@ from symsynth.api.solution import Solution
 from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
-from symsynth.describe.report import WIDTH, amount, counted, cut, number
+from symsynth.describe.amounts import WIDTH, amount, counted, cut, number
 from symsynth.model.problem import MEMORY, REPAIRED, SOLVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
@@ -108,6 +107,8 @@ def guarantee(data: Mapping[str, float | None]) -> list[str]:
         return []
     if data["guarantee"] is None:
         return ["guarantee: the game has no initial vertex to give one for"]
+    from decimal import ROUND_FLOOR, Context
+
     least = Context(6, ROUND_FLOOR).create_decimal(str(data["guarantee"])).normalize()
     return [f"guarantee: whoever obeys the template wins with probability at least {least:g}"]
 

@@ -11,7 +11,6 @@ from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain, Template
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
-from symsynth.synthesis.memory import with_memory
 
 
 def synthesize(problem: Problem, positive: bool, within: VertexSet | None = None) -> Result:
@@ -33,6 +32,8 @@ def completed(result: Result, construct: Callable[[Problem], Result]) -> Result:
     """Where a template leaves out winning vertices, constructs it again with memory."""
     if result.complete:
         return result
+    from symsynth.synthesis.memory import with_memory
+
     with progress.phase("adding memory"):
         remembering = with_memory(result.problem)
     return result if remembering is None else construct(remembering)._replace(step=MEMORY)

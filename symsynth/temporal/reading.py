@@ -15,8 +15,8 @@ from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Objective
+from symsynth.temporal.objectives import objective_for
 from symsynth.temporal.spelling import spelled
-from symsynth.temporal.translation import objective_for
 
 
 class _Looping(Protocol):

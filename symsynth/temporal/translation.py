@@ -12,10 +12,9 @@ from itertools import chain, combinations
 from symsynth import limits
 from symsynth.bdd import Function
 from symsynth.errors import LimitError
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
-from symsynth.model.objectives import Condition, Kind, Objective
+from symsynth.model.objectives import Condition, Kind
 from symsynth.temporal.acceptance import Acceptance, Demand
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import (
@@ -42,32 +41,6 @@ _EFFORT_PER_STATE = 24
 _FEW_STATES = 32
 
 
-def objective_for(arena: Arena, formula: Formula, name: str, text: str = "") -> Objective:
-    """What comes to `G`, `F`, `GF` or `FG` of a set is an objective of that kind."""
-    if not (plain := _plain(formula)):
-        with deep_recursion():
-            translation = _Translation(arena, formula)
-            if not (plain := translation.plain()):
-                return Objective.temporal(name, arena, translation.condition(), text, formula)
-    kind, holds = plain
-    target = arena.vertices & arena.set(holds)
-    return Objective.on_set(name, kind, target, text)._replace(formula=formula)
-
-
-def _plain(formula: Formula) -> tuple[Kind, Function] | None:
-    operators, positive = "", True
-    while formula.op in ("not", "F", "G") and formula.window == Window():
-        if formula.op == "not":
-            positive = not positive
-        else:
-            operator = "F" if (formula.op == "F") == positive else "G"
-            operators = operators.removesuffix(operator) + operator
-        formula = formula.args[0]
-    if not operators or formula.holds is None:
-        return None
-    return Kind(operators[-2:]), formula.holds if positive else ~formula.holds
-
-
 def _parts(formula: Formula) -> list[Formula]:
     found, seen = [formula], {id(formula)}
     for part in found:
@@ -76,7 +49,7 @@ def _parts(formula: Formula) -> list[Formula]:
     return found
 
 
-class _Translation:
+class Translation:
     def __init__(self, arena: Arena, formula: Formula) -> None:
         parts = _parts(formula)
         atoms = [part.holds for part in parts if part.holds is not None]

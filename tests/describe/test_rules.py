@@ -4,7 +4,7 @@ from itertools import permutations, product
 import pytest
 
 import symsynth
-from symsynth.describe.report import WIDTH, cut
+from symsynth.describe.amounts import WIDTH, cut
 from symsynth.describe.rules import in_words
 from tests.describe.inputs import FORMATS, solved
 from tests.support.data import SPECS

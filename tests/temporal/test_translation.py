@@ -3,7 +3,7 @@ import pytest
 import symsynth
 from symsynth.errors import LimitError
 from symsynth.model.sets import Clock
-from symsynth.temporal.translation import objective_for
+from symsynth.temporal.objectives import objective_for
 from tests.support.formulas import (
     ATOMS,
     accepts,
