@@ -66,26 +66,38 @@ class Paths:
             return self.arena.nothing
         return self.core(self.recurring.without(group.edges), group.sources)
 
-    def witnesses_against(self, other: Paths) -> Iterator[Witness]:
+    def witnesses_against(self, other: Paths, start: VertexSet) -> Iterator[Witness]:
         """Paths of these that are not among the others; none iff these are no more permissive."""
         arena, recurring = self.arena, self.recurring
-        if taken := self.taking(other.prohibited):
+        # No play shows a monitor in a state that its past cannot lead to.
+        reached = self.allowed.reachable(start, arena.vertices)
+
+        def from_start(stem: list[int], cycle: list[int]) -> Lasso:
+            way = self.allowed.path(start, arena.at((stem or cycle)[0]), reached)
+            return Lasso(way[:-1] + stem, cycle)
+
+        if taken := self.taking(other.prohibited).leaving(reached):
             source, target = arena.space.ends(taken.pick())
             core = self.core(recurring, arena.vertices)
             path = self.allowed.path(arena.at(target), core, arena.vertices)
             stem, cycle = recurring.fair_cycle(core, path[-1], self.groups, arena.vertices)
-            yield Witness(Lasso([source, *path[:-1], *stem], cycle), "takes a prohibited edge")
-        if core := self.repeating(other.colive):
+            yield Witness(from_start([source, *path[:-1], *stem], cycle), "takes a prohibited edge")
+        if core := self.repeating(other.colive) & reached:
             _, cycle = recurring.fair_cycle(core, core.pick(), self.groups, other.colive)
-            yield Witness(Lasso([], cycle), "takes a co-live edge for ever")
+            yield Witness(from_start([], cycle), "takes a co-live edge for ever")
         for number, group in enumerate(other.groups, 1):
-            if core := self.starving(group):
+            if core := self.starving(group) & reached:
                 graph = recurring.without(group.edges)
                 _, cycle = graph.fair_cycle(core, core.pick(), self.groups, group.sources)
-                yield Witness(Lasso([], cycle), f"starves live group {number}")
+                yield Witness(from_start([], cycle), f"starves live group {number}")
 
 
-def compare_templates(first: Template, second: Template) -> tuple[Witness | None, Witness | None]:
+def compare_templates(
+    first: Template, second: Template, start: VertexSet
+) -> tuple[Witness | None, Witness | None]:
     """A path that only the first allows, and one that only the second does."""
     one, other = Paths.of(first), Paths.of(second)
-    return next(one.witnesses_against(other), None), next(other.witnesses_against(one), None)
+    return (
+        next(one.witnesses_against(other, start), None),
+        next(other.witnesses_against(one, start), None),
+    )

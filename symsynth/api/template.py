@@ -358,7 +358,8 @@ def diff(a: Template, b: Template) -> Difference:
     only_a, only_b = (
         witness and play_of(common.arena, *witness.path, note=witness.reason)
         for witness in compare_templates(
-            *(t._problem.carried_over(t._template, common) for t in (a, b))
+            *(t._problem.carried_over(t._template, common) for t in (a, b)),
+            start=common.at_start(common.arena.states),
         )
     )
     relation = ("equal", "less", "more", "incomparable")[2 * bool(only_a) + bool(only_b)]

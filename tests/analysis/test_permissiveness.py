@@ -109,3 +109,15 @@ def test_shrinking_a_large_template():
     assert symsynth.diff(solution.template, smaller.template).relation == "equal"
     assert smaller.template.size.overall < solution.template.size.overall
     assert smaller.verify()
+
+
+def test_paths_start_with_nothing_owed():
+    game = symsynth.parse("""
+        var turn: {me, you}; var ask, give: bool;
+        even when turn == me then turn' = you { yes: give'; no: !give'; }
+        odd when turn == you then turn' = me { act: ask' | !ask'; }
+    """)
+    soon, late = (symsynth.solve(game, f"G (ask => F<={k} give)").template for k in (2, 6))
+    found = symsynth.diff(soon, late)
+    assert found.relation == "less"
+    assert {*found.only_b.path[0].values()} & {"owes nothing"}
