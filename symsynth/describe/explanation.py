@@ -234,10 +234,12 @@ class _Explainer:
 
     def _spoiled(self) -> tuple[Play, str]:
         points, loop, objective, headings, _ = tried = attempt(self.result, self.point)
+        missing = () if loop is None else points[loop:]
         marks = {
             point: f"as '{heading.goal.objective.name}' asks"
             for point, heading in zip(points[1:], headings, strict=False)
             if heading and heading.goal.vertices.holds(point)
+            if not (heading.goal.objective is objective and point in missing)
         }
         blamed = with_dependencies(objective.condition(alone=True).monitors if objective else ())
         monitors = [monitor for monitor in self.arena.monitors if monitor in blamed]

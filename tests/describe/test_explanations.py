@@ -155,3 +155,11 @@ def test_values_of_the_vertex_and_of_each_move():
     )
     assert "value: 0.941176" in str(found) and "left: prohibited; value 0.862745" in str(found)
     assert "    ahead, 1/3: column = 3 (almost-sure)" in str(found)
+
+
+def test_a_cycle_that_misses_an_objective_is_not_said_to_serve_it():
+    foresight = """HOA: v1 States: 3 Start: 0 AP: 2 "r" "g" Acceptance: 0 t controllable-AP: 1
+        --BODY-- State: 0 [1] 1 [!1] 2 State: 1 [0&1] 1 [0&!1] 2 State: 2 [!0&1] 1 [!0&!1] 2 --END--
+    """
+    told = str(symsynth.solve(symsynth.parse(foresight)).explain("turn == start"))
+    assert "This cycle misses" in told and "asks]" not in told
