@@ -355,12 +355,10 @@ def diff(a: Template, b: Template) -> Difference:
     common = Problem(
         a._problem.game, distinct(monitored), memory=a._problem.memory + b._problem.memory
     )
+    first, second = (each._problem.carried_over(each._template, common) for each in (a, b))
     only_a, only_b = (
         witness and play_of(common.arena, *witness.path, note=witness.reason)
-        for witness in compare_templates(
-            *(t._problem.carried_over(t._template, common) for t in (a, b)),
-            start=common.at_start(common.arena.states),
-        )
+        for witness in compare_templates(first, second, common.at_start(common.arena.states))
     )
     relation = ("equal", "less", "more", "incomparable")[2 * bool(only_a) + bool(only_b)]
     return Difference(relation, only_a, only_b, a.size, b.size)
