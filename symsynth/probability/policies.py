@@ -18,10 +18,12 @@ _SWEEPS = 24
 class Policies:
     """Even wants the reward high and Odd low. `choice` has an edge for each vertex of theirs.
 
-    The play must end, whatever Even does, under Odd's first choice and any that is better.
+    The play must end, whatever Even does, under Odd's first choice and any that is better. With a
+    `leak`, it also ends with that probability at each of Random's vertices.
     """
 
-    def __init__(self, graph: Graph, choice: Ints) -> None:
+    def __init__(self, graph: Graph, choice: Ints, leak: float = 0) -> None:
+        self._kept = 1 - leak
         self.graph = graph
         self.choice = choice
         self._random = graph.owners == RANDOM
@@ -66,7 +68,7 @@ class Policies:
     def _step(self, rewards: Floats) -> tuple[csr_array, Floats]:
         """The matrix of one step under the present choice, and what that step earns."""
         graph = self.graph
-        chances = np.where(self._random[graph.sources], graph.chances, 0)
+        chances = np.where(self._random[graph.sources], graph.chances * self._kept, 0)
         chances[self.choice[~self._random]] = 1
         edges = np.flatnonzero(chances)
         starts = np.concatenate(([0], np.cumsum(np.where(self._random, graph.degrees, 1))))

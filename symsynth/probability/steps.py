@@ -15,6 +15,9 @@ from symsynth.probability.graphs import Floats, Graph
 from symsynth.probability.listing import Listed
 from symsynth.probability.policies import Policies
 
+# A first choice may take more steps than floats can solve for. Improving it with a leak mends that.
+_LEAK = 1e-9
+
 
 class Steps:
     """Odd works against it. A choice with its outcome is one step, which counts at its state.
@@ -61,5 +64,6 @@ def _least_steps(graph: Graph, states: Mask) -> Floats:
         part, edges = graph.renumbered(np.cumsum(own) - 1, owners, edges)
         first = part.best_edges((moves[graph.sources] == graph.targets)[edges].astype(np.float64))
         costs = states[graph.sources[edges]].astype(np.float64)
+        Policies(part, first, _LEAK).improve(costs)
         steps[own] = Policies(part, first).improve(costs)[:-2]
     return steps

@@ -207,3 +207,14 @@ def test_bounds_in_words():
     assert str(Bounds(1 - 1e-12, 1)) == "above 0.999999"
     assert str(Bounds(0.12345678, 0.23456712)) == "between 0.123456 and 0.234568"
     assert (Bounds(1, 1).value, Bounds(0, 0).value, str(Bounds(1, 1))) == (1, 0, "1")
+
+
+@pytest.mark.parametrize(("length", "expected"), [(30, 37.34375), (600, 749.84375)])
+def test_least_steps_where_a_move_that_may_help_is_hopeless(length, expected):
+    text = f"""var x: 0..{length}; define down = x' = max(x - 1, 0);
+        define up = x' = min(x + 1, {length});
+        even {{ back: random {{ well @ 9: down; ill: up; }}
+               forth: random {{ well @ 9: up; ill: down; }} }}"""
+    problem = posed(symsynth.parse(text), f"F x == {length}")
+    steps = least_steps(synthesize(problem, positive=False), problem.achieved)
+    assert steps.at(0) == pytest.approx(expected)
