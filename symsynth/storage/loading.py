@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from operator import index
 from typing import Any
 
@@ -250,6 +252,7 @@ class Reader:
             )
             for weight, part, shared, name in saved["outcomes"]
         ]
+        lost = self.document["version"] == 1 and arena.notation.syntax == PRISM_SYNTAX
         return GameModel(
             str(saved["name"]),
             arena,
@@ -259,7 +262,7 @@ class Reader:
             dict(saved["constants"]),
             players={name: self.vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
-            chance=Chance(lambda: outcomes),
+            chance=Chance(partial(_forgotten, self.name) if lost else lambda: outcomes),
             is_specification=bool(saved["specification"]),
             maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
         )
@@ -277,6 +280,9 @@ class Reader:
             given = given.with_coalition(saved.coalition)
         if difference := given.arena.difference(saved.arena):
             raise self._other_game(difference)
+        ticks = {each.arena.clock.tick & each.arena.states.bdd for each in (given, saved)}
+        if len(ticks) > 1 and any(each["translation"] for each in self.document["objectives"]):
+            raise self._other_game("ticks")
         # Other templates win whatever the probabilities are.
         if self.document.get("optimal") and _weights(given) != _weights(saved):
             raise self._other_game("probabilities")
@@ -291,6 +297,15 @@ class Reader:
                     f"{self.name} was saved with another definition of the objective "
                     f"'{objective.name}': {objective.text}"
                 )
+
+
+def _forgotten(name: str) -> list[Outcome]:
+    warnings.warn(
+        f"{name} was saved without the model's probabilities, so chance is taken as uniform; "
+        "to have them, load it with its game",
+        stacklevel=2,
+    )
+    return []
 
 
 def _weights(game: GameModel) -> Counter[object]:

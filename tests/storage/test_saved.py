@@ -134,10 +134,11 @@ def test_version_1_with_choices_still_opens(backend):
     """There flags were also set at choices, so its regions hold helpers that no play reaches."""
     errand = symsynth.Solution.load(FIXTURES / "solution-v1-prism.json", backend=backend)
     assert [each["x"] for each in errand.almost_sure] == [0, 1] and errand.verify()
-    assert errand.controller().step({"x": 0}).move == "fetch"
     assert errand.add("G x<=2").without("on").verify()
     # The model says 0.9, but that version kept no weights.
-    assert symsynth.probabilities(errand.game, "F<=1 x=1")[0].result == 0.5
+    with pytest.warns(UserWarning, match="chance is taken as uniform"):
+        assert symsynth.probabilities(errand.game, "F<=1 x=1")[0].result == 0.5
+    assert errand.controller().step({"x": 0}).move == "fetch"
 
 
 def test_version_2_still_opens(backend):
@@ -148,3 +149,12 @@ def test_version_2_still_opens(backend):
     assert alone.controller().step(next(iter(alone.game.initial))).move == "glide"
     into = symsynth.Solution.load(FIXTURES / "solution-v2.json", symsynth.parse(BOARD))
     assert into.add("F<=2 column == 1 & row == 0").objectives == alone.objectives
+
+
+def test_a_deadline_belongs_to_its_clock(tmp_path):
+    ring = "var x: 0..3; even { go: x' = (x + 1) % 4; }"
+    for name, objective in (("timed", "F<=1 x == 3"), ("plain", "F x == 3")):
+        symsynth.solve(symsynth.parse(ring, tick="x == 0"), objective).save(tmp_path / name)
+    assert symsynth.Solution.load(tmp_path / "plain", symsynth.parse(ring)).verify()
+    with pytest.raises(symsynth.InputError, match="the ticks differ"):
+        symsynth.Solution.load(tmp_path / "timed", symsynth.parse(ring))
