@@ -17,6 +17,7 @@ from symsynth.model.objectives import Kind
 from symsynth.model.problem import Aim, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex
+from symsynth.temporal.objectives import as_plain
 
 OPPONENTS = ("random", "hostile")
 _WITH_GOAL = (Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
@@ -90,6 +91,9 @@ class _Watch:
 
     def __init__(self, aim: Aim) -> None:
         self.aim, kind, arena = aim, aim.objective.kind, aim.waiting.arena
+        if kind == Kind.BUCHI and (formula := aim.objective.formula) and not as_plain(formula):
+            # G (order => F !order) is solved as GF !order, but to have no order is no achievement.
+            kind = Kind.TEMPORAL
         self.visits = Visits(kind=kind.value)
         self._goal = arena.vertices - aim.waiting if kind in _WITH_GOAL else aim.settled
         if kind in _WITH_GOAL or self._goal:

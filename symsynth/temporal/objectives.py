@@ -11,7 +11,7 @@ from symsynth.model.objectives import Kind, Objective
 
 def objective_for(arena: Arena, formula: Formula, name: str, text: str = "") -> Objective:
     """What comes to `G`, `F`, `GF` or `FG` of a set is an objective of that kind."""
-    if not (plain := _plain(formula)):
+    if not (plain := as_plain(formula)):
         from symsynth.temporal.translation import Translation
 
         with deep_recursion():
@@ -23,7 +23,8 @@ def objective_for(arena: Arena, formula: Formula, name: str, text: str = "") -> 
     return Objective.on_set(name, kind, target, text)._replace(formula=formula)
 
 
-def _plain(formula: Formula) -> tuple[Kind, Function] | None:
+def as_plain(formula: Formula) -> tuple[Kind, Function] | None:
+    """Its kind and set, if it is written as one of the four."""
     operators, positive = "", True
     while formula.op in ("not", "F", "G") and formula.window == Window():
         if formula.op == "not":

@@ -60,3 +60,8 @@ def test_the_report_sounds_like_success_only_if_it_was(cli, steps):
     )  # fmt: skip
     assert ("NOT reached in 2 of 2 runs" in ran.out) == (steps == 10) != ("took" in ran.out)
     assert "almost-sure" not in ran.out
+
+
+def test_having_nothing_to_answer_is_no_goal(cli):
+    shown = cli("simulate", SPECS / "warehouse.game", "--steps", 30, "--seed", 1).out
+    assert "goal reached" not in shown and "still waiting" in shown
