@@ -173,6 +173,7 @@ def test_a_map_from_python():
         np.asarray(LAKE, dtype="c"),
         spelled,
         "\n".join(LAKE),
+        [f"{row}\r\n" for row in LAKE],
         json.dumps(LAKE),
     ):
         assert (lake(given).maps, lake(given).constants) == (expected.maps, expected.constants)

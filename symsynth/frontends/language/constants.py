@@ -166,6 +166,8 @@ class _Converter:
             is_spelled = bool(path) and 1 < len(letters) == len(row)
             return "".join(letters) if is_spelled else row
         if isinstance(value, str):
+            # Rows that `readlines` gave still have their line ends.
+            value = value.rstrip("\r\n") if path else value
             self.saw_symbol |= value in self.symbols
             self.saw_text |= value not in self.symbols
             return Symbol(value) if value in self.symbols else plain_characters(value)
