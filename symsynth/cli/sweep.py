@@ -63,7 +63,7 @@ def sweep(args: Namespace) -> int:
         automata=args.automata,
         **{name: value for name, value in vars(args).items() if name in (*own, *OPTIONS)},
     )
-    for warning in _first_few([each for row in rows for each in row.get("warnings", ())]):
+    for warning in _first_few(_warnings(rows, list(over))):
         complain(warning)
     is_printed = args.output and files.is_standard_output(args.output)
     if args.json:
@@ -84,6 +84,19 @@ def _is_range(value: object) -> bool:
 def _is_refuted(row: Row) -> bool:
     verdict = row.get("verification", {})
     return bool(verdict.get("reason")) or verdict.get("sound") is False
+
+
+def _warnings(rows: list[Row], swept: list[str]) -> list[str]:
+    """Each warning once, with the first case that has it unless all do."""
+    cases: dict[str, dict[str, None]] = {}
+    for row in rows:
+        for warning in row.get("warnings", ()):
+            cases.setdefault(warning, {})[_name(row, swept)] = None
+    total = len({_name(row, swept) for row in rows})
+    return [
+        warning if len(names) == total else f"{warning} (first at {next(iter(names))})"
+        for warning, names in cases.items()
+    ]
 
 
 def _first_few(notes: Sequence[str]) -> list[str]:

@@ -220,3 +220,12 @@ def test_a_failed_verification_is_exit_code_1(cli):
     game = SPECS / "counterexamples" / "reach-dead-end.game"
     ran = cli("sweep", game, "--construction=published")
     assert ran.code == 1 and "1 FAILED verification" in ran.out
+
+
+def test_a_warning_names_its_case_unless_all_have_it(cli, tmp_path):
+    (model := tmp_path / "line.prism").write_text(
+        "mdp const int N; module m x: [0..3]; [] x < N -> (x' = min(x + 1, 3)); endmodule"
+    )
+    for values, ending in (("N=1:2", "self-loop"), ("N=3:4", "self-loop (first at N=3)")):
+        ran = cli("sweep", model, "-c", values, "--objective=F x=1", "-j1")
+        assert ran.err.strip().endswith(f"1 deadlock state got a {ending}")
