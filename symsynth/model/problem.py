@@ -188,7 +188,7 @@ class Problem:
             if monitor not in other.arena.monitors:
                 raise InputError(
                     f"the template depends on the objective '{monitor.name}', "
-                    "which is not among those given"
+                    "which is not among those given; name it as an objective again"
                 )
         added = [bit for bit in other.arena.monitor_bits if bit not in self.arena.space.twin]
         lifted = template.lifted(other.arena)
