@@ -129,10 +129,10 @@ class Objective(NamedTuple):
         return self.kind == other.kind and self.priorities == other.priorities
 
     def _demands(self) -> object:
-        monitors, unsafe, parities, *_ = self.condition(alone=False)
+        monitors, unsafe, parities, settled, _ = self.condition(alone=False)
         within = self.target.arena.vertex_bdd
         ranked = {tuple((level, where & within) for level, where in each) for each in parities}
-        return set(monitors), unsafe & within, ranked
+        return set(monitors), unsafe & within, ranked, settled & within
 
     def __str__(self) -> str:
         return self.name if self.name == self.text else f"{self.name} = {self.text}"

@@ -198,3 +198,12 @@ def test_solutions_of_different_games_do_not_compose(patrol):
     other = symsynth.load(SPECS / "patrol.game")
     with pytest.raises(symsynth.InputError, match="one Game"):
         symsynth.solve(patrol, "safe").compose(symsynth.solve(other, "dock"))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_objective_that_is_met_at_once_differs_from_one_that_needs_the_play_to_go_on():
+    game = symsynth.parse("var x: 0..3; even { on: x < 3 -> x' = x + 1; back: x == 3 -> x' = 0; }")
+    at_once, for_ever = "x >= 0", "G (x == 1 => F x == 1)"
+    composed = symsynth.solve(game, at_once).compose(symsynth.solve(game, for_ever).without("back"))
+    expected = symsynth.solve(game, [at_once, for_ever]).without("back")
+    assert composed.almost_sure == expected.almost_sure and composed.verify()
