@@ -65,7 +65,8 @@ class Compass:
         by_move: dict[str, list[Spread]] = defaultdict(list)
         for move, _, spread in everywhere:
             by_move[move or ""] += [spread] * bool(move)
-        self.usual = {move: way for move, own in by_move.items() if (way := _usual(own))}
+        ways = {move: _usual(own) or _usual(_unhindered(own)) for move, own in by_move.items()}
+        self.usual = {move: way for move, way in ways.items() if way}
 
     def direction(self, option: Option) -> Shift:
         usual, spread = self.usual.get(option.move or ""), option.spread
@@ -75,10 +76,16 @@ class Compass:
         return _best_aligned(_likeliest(spread), [spread])
 
 
+def _unhindered(spreads: list[Spread]) -> list[Spread]:
+    """In a maze a move meets a wall more often than not, and then only its slides are seen."""
+    return [spread for spread in spreads if spread.get(IN_PLACE, 0) < max(spread.values())]
+
+
 def _usual(spreads: list[Spread]) -> Shift | None:
     votes = Counter(shift for spread in spreads for shift in _likeliest(spread))
-    common = sorted(shift for shift, count in votes.items() if 2 * count > len(spreads))
-    return _best_aligned(common, spreads) if common else None
+    common = {shift for shift, count in votes.items() if 2 * count > len(spreads)}
+    ahead = sorted((x, y) for x, y in common if (x, y) == IN_PLACE or (-x, -y) not in common)
+    return _best_aligned(ahead, spreads) if ahead else None
 
 
 def _best_aligned(shifts: list[Shift], spreads: list[Spread]) -> Shift:

@@ -130,6 +130,17 @@ def test_each_move_on_the_lake_points_its_own_way(board, by_hand):
         assert square.value.value == pytest.approx(solution.value(vertex))
 
 
+def test_a_move_that_mostly_meets_a_wall_points_its_own_way(board):
+    game = symsynth.parse("""
+        var x: 0..6; var y: 0..1; vertices y == 0 | x == 3;
+        define west = x' = (y == 0 ? max(x - 1, 0) : x);
+        define east = x' = (y == 0 ? min(x + 1, 6) : x);
+        even { down: random { on @ 0.8: y' = (x == 3 ? 1 : y); a @ 0.1: west; b @ 0.1: east; } }
+    """)
+    _, squares = board(symsynth.solve(game, "F y == 1"), ("x", "y"))
+    assert all(statuses(squares[x, 0]).keys() == {(0, 1)} for x in range(7))
+
+
 def test_squares_with_several_vertices(board):
     solution = symsynth.solve(symsynth.load(SPECS / "warehouse.game"))
     whole, squares = board(solution, ("x", "y"))
