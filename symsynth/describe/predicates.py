@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import chain, count, groupby, takewhile
+from itertools import count, groupby, takewhile
 
 from symsynth.bdd import Function
+from symsynth.bdd.narrowing import project_needless
 from symsynth.describe.features import Feature, Linear, Named, Phase, Plain, Term
 from symsynth.describe.slopes import sloped
 from symsynth.describe.vocabulary import Vocabulary
@@ -63,18 +64,13 @@ class Cover:
         self._outside = manager.exists(self._dropped, self._outside)
         # An array that can be counted stays or goes as a whole.
         units = groupby(cells, lambda each: self.words.counted(each) or each)
-        kept, waiting = list[Plain](), [[list(unit) for _, unit in units]]
-        while waiting:
-            some = waiting.pop()
-            bits = [bit for unit in some for each in unit for bit in each.bits]
-            if (wider := manager.exists(bits, self._inside)) & self._outside == manager.false:
-                self._inside, self._outside = wider, manager.exists(bits, self._outside)
-                self._dropped += bits
-            elif len(some) > 1:
-                waiting += some[len(some) // 2 :], some[: len(some) // 2]
-            else:
-                kept += chain(*some)
-        return kept
+        groups = [[bit for each in unit for bit in each.bits] for _, unit in units]
+        self._inside, self._outside, needless = project_needless(
+            manager, self._inside, self._outside, groups
+        )
+        self._dropped += needless
+        gone = set(needless)
+        return [each for each in cells if gone.isdisjoint(each.bits)]
 
     def __bool__(self) -> bool:
         """Whether more terms follow."""

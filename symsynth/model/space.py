@@ -8,6 +8,7 @@ from itertools import count, islice
 
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.manager import Binary, Unary
+from symsynth.bdd.narrowing import project_needless
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.variables import Cell, Variable, Vertex, VertexLike, interleave
@@ -84,17 +85,10 @@ class Space:
         """
         manager, inside, outside = self.manager, function & care, ~function & care
         support = manager.support(function)
-        read = [cell for cell in self.cells if support.intersection(cell.bits)]
+        read = [cell.bits for cell in self.cells if support.intersection(cell.bits)]
         unread = [bit for bit in self.bits if bit not in support]
         inside, outside = manager.exists(unread, inside), manager.exists(unread, outside)
-        waiting = [read]
-        while waiting:
-            cells = waiting.pop()
-            bits = [bit for cell in cells for bit in cell.bits]
-            if (wider := manager.exists(bits, inside)) & outside == manager.false:
-                inside, outside = wider, manager.exists(bits, outside)
-            elif len(cells) > 1:
-                waiting += cells[: len(cells) // 2], cells[len(cells) // 2 :]
+        inside, outside, _ = project_needless(manager, inside, outside, read[::-1])
         return min(manager.simplify(inside, inside | outside), ~outside, key=manager.size)
 
     @cached_property
