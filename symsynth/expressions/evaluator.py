@@ -95,11 +95,15 @@ class Evaluator:
             raise mention.node.error("a next value can stand only in the effect of a move")
         return compiled
 
-    def constant(self, node: Node, local: Locals | None = None) -> bool | int | Fraction:
+    def flawless(self, node: Node, local: Locals | None) -> Value:
         with self.care.everywhere():
             value, flaws, _ = self.current(node, local)
         for flaw in flaws:
             raise flaw.node.error(flaw.message)
+        return value
+
+    def constant(self, node: Node, local: Locals | None = None) -> bool | int | Fraction:
+        value = self.flawless(node, local)
         if isinstance(value, int | Fraction):
             return value
         if describe(value) == "a condition" and value in (self.manager.true, self.manager.false):

@@ -122,13 +122,6 @@ class ContainerEvaluator(Evaluator):
             return [self.data(arg, local) for arg in node.args]
         return self.as_data(self.flawless(node, local), node)
 
-    def flawless(self, node: Node, local: Locals) -> Value:
-        with self.care.everywhere():
-            value, flaws, _ = self.current(node, local)
-        for flaw in flaws:
-            raise flaw.node.error(flaw.message)
-        return value
-
     def as_data(self, value: Value, node: Node) -> Data:
         if (data := self.known(value)) is None:
             raise node.error(f"expected a constant, but this is {describe(value)} that is not one")
