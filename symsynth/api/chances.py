@@ -64,11 +64,7 @@ class Chances:
             data["probability"] = None
             if self._at_the_start:
                 value, guarantee = self._at_the_start
-                data["probability"] = {
-                    "value": value.value,
-                    **value._asdict(),
-                    "guaranteed": at_least(guarantee),
-                }
+                data["probability"] = value.to_json() | {"guaranteed": at_least(guarantee)}
         if self.result.question:
             result = self.answer.result
             data["result"] = list(result) if isinstance(result, tuple) else result

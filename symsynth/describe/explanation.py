@@ -51,7 +51,7 @@ class ExplainedMove(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         outcomes = [outcome._asdict() for outcome in self.outcomes]
-        return self._asdict() | {"outcomes": outcomes, "value": _bounds_json(self.value)}
+        return self._asdict() | {"outcomes": outcomes, "value": self.value and self.value.to_json()}
 
 
 class Explanation(NamedTuple):
@@ -75,15 +75,11 @@ class Explanation(NamedTuple):
         return fields | {
             "moves": [move.to_json() for move in self.moves],
             "play": self.play and self.play.to_json(),
-            "value": _bounds_json(self.value),
+            "value": self.value and self.value.to_json(),
         }
 
     def __str__(self) -> str:
         return self.text
-
-
-def _bounds_json(bounds: Bounds | None) -> dict[str, float] | None:
-    return None if bounds is None else {"value": bounds.value} | bounds._asdict()
 
 
 def explain(result: Result, point: int, values: Values | None = None) -> Explanation:

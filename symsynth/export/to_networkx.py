@@ -6,6 +6,7 @@ from typing import Any
 
 from symsynth import limits
 from symsynth.control.options import options_at
+from symsynth.describe.steps import outcome_of
 from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN, RANDOM
 from symsynth.model.game import GameModel
@@ -44,6 +45,5 @@ def to_networkx(game: GameModel, result: Result | None) -> Any:
             graph.add_edge(point, successor, move=arena.notation.label(point, successor), **status)
         if game.chance.outcomes and arena.of(RANDOM).holds(point):
             for _, successor, data in graph.out_edges(point, data=True):
-                ends = map(game.arena.space.own, (point, successor))
-                data["probability"] = float(game.chance.probability(game.arena, *ends))
+                data["probability"] = float(outcome_of(game, point, successor)[1])
     return graph

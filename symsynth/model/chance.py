@@ -70,10 +70,6 @@ class Chance:
             Odds(Fraction(1), arena.successors(point), "")
         ]
 
-    def probability(self, arena: Arena, source: int, target: int) -> Fraction:
-        odds = (each for each in self.odds(arena, source) if each.successors.holds(target))
-        return sum((each.probability / each.successors.count() for each in odds), Fraction(0))
-
     def draw(self, arena: Arena, point: int, random: Random) -> int:
         first, *others = odds = self.odds(arena, point)
         drawn = (

@@ -41,6 +41,9 @@ class Bounds(NamedTuple):
                 return rounded
         return self.lower
 
+    def to_json(self) -> dict[str, float]:
+        return {"value": self.value, **self._asdict()}
+
     def __str__(self) -> str:
         if not self.tight:
             lower = Context(_SHOWN_DIGITS, ROUND_FLOOR).create_decimal(self.lower)
