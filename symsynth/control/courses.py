@@ -83,11 +83,11 @@ class Soonest(_Shared):
     """To a goal in the least expected number of steps, wherever that number is finite."""
 
     def __init__(self, result: Result, course: ToGoal) -> None:
-        from symsynth.probability.steps import least_steps
+        from symsynth.probability.steps import Steps
 
         self._course, self._goal = course, course.distances.goal
         try:
-            self._steps = course.steps = course.steps or least_steps(result, self._goal)
+            self._steps = course.steps = course.steps or Steps(result, self._goal)
         except LimitError as error:
             raise LimitError(f"'fastest' lists the game, unlike 'directed': {error}") from None
         self.end, self.moves, self.optional = course.end, course.moves, course.optional
@@ -119,12 +119,8 @@ def courses_of(result: Result) -> list[AlongChain | ToGoal]:
     return courses
 
 
-def free_arena(result: Result) -> Arena:
-    return result.problem.working.without(result.template.prohibited | result.template.colive)
-
-
 def _to_goals(result: Result) -> Iterator[ToGoal]:
-    problem, covered, arena = result.problem, result.template.covered, free_arena(result)
+    problem, covered, arena = result.problem, result.template.covered, result.free_arena
     game = Subgame(arena, arena.vertices, problem.achieved)
     wanted = [(_goal(game, covered, priorities), False) for priorities in problem.priorities]
     wanted += [(aim.settled & covered, True) for aim in problem.aims if not aim.priorities]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symsynth.control.courses import STEERING_NODES, courses_of, free_arena
+from symsynth.control.courses import STEERING_NODES, courses_of
 from symsynth.control.distances import Distances
 from symsynth.control.strategies import Directed, Strategy
 from symsynth.model.problem import Result
@@ -14,7 +14,7 @@ from symsynth.model.sets import VertexSet
 class Hostile:
     def __init__(self, result: Result) -> None:
         self._result, self._courses = result, courses_of(result)
-        arena, covered = free_arena(result), result.template.covered
+        arena, covered = result.free_arena, result.template.covered
         timed = {
             number: covered - aim.waiting
             for number, aim in enumerate(result.problem.aims)

@@ -253,6 +253,11 @@ class Result(NamedTuple):
         return arena.set(arena.manager.constant(not monitor.is_flag))
 
     @property
+    def free_arena(self) -> Arena:
+        """With those of Even's edges that the template lets her take at any time."""
+        return self.problem.working.without(self.template.prohibited | self.template.colive)
+
+    @property
     def realizable(self) -> bool:
         initial = self.problem.game.initial
         return initial is not None and initial <= self.problem.visible(self.almost_sure)

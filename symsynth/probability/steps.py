@@ -27,8 +27,7 @@ class Steps:
     """
 
     def __init__(self, result: Result, goal: VertexSet) -> None:
-        problem, template = result.problem, result.template
-        arena = problem.working.without(template.prohibited | template.colive)
+        problem, template, arena = result.problem, result.template, result.free_arena
         self._counted = template.covered - goal
         # Past the target of a lone F, the template says nothing and Even may have no edge left.
         moving = self._counted - problem.achieved
@@ -46,10 +45,6 @@ class Steps:
         if self._listed and self._listed.vertices.holds(point):
             return float(self._steps[self._listed.number(point)])
         return math.inf if self._counted.holds(point) else 0.0
-
-
-def least_steps(result: Result, goal: VertexSet) -> Steps:
-    return Steps(result, goal)
 
 
 def _least_steps(graph: Graph, states: Mask) -> Floats:

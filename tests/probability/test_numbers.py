@@ -12,7 +12,7 @@ from symsynth.probability import cycles, extent, linear, rational
 from symsynth.probability.bounds import Bounds, Effort
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
-from symsynth.probability.steps import least_steps
+from symsynth.probability.steps import Steps
 from symsynth.probability.values import values_of
 from symsynth.synthesis.construct import synthesize
 from tests.probability.cases import assert_holds, posed, problem_of, with_two_sinks
@@ -155,13 +155,13 @@ def test_the_lake():
         assert holds(each.least(problem.game.initial), Fraction(14, 17))
     positive = guarantee_of(problem, synthesize(problem, positive=True).template)
     assert 0 < positive.least(problem.game.initial).upper < 0.1
-    assert least_steps(result, problem.achieved).at(problem.game.initial.pick()) < 100
+    assert Steps(result, problem.achieved).at(problem.game.initial.pick()) < 100
 
 
 def test_the_least_steps_are_those_of_following_them():
     problem = lake(EIGHT)
     result, start = synthesize(problem, positive=False), problem.game.initial.pick()
-    steps, free = least_steps(result, problem.achieved), result.template.free
+    steps, free = Steps(result, problem.achieved), result.template.free
 
     def policy(point):
         return min(free.post(problem.arena.at(point)).points(), key=steps.at)
@@ -175,7 +175,7 @@ def test_the_least_steps_are_those_of_following_them():
 def test_odd_makes_the_way_long_or_endless():
     game = symsynth.Game.from_graph([0, 1, 2, 0, 0, 1], [[1, 5], [2, 4], [3, 4], [2], [4], [4, 5]])
     problem = posed(game, "G true")
-    steps = least_steps(synthesize(problem, positive=False), game.where("v == 4"))
+    steps = Steps(synthesize(problem, positive=False), game.where("v == 4"))
     assert list(map(steps.at, range(6))) == pytest.approx([5, 4, 3, 4, 0, np.inf])
 
 
@@ -216,5 +216,5 @@ def test_least_steps_where_a_move_that_may_help_is_hopeless(length, expected):
         even {{ back: random {{ well @ 9: down; ill: up; }}
                forth: random {{ well @ 9: up; ill: down; }} }}"""
     problem = posed(symsynth.parse(text), f"F x == {length}")
-    steps = least_steps(synthesize(problem, positive=False), problem.achieved)
+    steps = Steps(synthesize(problem, positive=False), problem.achieved)
     assert steps.at(0) == pytest.approx(expected)
