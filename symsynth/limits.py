@@ -1,5 +1,6 @@
 """The stated limits on input and output. `docs/limits.md` lists them for users."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,3 +63,8 @@ def deep_recursion() -> Iterator[None]:
             before = _limits_before.pop()
             if sys.getrecursionlimit() == _FRAMES:
                 sys.setrecursionlimit(before)
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

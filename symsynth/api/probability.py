@@ -9,7 +9,6 @@ from symsynth.api.game import Game
 from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
 from symsynth.api.properties import Properties, Property
 from symsynth.errors import InputError, LimitError
-from symsynth.model.problem import Problem
 from symsynth.probability.questions import Answer, answer
 from symsynth.turns import in_turn
 
@@ -78,13 +77,11 @@ def _answered(game: Game, objectives: Objectives | None) -> Probability:
 
     # That warning is about the template. The result is PRISM's own.
     with warnings.catch_warnings(action="ignore", category=EveryStrategyWarning):
-        model, resolved, _, question = resolve(game._model, objectives)
+        request = resolve(game._model, objectives)
+    model, resolved, _, question = request
     if question and question.opposite and model.players and model.coalition is None:
-        model = model.with_coalition(["*"])
-    model.require_coalition()
-    problem = Problem(model, resolved)
-    problem.require_objectives()
-    result, lower, upper, remarks = answer(question, problem)
+        request = request._replace(game=model.with_coalition(["*"]))
+    result, lower, upper, remarks = answer(question, request.problem())
     if question:
         return Probability(question.name, question.text, result, lower, upper, None, remarks)
     names = ", ".join(each.name for each in resolved if each.name != each.text)

@@ -17,6 +17,7 @@ from weakref import WeakKeyDictionary
 from oxidd import _oxidd as installed
 
 from symsynth.errors import InputError, LimitError, SymsynthError
+from symsynth.limits import cores
 
 CAPACITY_VARIABLE = "SYMSYNTH_OXIDD_NODES"
 _STACK_VARIABLE = "OXIDD_STACK_SIZE"
@@ -41,9 +42,9 @@ def _size() -> _Size:
     import psutil
 
     memory = psutil.virtual_memory().total
-    threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    threads = cores()
     if (room := _address_space_left()) is not None:
-        threads = min(threads or 1, room // 3 // _THREAD_BYTES)
+        threads = min(threads, room // 3 // _THREAD_BYTES)
         memory = min(memory, room - max(threads, 1) * _THREAD_BYTES)
     nodes = min(memory // 2 // _BYTES_PER_NODE, _LARGEST_CAPACITY)
     if nodes < _SMALLEST_CAPACITY:

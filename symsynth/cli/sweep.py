@@ -107,6 +107,8 @@ def _first_few(notes: Sequence[str]) -> list[str]:
 
 def _summary(rows: list[Row], swept: list[str], faults: int, output: str | None) -> str:
     """One line for each combination of constants, with its cases of faults summed up."""
+    from symsynth.describe.amounts import amount
+
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(_name(row, swept), []).append(row)
@@ -126,7 +128,7 @@ def _summary(rows: list[Row], swept: list[str], faults: int, output: str | None)
         errors[row["error"]] = f"{name}: {row['error']}" if name else row["error"]
     if errors:
         parts.append("\n".join(_first_few(list(errors.values())[::-1])))
-    counts = [f"{len(rows):,} case{'s' * (len(rows) != 1)}"]
+    counts = [amount(len(rows), "case")]
     counts += [f"{len(failed):,} with an error (--retry runs those again)"] * bool(failed)
     refuted = sum(map(_is_refuted, rows))
     counts += [f"{refuted:,} FAILED verification"] * bool(refuted)

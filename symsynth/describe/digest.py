@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symsynth.control.options import LIVE
+from symsynth.describe.amounts import amount
 from symsynth.describe.clauses import bare
 from symsynth.describe.rules import Rule, edges_of, effort_for, excerpt, rules_by_status
 from symsynth.describe.sentences import Sentence, folded, percent
@@ -107,7 +108,7 @@ def _hidden(problem: Problem, template: Template, kinds: dict[str, list[_Line]])
         own = [line for line in kinds[LIVE] if line.group == number]
         whole += not unshown(bare(groups[number - 1].edges(template.arena) - problem.disabled), own)
     if whole < len(groups):
-        yield f"all or part of {len(groups) - whole:,} live group{'s' * (len(groups) - whole > 1)}"
+        yield f"all or part of {amount(len(groups) - whole, 'live group')}"
 
 
 def _has_choice(problem: Problem, template: Template) -> bool:

@@ -59,5 +59,9 @@ class Source:
         before = self._lines_before_block[block] + self.text.count("\n", block * _BLOCK, start)
         return Place(self.name, before + 1, offset - start + 1, line)
 
+    def offset(self, place: Place) -> int:
+        before = self.text.split("\n")[: place.line - 1]
+        return sum(len(line) + 1 for line in before) + place.column - 1
+
     def error(self, message: str, offset: int) -> InputError:
         return InputError(message, self.place(offset))

@@ -27,7 +27,7 @@ def _keywords(function: Callable[..., object]) -> dict[str, Any]:
 
 # Each option with its default. Those of the API go to the function that has them.
 OPTIONS: dict[str, Any] = {"property": None, "shrink": False, "verify": False, "rules": False}
-OPTIONS |= _keywords(parse) | _keywords(Game.with_objectives) | _keywords(solve)
+OPTIONS |= _keywords(parse) | _keywords(solve)
 del OPTIONS["name"]
 
 
@@ -77,7 +77,7 @@ class Setup:
             own = {name: constants.pop(name) for name in properties.constants if name in constants}
             asked.append(properties.pick(self.options.get("property"), own))
         game = parse(self.game.text, constants, name=self.game.name, **self._for(parse))
-        return game.with_objectives(asked or None, **self._for(Game.with_objectives))
+        return game.with_objectives(asked or None)
 
     def solve(self, game: Game) -> Solution:
         return solve(game, **self._for(solve))

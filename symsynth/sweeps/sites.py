@@ -15,6 +15,7 @@ from uuid import uuid4
 
 from symsynth import __version__
 from symsynth.errors import InputError, SymsynthError
+from symsynth.limits import cores
 from symsynth.sweeps.running import Order, Reply, dismiss, run
 
 _CONNECTING_SECONDS = 10
@@ -45,8 +46,7 @@ class Site(ABC):
 class Local(Site):
     def __init__(self, setup: str, jobs: int | None) -> None:
         super().__init__()
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self._seats = [f"{self._run} {number}" for number in range(jobs or cores or 1)]
+        self._seats = [f"{self._run} {number}" for number in range(jobs or cores())]
         self._setup, self._closed = setup, Event()
         self._threads = ThreadPoolExecutor(len(self._seats))
 

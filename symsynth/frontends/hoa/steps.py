@@ -120,12 +120,12 @@ class _Labels:
         return cube
 
     def _parsed(self, label: str, offset: int) -> Function:
+        source = Source("", label)
         try:
-            return self._evaluated(parse_label(Source("", label)))
+            return self._evaluated(parse_label(source))
         except SymsynthError as error:
             assert error.place
-            before = label.split("\n")[: error.place.line - 1]
-            offset += sum(len(line) + 1 for line in before) + error.place.column - 1
+            offset += source.offset(error.place)
             raise type(error)(error.message, self._hoa.source.place(offset)) from None
 
     def _evaluated(self, label: Node) -> Function:

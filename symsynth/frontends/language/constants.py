@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from symsynth import files, json_text, limits
-from symsynth.errors import InputError, LimitError, Place
+from symsynth.errors import InputError, Place
 from symsynth.expressions.options import Options, scalar_constant
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
@@ -21,6 +21,7 @@ from symsynth.frontends.language.tables import (
     Path,
     Symbol,
     plain_characters,
+    too_large_a_table,
 )
 
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[\[\],]|[^\s\[\],]+')
@@ -158,8 +159,7 @@ class _Converter:
         if isinstance(value, list):
             self.entries += len(value)
             if len(path) >= limits.NESTING or self.entries > 2 * limits.TABLE_ENTRIES:
-                most = f"{limits.TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
-                raise LimitError(f"a table has at most {most}, which is the limit")
+                raise too_large_a_table()
             row = [self.data(entry, (*path, index)) for index, entry in enumerate(value)]
             # That is how numpy, and so Gymnasium, holds a map.
             letters = [entry for entry in row if isinstance(entry, str) and len(entry) == 1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable
@@ -60,8 +61,7 @@ class Contents:
                     ragged = f"{{}} is {_form(row)}, but {{}} is {_form(first)}"
                     raise blame(position, f"this table is ragged: {ragged}")
             if len(rows) * len(first) > limits.TABLE_ENTRIES or len(shape) >= limits.NESTING:
-                most = f"{limits.TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
-                raise LimitError(f"a table has at most {most}, which is the limit", place_of(()))
+                raise too_large_a_table(place_of(()))
             shape.append(len(first))
             layer = [entry for row in rows for entry in row]
             if isinstance(first, str):
@@ -81,9 +81,7 @@ class Contents:
 
     def data(self, start: int = 0, depth: int = 0) -> Data:
         """The part at some depth that begins with the entry at `start`."""
-        count = 1
-        for size in self.shape[depth:]:
-            count *= size
+        count = math.prod(self.shape[depth:])
         if not count:
             return "" if self.kind == CHARACTERS else []
         rows: list[Data] = [self.palette[code] for code in self.codes[start : start + count]]
@@ -102,6 +100,11 @@ class Contents:
             return text
         digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:12]
         return f"{' x '.join(map(str, self.shape))} {self.kind} (digest {digest})"
+
+
+def too_large_a_table(place: Place | None = None) -> LimitError:
+    most = f"{limits.TABLE_ENTRIES:,} entries and {limits.NESTING:,} dimensions"
+    return LimitError(f"a table has at most {most}, which is the limit", place)
 
 
 def _form(data: Data) -> str:

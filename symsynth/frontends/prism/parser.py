@@ -186,8 +186,7 @@ def _by_name(source: Source, error: InputError) -> InputError:
     """A syntax error, unless it comes from something of PRISM's that we do not read."""
     if error.place is None:
         return error
-    lines = source.text.split("\n")
-    offset = sum(len(line) + 1 for line in lines[: error.place.line - 1]) + error.place.column - 1
+    offset = source.offset(error.place)
     code = without_comments(source.text)
     # In a module, `invariant` reads as a variable's name, and the grammar stops after it.
     before = code[:offset].rstrip()
