@@ -6,8 +6,7 @@ from statistics import median
 
 from symsynth.files import read_text
 from tests.bench.peers import _parity_case
-from tests.bench.running import call, expect, header, row, symsynth
-from tests.bench.temporal import cpu
+from tests.bench.running import call, cpu_timed, expect, header, row, symsynth
 from tests.support.data import SHARED, rows
 
 GAMES = SHARED / "hoa" / "games"
@@ -23,7 +22,7 @@ def by_spot(name):
         return bool(spot.solve_game(spot.split_2step(automaton, True)))
 
     text = read_text(GAMES / name)
-    return cpu(solve)
+    return cpu_timed(solve)
 
 
 def _ours(case):

@@ -5,7 +5,7 @@ from random import Random
 
 import symsynth
 from tests.bench.running import call, expect, header, row
-from tests.support.data import SHARED, SPECS, rows
+from tests.support.data import SHARED, SPECS, constants_of, rows
 
 # The warehouse as it had to be written without tables and without outcomes.
 BY_HAND = """
@@ -103,7 +103,7 @@ def warehouses():
     for each in rows(SHARED / "specs" / "requirements.tsv"):
         if each["spec"] != "warehouse.game":
             continue
-        given = dict(item.split("=") for item in each["constants"].split(","))
+        given = constants_of(each)
         path = given.get("MAP", "").removeprefix("@")
         lines = (SHARED / "specs" / path).read_text().split() if path else small
         ours, theirs = (call(solve_warehouse, lines, given["FULL"], way) for way in (False, True))

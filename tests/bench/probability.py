@@ -5,7 +5,7 @@ import shutil
 from importlib.util import find_spec
 from statistics import geometric_mean
 
-from tests.bench.running import call, expect, header, median_of, row, run, symsynth, timed
+from tests.bench.running import call, expect, header, repeated, row, run, symsynth, timed
 from tests.support.data import SHARED, rows
 
 FOLDER = SHARED / "properties"
@@ -47,7 +47,7 @@ def _check(case, found):
     expect(close, True, f"{case['model']}: whether {found} is {case['result']}")
 
 
-def probability(repeats=3):
+def probability():
     cases, speedups = rows(FOLDER / "large.tsv"), []
     if not cases:
         yield "skipped: the public models are absent"
@@ -57,7 +57,7 @@ def probability(repeats=3):
         "model", "states", "probability", "MB", prism, "speed-up", "Storm", "solve --optimal", "MB"
     )
     for case in cases:
-        values = median_of(repeats, lambda case=case: _ours(case, "probability"))
+        values = repeated(lambda case=case: _ours(case, "probability"))
         template, theirs, storm = _ours(case, "solve", "--optimal"), _prism_seconds(case), "–"
         if not values.failed:
             _check(case, values.json["results"][0]["result"])

@@ -4,7 +4,7 @@ import re
 import time
 
 import symsynth
-from tests.bench.running import call, expect, header, row
+from tests.bench.running import call, cpu_timed, expect, header, row
 from tests.support.data import SPECS
 
 SIGNALS = "var p[64], q[64]: bool; even { any: p[0]' & q[0]'; }"
@@ -30,12 +30,6 @@ LIFT_BY_HAND = """
 objective safe = G !(open & drive != 0);
 for i in 0..N-1 { objective answered = parity min !call[i] ? 0 : !blocked ? 1 : 2; }
 """
-
-
-def cpu(function):
-    started = time.process_time()
-    result = function()
-    return time.process_time() - started, result
 
 
 def translated(text):
@@ -75,7 +69,7 @@ def solved(name, constants, by_hand):
         game = symsynth.parse(_by_hand(name) if by_hand else _spec(name), constants)
         return game.initial <= symsynth.solve(game).almost_sure
 
-    return cpu(solve)
+    return cpu_timed(solve)
 
 
 def requirements():

@@ -176,7 +176,8 @@ def test_a_map_from_python():
         [f"{row}\r\n" for row in LAKE],
         json.dumps(LAKE),
     ):
-        assert (lake(given).maps, lake(given).constants) == (expected.maps, expected.constants)
+        found = lake(given)
+        assert (found.maps, found.constants) == (expected.maps, expected.constants)
 
 
 @pytest.mark.parametrize(

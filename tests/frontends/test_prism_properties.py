@@ -11,7 +11,7 @@ from symsynth.frontends.prism.paths import parse_path
 from symsynth.frontends.prism.properties import PropertyFile
 from symsynth.frontends.prism.queries import EveryStrategyWarning
 from symsynth.frontends.prism.tokens import Cursor
-from tests.support.data import SHARED, needs_shared, rows
+from tests.support.data import SHARED, constants_of, needs_shared, rows
 
 BODY = """const double half = 0.5;
     module m s : [0..2];
@@ -242,8 +242,8 @@ def regions_agree(game, asked, result):
 @pytest.mark.filterwarnings("ignore:.*PRISM")
 @pytest.mark.parametrize(("name", "given"), MODELS)
 def test_public_properties(name, given):
-    constants = dict(each.split("=") for each in given.split(",") if each != "-")
     own = MODELS[name, given]
+    constants = constants_of(own[0])
     files = [properties(row["declarations"].strip("-") + row["property"]) for row in own]
     declared = {name for file in files for name in file.constant_names}
     for_model = {name: value for name, value in constants.items() if name not in declared}

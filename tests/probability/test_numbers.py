@@ -19,9 +19,7 @@ from tests.probability.cases import assert_holds, posed, problem_of, with_two_si
 from tests.support import exact
 from tests.support.data import SPECS
 from tests.support.games import seeds
-
-EIGHT = ["SFFFFFFF", "FFFFFFFF", "FFFHFFFF", "FFFFFHFF",
-         "FFFHFFFF", "FHHFFFHF", "FHFFHFHF", "FFFHFFFG"]  # fmt: skip
+from tests.support.lakes import EIGHT
 
 
 def value(problem, losing=False):

@@ -2,15 +2,14 @@ import pytest
 
 import symsynth
 from symsynth.api.probability import probabilities
-from tests.support.data import SHARED, needs_shared, rows
+from tests.support.data import SHARED, constants_of, needs_shared, rows
 from tests.support.games import EFFORT
 
 ROWS = rows(SHARED / "properties" / "expected.tsv")
 
 
 def result_of(row):
-    given = row["constants"].split(",") if row["constants"] != "-" else []
-    constants = dict(each.split("=") for each in given)
+    constants = constants_of(row)
     declarations = row["declarations"] if row["declarations"] != "-" else ""
     file = symsynth.Properties(f"{declarations}\n{row['property']}")
     game = symsynth.load(SHARED / "properties" / "models" / row["model"], constants=constants)

@@ -48,11 +48,13 @@ def oinks_winners(game_file):
     return {int(v) for v in re.findall(r"^(\d+) 0\b", read_text(solution), re.MULTILINE)}
 
 
+def constants_of(row):
+    given = row["constants"]
+    return {} if given == "-" else dict(each.split("=") for each in given.split(","))
+
+
 def prism_options(row):
-    constants = (
-        {} if row["constants"] == "-" else dict(c.split("=") for c in row["constants"].split(","))
-    )
     return {
-        "constants": constants,
+        "constants": constants_of(row),
         "coalition": None if row["coalition"] == "-" else row["coalition"],
     }

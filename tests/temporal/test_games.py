@@ -2,7 +2,7 @@ import pytest
 
 import symsynth
 from tests.support.automata import random_board, spots_regions
-from tests.support.data import SHARED, SPECS, needs_shared, prism_options, rows
+from tests.support.data import SHARED, SPECS, constants_of, needs_shared, rows
 from tests.support.formulas import random_formula, unrolled, written
 from tests.support.games import EFFORT, ids, seeds
 
@@ -51,7 +51,7 @@ REQUIREMENTS = [
 @needs_shared
 @pytest.mark.parametrize("row", REQUIREMENTS, ids=lambda row: row["spec"] + row["constants"])
 def test_the_arbiter_and_the_lift(row):
-    game = symsynth.load(SPECS / row["spec"], prism_options(row | {"coalition": "-"})["constants"])
+    game = symsynth.load(SPECS / row["spec"], constants_of(row))
     solution = symsynth.solve(game)
     assert (game.initial <= solution.almost_sure) == (row["initial_won"] == "true")
     assert row["almost_sure"] in ("-", str(solution.almost_sure.count()))
