@@ -10,7 +10,7 @@ import subprocess
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.cli import arguments
 from tests.support.data import ROOT, SPECS, counterexamples
 from tests.support.games import ids

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from symsynth import InputError, files
+from symsynth import InputError
+from symsynth.base import files
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd and links")
 

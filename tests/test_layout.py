@@ -4,10 +4,25 @@ from graphlib import TopologicalSorter
 from tests.support.data import ROOT
 
 LAYERS = [
-    "bdd", "model", "expressions", "temporal", "frontends", "synthesis", "analysis", "probability",
-    "storage", "control", "describe", "pictures", "export", "api", "sweeps", "gym",
+    "base",
+    "bdd",
+    "model",
+    "expressions",
+    "temporal",
+    "frontends",
+    "synthesis",
+    "analysis",
+    "probability",
+    "storage",
+    "control",
+    "describe",
+    "pictures",
+    "export",
+    "api",
+    "sweeps",
+    "gym",
     "cli",
-]  # fmt: skip
+]
 
 
 def imports():
@@ -59,7 +74,7 @@ def test_no_files_import_each_other_in_a_circle():
         if name[0] == "symsynth" and place != ("__init__",):
             importer = ".".join(("symsynth", *place)).removesuffix(".__init__")
             needs.setdefault(importer, set()).add(module(name))
-    assert "symsynth.files" in needs["symsynth.api.game"]
+    assert "symsynth.base.files" in needs["symsynth.api.game"]
     TopologicalSorter(needs).prepare()
 
 

@@ -10,9 +10,9 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-from symsynth import progress
 from symsynth.analysis.cycles import Fairness
 from symsynth.analysis.permissiveness import Paths
+from symsynth.base import progress
 from symsynth.bdd.manager import BudgetSpentError
 from symsynth.model.sets import EdgeSet
 from symsynth.model.template import LiveGroup, Template

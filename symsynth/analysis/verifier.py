@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from symsynth import progress
 from symsynth.analysis.cycles import Fairness, Graph, Lasso, fairness_of, stuck_vertices
+from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem

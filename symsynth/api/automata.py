@@ -6,7 +6,7 @@ import os
 import re
 from typing import Any
 
-from symsynth import files
+from symsynth.base import files
 from symsynth.expressions.source import Source
 from symsynth.model.game import GameModel, Query
 

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symsynth import progress
 from symsynth.analysis.explicit import oink, regions
 from symsynth.analysis.explicit.arrays import ArrayGame, Ints, Mask
 from symsynth.analysis.explicit.listing import Listing
 from symsynth.analysis.explicit.zielonka import zielonka
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, problem_for
+from symsynth.base import progress
+from symsynth.base.turns import in_turn
 from symsynth.errors import InputError, LimitError
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
-from symsynth.turns import in_turn
 
 _SHOWN = 5
 

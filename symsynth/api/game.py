@@ -9,9 +9,10 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from symsynth import files, progress
 from symsynth.api.objectives import Objectives, problem_for, resolve
 from symsynth.api.selection import EdgesLike, SetLike, all_edges, one_vertex, vertex_set
+from symsynth.base import files, progress
+from symsynth.base.turns import taking_turns
 from symsynth.bdd import Settings
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
@@ -22,7 +23,6 @@ from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.game import GameModel, Query
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex, VertexLike
-from symsynth.turns import taking_turns
 
 if TYPE_CHECKING:
     from symsynth.model.paper_operators import Operators

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from symsynth.api.game import Game
 from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
 from symsynth.api.properties import Properties, Property
+from symsynth.base.turns import in_turn
 from symsynth.errors import InputError, LimitError
 from symsynth.probability.questions import Answer, answer
-from symsynth.turns import in_turn
 
 
 class Probability(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from symsynth import files
+from symsynth.base import files
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.model.game import GameModel, Query

@@ -8,11 +8,12 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from symsynth import files
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, edge_set, one_vertex
 from symsynth.api.template import Template, Verdict, verify
+from symsynth.base import files
+from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
 from symsynth.errors import ControlError, InputError
 from symsynth.model.game import Question
@@ -20,7 +21,6 @@ from symsynth.model.problem import PUBLISHED, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize
-from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
     from symsynth.api.chances import ChanceLoss, Chances

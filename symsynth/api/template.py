@@ -8,17 +8,17 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from symsynth import files
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
+from symsynth.base import files
+from symsynth.base.turns import in_turn, taking_turns
 from symsynth.errors import InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import distinct
 from symsynth.model.problem import GIVEN, Criterion, Problem, Result
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.turns import in_turn, taking_turns
 
 if TYPE_CHECKING:
     from symsynth.describe.plays import Play

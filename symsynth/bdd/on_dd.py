@@ -8,7 +8,7 @@ from importlib import import_module
 from threading import RLock
 from typing import Any
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd.manager import Binary, Function, Manager, Unary
 
 # Up to this many bits, every number in CUDD's floating-point count is an exact integer.

@@ -16,8 +16,8 @@ from weakref import WeakKeyDictionary
 
 from oxidd import _oxidd as installed
 
+from symsynth.base.limits import cores
 from symsynth.errors import InputError, LimitError, SymsynthError
-from symsynth.limits import cores
 
 CAPACITY_VARIABLE = "SYMSYNTH_OXIDD_NODES"
 _STACK_VARIABLE = "OXIDD_STACK_SIZE"

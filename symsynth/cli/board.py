@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.cli.terminal import is_terminal
 
 _SLOTS = ("phase", "detail", "temporary", "shown", "ended", "statistics", "diagrams")

@@ -7,12 +7,12 @@ from argparse import Namespace
 from contextlib import ExitStack
 from typing import Any
 
-from symsynth import files, progress
 from symsynth.api import template as templates
 from symsynth.api.game import Game
 from symsynth.api.losses import losing_start
 from symsynth.api.solution import Solution
 from symsynth.api.template import Template
+from symsynth.base import files, progress
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
 from symsynth.describe.amounts import counted, cut

@@ -9,7 +9,8 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import NoReturn
 
-from symsynth import progress
+from symsynth.base import progress
+from symsynth.base.supervision import Watch
 from symsynth.cli.arguments import build_parser
 from symsynth.cli.board import Board
 from symsynth.cli.supervisor import Supervisor
@@ -24,7 +25,6 @@ from symsynth.cli.terminal import (
     prepare_streams,
 )
 from symsynth.errors import LimitError, SymsynthError
-from symsynth.supervision import Watch
 
 _PRISMS_SPELLINGS = {
     "-const": "--const",

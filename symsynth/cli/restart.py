@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr, suppress
 from typing import Any, TextIO, cast
 
-from symsynth import files, progress
+from symsynth.base import files, progress
 from symsynth.bdd.backends import oxidd_can_take_over
 from symsynth.cli.terminal import complain
 

@@ -13,9 +13,9 @@ import signal
 from collections.abc import Callable
 from typing import NoReturn
 
+from symsynth.base.supervision import TICK, Watch, death, end_helpers, end_with_watcher
 from symsynth.cli.board import Board
 from symsynth.cli.terminal import LIMIT, SIGNALLED, complain, leave
-from symsynth.supervision import TICK, Watch, death, end_helpers, end_with_watcher
 
 _QUIET_START = 0.5
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")

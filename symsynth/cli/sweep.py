@@ -41,7 +41,7 @@ def add_options(command: ArgumentParser, at_least: Callable[[int, type], Any]) -
 def sweep(args: Namespace) -> int:
     import logging
 
-    from symsynth import files
+    from symsynth.base import files
     from symsynth.cli import inputs
     from symsynth.sweeps.setup import OPTIONS
     from symsynth.sweeps.sweep import sweep

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import NoReturn, TextIO
 
-from symsynth import progress
+from symsynth.base import progress
 
 DONE, FAILED, BAD_INPUT, LIMIT = 0, 1, 2, 3
 # As in a shell: this plus the number of the signal, which is 13 for a closed pipe.

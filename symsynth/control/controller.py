@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from random import Random
 from typing import Any
 
+from symsynth.base.turns import taking_turns
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
 from symsynth.control.strategies import STRATEGIES, Tuning
 from symsynth.errors import InputError, PromiseWarning
 from symsynth.model.problem import Result
 from symsynth.model.variables import Vertex, VertexLike
-from symsynth.turns import taking_turns
 
 
 @taking_turns

@@ -13,7 +13,7 @@ from math import inf
 from typing import TYPE_CHECKING, Self
 from weakref import WeakKeyDictionary
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.control.distances import Distances, edge_weights
 from symsynth.control.options import Options
 from symsynth.errors import LimitError

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from functools import lru_cache
 
+from symsynth.base.turns import taking_turns
 from symsynth.control.options import Options, options_at
 from symsynth.control.shield import Shield
 from symsynth.control.tracker import Tracker, until_even
@@ -13,7 +14,6 @@ from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import VertexLike
-from symsynth.turns import taking_turns
 
 # Learning comes to the same vertices again and again, so what is found at so many is kept.
 _KEPT = 10_000

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from symsynth.base.turns import taking_turns
 from symsynth.control.memory import Remembering
 from symsynth.control.options import DISABLED, PROHIBITED, Options, options_at
 from symsynth.control.tracker import Tracker
@@ -21,7 +22,6 @@ from symsynth.model.arena import EVEN
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
-from symsynth.turns import taking_turns
 
 if TYPE_CHECKING:
     from symsynth.storage.parcels import Parcel

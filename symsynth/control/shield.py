@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from random import Random
 from typing import ClassVar
 
+from symsynth.base.turns import taking_turns
 from symsynth.control.courses import courses_of
 from symsynth.control.options import COLIVE, Options
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
@@ -16,7 +17,6 @@ from symsynth.errors import InputError
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
-from symsynth.turns import taking_turns
 
 Distribution = Mapping[str, float] | Iterable[tuple[MoveLike, float]]
 

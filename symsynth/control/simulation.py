@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.control.controller import Controller
 from symsynth.control.opponent import Hostile
 from symsynth.control.options import COLIVE

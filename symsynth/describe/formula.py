@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.describe.clauses import bare, by_move, clause_of
 from symsynth.describe.features import Phase, Term

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from symsynth import files, limits, progress
+from symsynth.base import files, limits, progress
 from symsynth.errors import InputError
 from symsynth.model.problem import Problem, Result
 

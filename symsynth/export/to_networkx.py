@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.control.options import options_at
 from symsynth.describe.steps import outcome_of
 from symsynth.errors import LimitError

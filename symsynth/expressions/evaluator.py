@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.manager import fold
 from symsynth.errors import LimitError

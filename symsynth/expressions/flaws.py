@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Evaluator, Flaw
 from symsynth.expressions.syntax import Node
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.notation import Notation
 from symsynth.model.sets import EdgeSet, VertexSet

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from types import MappingProxyType
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Manager, Settings
 from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.order import Affinity, derive_order, given_order

@@ -17,7 +17,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Node

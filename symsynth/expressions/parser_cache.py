@@ -16,7 +16,7 @@ import lark
 from lark.grammar import Rule
 from lark.lexer import TerminalDef
 
-from symsynth import files
+from symsynth.base import files
 from symsynth.errors import InputError
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from lark import TextSlice, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternStr
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, LimitError, did_you_mean
 from symsynth.expressions.parser_cache import lalr_parser
 from symsynth.expressions.source import Source

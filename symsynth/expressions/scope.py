@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import did_you_mean
 from symsynth.expressions.syntax import Definition, Node
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, LimitError, Place
 from symsynth.expressions.source import Source
 

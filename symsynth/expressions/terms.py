@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Evaluator
 from symsynth.expressions.values import describe
-from symsynth.limits import deep_recursion
 
 
 def named_conditions(evaluator: Evaluator) -> dict[str, Function]:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function, Manager, vectors
 from symsynth.bdd.vectors import Sum, Vector
 from symsynth.expressions.care import Care

@@ -9,7 +9,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.bdd import Settings, open_manager
 from symsynth.bdd.bulk import from_points
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source

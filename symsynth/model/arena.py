@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from functools import cached_property
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Notation

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from symsynth import files, progress
+from symsynth.base import files, progress
 from symsynth.errors import InputError
 from symsynth.model.problem import Result
 from symsynth.model.sets import VertexSet

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from html import escape
 from itertools import islice
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, options_at
 from symsynth.describe.steps import has_odds, outcome_of, show_odds
 from symsynth.errors import InputError, LimitError

@@ -9,7 +9,7 @@ from collections import Counter
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
 from symsynth.describe.sentences import percent
 from symsynth.errors import InputError, LimitError, did_you_mean

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.bdd.manager import BudgetSpentError
 from symsynth.errors import LimitError
 from symsynth.model.arena import Arena, end_round

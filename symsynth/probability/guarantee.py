@@ -9,9 +9,9 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from symsynth import progress
 from symsynth.analysis import cycles
 from symsynth.analysis.verifier import bad_components, surely_reaching
+from symsynth.base import progress
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Problem, Result
 from symsynth.model.sets import VertexSet

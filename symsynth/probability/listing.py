@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symsynth import progress
 from symsynth.analysis.explicit.arrays import Ints, Mask
+from symsynth.base import progress
 from symsynth.bdd import Function
 from symsynth.bdd.paths import Paths
 from symsynth.errors import LimitError

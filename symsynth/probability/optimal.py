@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.errors import LimitError
 from symsynth.model.problem import MEMORY, Faults, Problem, Result
 from symsynth.model.sets import VertexSet

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from symsynth import progress
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Mask
+from symsynth.base import progress
 from symsynth.model.game import GameModel
 from symsynth.model.sets import VertexSet
 from symsynth.probability import extent

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.model.arena import Arena
 from symsynth.model.problem import PUBLISHED, Problem, Result
 from symsynth.model.sets import VertexSet

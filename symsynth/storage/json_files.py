@@ -6,7 +6,7 @@ import json
 import re
 from typing import Any
 
-from symsynth import files, json_text
+from symsynth.base import files, json_text
 from symsynth.errors import InputError
 from symsynth.expressions.source import Source
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN

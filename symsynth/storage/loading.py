@@ -10,7 +10,7 @@ from functools import partial
 from operator import index
 from typing import Any
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
 from symsynth.errors import InputError, LimitError, SymsynthError

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from symsynth import files, progress
+from symsynth.base import files, progress
 from symsynth.bdd import Function
 from symsynth.bdd.tables import to_table
 from symsynth.model.arena import Owner

@@ -8,7 +8,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.errors import InputError
 from symsynth.sweeps.cases import Case, Goal, Plan, Task
 from symsynth.sweeps.record import Record

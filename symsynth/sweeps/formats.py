@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, Protocol
 
-from symsynth import json_text
+from symsynth.base import json_text
 
 Row = dict[str, Any]
 

@@ -10,7 +10,7 @@ from itertools import islice, product
 from numbers import Integral
 from typing import Any
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.options import scalar_constant
 

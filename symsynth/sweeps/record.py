@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO
 
-from symsynth import files
+from symsynth.base import files
 from symsynth.errors import InputError
 from symsynth.sweeps.cases import Case
 from symsynth.sweeps.formats import Csv, Format, JsonLines, Row

@@ -16,8 +16,8 @@ from queue import Empty, SimpleQueue
 from threading import Thread, Timer
 from typing import IO, NamedTuple, cast
 
+from symsynth.base.supervision import TICK, Watch, death, resident
 from symsynth.errors import LimitError
-from symsynth.supervision import TICK, Watch, death, resident
 from symsynth.sweeps.cases import Goal, Task
 
 # A larger process is quicker to replace than to empty.

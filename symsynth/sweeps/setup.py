@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from symsynth import files
 from symsynth.api.automata import Automaton
 from symsynth.api.game import Game, parse
 from symsynth.api.properties import Properties
 from symsynth.api.solution import Solution, solve
+from symsynth.base import files
 from symsynth.errors import InputError, did_you_mean
 from symsynth.sweeps.ranges import Constants
 

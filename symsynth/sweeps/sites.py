@@ -14,8 +14,8 @@ from typing import Any
 from uuid import uuid4
 
 from symsynth import __version__
+from symsynth.base.limits import cores
 from symsynth.errors import InputError, SymsynthError
-from symsynth.limits import cores
 from symsynth.sweeps.running import Order, Reply, dismiss, run
 
 _CONNECTING_SECONDS = 10

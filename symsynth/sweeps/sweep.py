@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from numbers import Integral, Real
 from typing import Any
 
-from symsynth import files, progress
+from symsynth.base import files, progress
 from symsynth.errors import InputError
 from symsynth.sweeps.cases import Case, Plan
 from symsynth.sweeps.driver import Driver

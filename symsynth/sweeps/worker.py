@@ -16,15 +16,15 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, TextIO
 
-from symsynth import progress
 from symsynth.api.game import Game
 from symsynth.api.losses import faults_json, losing_start
 from symsynth.api.solution import Solution
+from symsynth.base import progress
+from symsynth.base.supervision import end_with_watcher
 from symsynth.bdd.backends import import_dd_without_networkx, is_out_of_nodes
 from symsynth.errors import InputError, SymsynthError
 from symsynth.expressions.source import Source
 from symsynth.frontends.formats import detect
-from symsynth.supervision import end_with_watcher
 from symsynth.sweeps.cases import Case, Goal
 from symsynth.sweeps.ranges import Constants, check_count
 from symsynth.sweeps.setup import Setup, Text

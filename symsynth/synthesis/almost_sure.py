@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from symsynth.base.recursion import Recursive, run
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.objectives import Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
-from symsynth.recursion import Recursive, run
 
 
 class Won(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Objective, distinct

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.problem import GIVEN, MEMORY, REPAIRED, SOLVED, Criterion, Problem, Result
 from symsynth.model.sets import VertexSet

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, Arena

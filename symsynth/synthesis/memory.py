@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor, State
 from symsynth.model.objectives import Levels

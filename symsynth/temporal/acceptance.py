@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor
 from symsynth.temporal.alphabet import Alphabet

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from symsynth import limits
+from symsynth.base import limits
+from symsynth.base.recursion import Recursive, run
 from symsynth.bdd import Function, Manager
 from symsynth.model.monitors import Monitor, State
-from symsynth.recursion import Recursive, run
 from symsynth.temporal.alphabet import Alphabet
 
 S = TypeVar("S", bound=Hashable)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Kind, Objective

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Protocol, cast
 
+from symsynth.base.limits import deep_recursion
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Compiled, Evaluator, Locals
 from symsynth.expressions.flaws import raise_flaws
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Symbols, Value
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Objective

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, combinations
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.errors import LimitError
 from symsynth.model.arena import Arena

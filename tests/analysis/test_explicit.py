@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import symsynth
-from symsynth import limits
 from symsynth.analysis.explicit import regions
 from symsynth.analysis.explicit.arrays import ArrayGame
 from symsynth.analysis.explicit.listing import Listing
 from symsynth.analysis.explicit.zielonka import zielonka
+from symsynth.base import limits
 from symsynth.model.operators import Subgame
 from tests.support import oracle
 from tests.support.data import SPECS

@@ -4,9 +4,9 @@ from itertools import pairwise
 import pytest
 
 import symsynth
-from symsynth import progress
 from symsynth.analysis.cycles import Graph, fairness_of
 from symsynth.analysis.verifier import bad_components
+from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from tests.bench.models import philosophers
 from tests.support import oracle

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Settings, open_manager
 from tests.support.data import SPECS
 

@@ -4,7 +4,7 @@ import tempfile
 from importlib.util import find_spec
 from statistics import median
 
-from symsynth.files import read_text
+from symsynth.base.files import read_text
 from tests.bench.peers import _parity_case
 from tests.bench.running import call, cpu_timed, expect, header, row, symsynth
 from tests.support.data import SHARED, rows

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 import symsynth as library
-from symsynth.files import read_text
+from symsynth.base.files import read_text
 from tests.bench.running import (
     Limits,
     call,

@@ -8,7 +8,7 @@ import re
 import pytest
 
 import symsynth
-from symsynth import files, limits
+from symsynth.base import files, limits
 from symsynth.expressions import source
 from symsynth.frontends.formats import FORMATS
 from symsynth.storage.saving import checksum

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.frontends.language.constants import read_constant
 from tests.frontends.test_input import SAVED_AS
 from tests.support.data import SPECS

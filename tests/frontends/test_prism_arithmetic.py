@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.expressions import values
 from tests.support.games import seeds
 from tests.support.prism_models import our_choices, random_model

@@ -1,7 +1,7 @@
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 
 WIDE = "var x: 0..1000000000; var n: 0..5; init x == 1 & n == 0; define rare = 1.0 / x;"
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import symsynth
-from symsynth import limits
 from symsynth.analysis.verifier import verify
+from symsynth.base import limits
 from symsynth.probability import cycles, extent, linear, rational
 from symsynth.probability.bounds import Bounds, Effort
 from symsynth.probability.guarantee import guarantee_of

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.storage.saving import checksum
 from tests.cross.inputs import BOARD
 from tests.support.data import FIXTURES, SPECS

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from symsynth.files import read_text
+from symsynth.base.files import read_text
 from tests.support.oracle import Listed
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 import symsynth
-from symsynth import limits
+from symsynth.base import limits
 from tests.support import oracle
 from tests.support.data import FIXTURES
 from tests.support.exported import python_controller

@@ -4,8 +4,8 @@ from collections import Counter
 import pytest
 
 import symsynth
+from symsynth.base.recursion import run
 from symsynth.model.paper_operators import Operators
-from symsynth.recursion import run
 from symsynth.synthesis.published.gadget import Reduction
 from symsynth.synthesis.published.parity import zielonka
 from tests.support import oracle

@@ -3,7 +3,8 @@
 import pytest
 
 import symsynth
-from symsynth import InputError, LimitError, limits
+from symsynth import InputError, LimitError
+from symsynth.base import limits
 
 SPEC = """
 const N = 3;

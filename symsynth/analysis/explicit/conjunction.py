@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symsynth import limits
 from symsynth.analysis.explicit.arrays import ArrayGame, Ints
 from symsynth.analysis.explicit.gadgets import Reduced, check_size, compressed
+from symsynth.base import limits
 from symsynth.errors import LimitError
 
 # A node of the tree stands for the vertices whose priorities are at least these.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symsynth import limits
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, spread
+from symsynth.base import limits
 from symsynth.errors import LimitError
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symsynth import progress
 from symsynth.analysis.explicit.arrays import ArrayGame, Ints, Mask
 from symsynth.analysis.explicit.gadgets import check_size
+from symsynth.base import progress
 from symsynth.bdd.paths import Paths
 from symsynth.model.arena import ODD, RANDOM
 from symsynth.model.problem import Problem

@@ -9,7 +9,7 @@ import numpy as np
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
 from symsynth.analysis.explicit.conjunction import single_parity
 from symsynth.analysis.explicit.gadgets import Reduced, remove_chance
-from symsynth.recursion import Recursive, run
+from symsynth.base.recursion import Recursive, run
 
 # Where Even wins a min-even parity game without chance.
 ParitySolver = Callable[[ArrayGame, Ints], Mask]

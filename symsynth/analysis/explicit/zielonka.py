@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symsynth.analysis.explicit.arrays import EVEN, ArrayGame, Ints, Mask
-from symsynth.recursion import Recursive, run
+from symsynth.base.recursion import Recursive, run
 
 
 class Solved(NamedTuple):

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from symsynth import progress
+from symsynth.base import progress
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function, open_manager
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError
@@ -20,7 +21,6 @@ from symsynth.frontends.hoa.acceptance import demand_of, kinds_in
 from symsynth.frontends.hoa.names import Names, SignalLanguage
 from symsynth.frontends.hoa.parser import Hoa, parse_hoa
 from symsynth.frontends.hoa.steps import Step, steps_of
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Notation

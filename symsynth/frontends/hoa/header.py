@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from lark import Token
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.expressions.parsing import ExpressionBuilder, Grammar, node
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node

@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.hoa.acceptance import accepts, demand_of, kinds_in
 from symsynth.frontends.hoa.parser import Hoa
 from symsynth.frontends.hoa.steps import Step, steps_of
-from symsynth.limits import deep_recursion
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import State
 from symsynth.model.objectives import Objective

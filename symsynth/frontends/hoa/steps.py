@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.errors import SymsynthError
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.hoa.header import below, nondeterministic, parse_label
 from symsynth.frontends.hoa.parser import Edge, Hoa
-from symsynth.limits import deep_recursion
 
 _SHOWN_PROPOSITIONS = 12
 _SHARED_TAIL = 500

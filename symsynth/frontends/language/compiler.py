@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import ValuesLimitError
 from symsynth.expressions.exploration import explore

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from symsynth import files, json_text, limits
+from symsynth.base import files, json_text, limits
 from symsynth.errors import InputError, Place
 from symsynth.expressions.options import Options, scalar_constant
 from symsynth.expressions.source import Source

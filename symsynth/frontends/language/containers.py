@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import Place

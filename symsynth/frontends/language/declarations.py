@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import open_manager
 from symsynth.expressions.options import Options, check_size
 from symsynth.expressions.order import Affinity, Apart, Names

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function, Manager
 from symsynth.expressions.care import Care
 from symsynth.expressions.evaluator import Compiled, Locals
@@ -14,7 +15,6 @@ from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Integer, Number, Value, describe
 from symsynth.frontends.language.containers import Array, ContainerEvaluator, indexed
 from symsynth.frontends.language.tables import show_data
-from symsynth.limits import deep_recursion
 
 FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1), "len": (1, 1)}
 

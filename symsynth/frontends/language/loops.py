@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.expressions.evaluator import Compiled, Locals
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.language.expressions import GameEvaluator

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.syntax import Node

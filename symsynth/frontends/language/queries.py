@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.flaws import edges_where, raise_flaws, vertices_where
@@ -11,7 +12,6 @@ from symsynth.expressions.terms import named_conditions
 from symsynth.expressions.values import TooLargeError
 from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
-from symsynth.limits import deep_recursion
 from symsynth.model.arena import Arena
 from symsynth.model.game import Query
 from symsynth.model.objectives import Objective

@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, LimitError, Place
 
 _SHOWN_ENTRIES = 16

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.bdd import Function
 from symsynth.expressions.exploration import explore
 from symsynth.expressions.flaws import first_shown, raise_flaws

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import Flaw
 from symsynth.expressions.syntax import Node

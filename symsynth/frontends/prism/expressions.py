@@ -10,7 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Evaluator, Flaw, Locals

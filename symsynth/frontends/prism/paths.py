@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.expressions import FUNCTIONS
 from symsynth.frontends.prism.tokens import (

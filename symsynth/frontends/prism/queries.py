@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.expressions.flaws import edges_where, first_shown, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source

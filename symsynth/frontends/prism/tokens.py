@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from symsynth import progress
+from symsynth.base import progress
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from symsynth import limits
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import LimitError

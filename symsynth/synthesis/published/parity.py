@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from symsynth.base.recursion import Recursive, run
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.objectives import Priorities
 from symsynth.model.paper_operators import Operators
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain, LiveGroup, Template
-from symsynth.recursion import Recursive, run
 from symsynth.synthesis.published.gadget import Reduction
 from symsynth.synthesis.published.templates import live_groups, template_on
 

@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from contextvars import ContextVar
 from typing import IO, TextIO
 
-from symsynth import limits, progress
+from symsynth.base import limits, progress
 from symsynth.errors import InputError, LimitError
 
 StrPath = str | os.PathLike[str]

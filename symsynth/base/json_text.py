@@ -6,7 +6,7 @@ import json
 import re
 from typing import Any
 
-from symsynth import limits
+from symsynth.base import limits
 
 _BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]')
 

@@ -1,0 +1,1 @@
+"""Small modules that everything may use, and that know nothing of games."""
