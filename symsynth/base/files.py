@@ -7,9 +7,8 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from contextvars import ContextVar
 from typing import IO, TextIO
 
 from symsynth.base import limits, progress
@@ -32,30 +31,8 @@ def display_name(path: StrPath) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
-_remembered: ContextVar[dict[str, str] | None] = ContextVar("remembered", default=None)
-
-
-@contextmanager
-def remembering() -> Iterator[Mapping[str, str]]:
-    """In here each path is read only once, as a pipe must be. Gives the texts read so far."""
-    texts: dict[str, str] = {}
-    token = _remembered.set(texts)
-    try:
-        yield texts
-    finally:
-        _remembered.reset(token)
-
-
 def read_text(path: StrPath) -> str:
     """The decompressed, decoded content of a file, or of standard input for `-`."""
-    if (texts := _remembered.get()) is None:
-        return _read_anew(path)
-    if (key := os.fspath(path)) not in texts:
-        texts[key] = _read_anew(path)
-    return texts[key]
-
-
-def _read_anew(path: StrPath) -> str:
     name = display_name(path)
     try:
         if path == "-":

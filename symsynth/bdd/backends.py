@@ -8,11 +8,9 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from symsynth.bdd.manager import Manager
-from symsynth.errors import InputError, SymsynthError
+from symsynth.errors import InputError
 
 BACKENDS = ("cudd", "oxidd", "autoref")
-# OxiDD cannot grow. With fewer nodes than this, it could fail where CUDD would not.
-_ROOMY_NODES = 1 << 24
 
 
 class Settings(NamedTuple):
@@ -74,18 +72,6 @@ def _best_backend() -> str:
         stacklevel=2,
     )
     return "autoref"
-
-
-def oxidd_can_take_over() -> bool:
-    """Whether CUDD is the default, and OxiDD is installed and has room for large diagrams."""
-    if not _has_cudd():
-        return False
-    try:
-        from symsynth.bdd.oxidd_process import capacity
-
-        return capacity() >= _ROOMY_NODES
-    except (ImportError, SymsynthError):
-        return False
 
 
 def is_out_of_nodes(error: BaseException) -> bool:

@@ -61,11 +61,6 @@ def _size() -> _Size:
     return _Size(nodes, min(nodes // 8, _LARGEST_CACHE), threads or 1)
 
 
-def capacity() -> int:
-    """How many nodes a new manager would have room for."""
-    return _size().nodes
-
-
 def _address_space_left() -> int | None:
     import psutil
 

@@ -143,7 +143,7 @@ def _game_options() -> argparse.ArgumentParser:
     add(
         "--backend",
         choices=("cudd", "oxidd", "autoref"),
-        help="the BDD library (default: cudd, and oxidd for long work)",
+        help="the BDD library (default: cudd if installed, else oxidd)",
     )
     add(
         "--order",

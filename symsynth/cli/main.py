@@ -92,7 +92,6 @@ def _work(args: Namespace) -> int:
     import gc
 
     from symsynth.bdd.backends import import_dd_without_networkx
-    from symsynth.cli.restart import on_the_better_back_end
 
     # Nothing here makes reference cycles to speak of, and collecting costs a fifth of start-up.
     gc.disable()
@@ -100,7 +99,7 @@ def _work(args: Namespace) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if args.backend != "oxidd":
         import_dd_without_networkx()
-    return on_the_better_back_end(execute, args)
+    return execute(args)
 
 
 def _board(args: Namespace) -> Board:

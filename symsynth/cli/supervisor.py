@@ -21,9 +21,9 @@ _QUIET_START = 0.5
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
 _ADVICE = {
     "compiling": "smaller constants, less arithmetic on wide variables, or another --order",
-    "finding": "another --order, --reorder, another --backend, or for a .game --all-vertices",
-    "solving": "another --order, --reorder, or another --backend; --stats shows where the nodes go",
-    "verifying": "verifying with smaller constants, or another --backend",
+    "finding": "another --order, --reorder, --backend oxidd, or for a .game --all-vertices",
+    "solving": "--backend oxidd, another --order, or --reorder; --stats shows where the nodes go",
+    "verifying": "verifying with smaller constants, or --backend oxidd",
     "simulating": "fewer --steps or --runs",
 }
 
