@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from symsynth.api.selection import SetLike, one_vertex
 from symsynth.errors import InputError
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.probability.bounds import PRECISION, Bounds
 from symsynth.probability.guarantee import guarantee_of, guarantee_within
 from symsynth.probability.questions import Answer, answer

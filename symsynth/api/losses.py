@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from symsynth.api.solution import Solution
-from symsynth.model.problem import GIVEN, PUBLISHED, SURVIVED
+from symsynth.model.result import GIVEN, PUBLISHED, SURVIVED
 from symsynth.model.variables import Vertex
 
 

@@ -15,7 +15,8 @@ from symsynth.errors import InputError, did_you_mean
 from symsynth.model import objectives as model
 from symsynth.model.game import GameModel, Query, Question
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Criterion, Problem
+from symsynth.model.problem import Problem
+from symsynth.model.result import Criterion
 from symsynth.model.sets import VertexSet
 
 _NAME_WIDTH = 40

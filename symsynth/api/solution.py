@@ -17,7 +17,8 @@ from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
 from symsynth.errors import ControlError, InputError
 from symsynth.model.game import Question
-from symsynth.model.problem import PUBLISHED, Criterion, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import PUBLISHED, Criterion, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.synthesis.construct import synthesize

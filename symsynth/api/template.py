@@ -17,7 +17,8 @@ from symsynth.errors import InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import distinct
-from symsynth.model.problem import GIVEN, Criterion, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import GIVEN, Criterion, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 
 if TYPE_CHECKING:

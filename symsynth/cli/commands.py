@@ -16,7 +16,7 @@ from symsynth.base import files, progress
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
 from symsynth.describe.amounts import counted, cut
-from symsynth.model.problem import PUBLISHED
+from symsynth.model.result import PUBLISHED
 
 
 def _print(args: Namespace, data: dict[str, Any], text: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from symsynth.cli.terminal import table
 from symsynth.describe.amounts import amount, cut, number
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Criterion
+from symsynth.model.result import Criterion
 
 if TYPE_CHECKING:
     from symsynth.control.simulation import Report, Visits

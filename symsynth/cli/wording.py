@@ -12,7 +12,7 @@ from symsynth.api.template import Difference
 from symsynth.cli.inputs import Solved
 from symsynth.cli.terminal import table
 from symsynth.describe.amounts import WIDTH, amount, counted, cut, number
-from symsynth.model.problem import MEMORY, REPAIRED, SOLVED, UNITED
+from symsynth.model.result import MEMORY, REPAIRED, SOLVED, UNITED
 from symsynth.model.template import Size
 from symsynth.model.variables import Vertex, show_vertex
 

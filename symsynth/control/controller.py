@@ -11,7 +11,7 @@ from symsynth.base.turns import taking_turns
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
 from symsynth.control.strategies import STRATEGIES, Tuning
 from symsynth.errors import InputError, PromiseWarning
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.variables import Vertex, VertexLike
 
 

@@ -20,7 +20,8 @@ from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.objectives import Priorities
 from symsynth.model.operators import Subgame
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Chain, Template
 

@@ -11,7 +11,7 @@ from symsynth.control.shield import Shield
 from symsynth.control.tracker import Tracker, until_even
 from symsynth.errors import ControlError, InputError, NotCoveredError, PromiseWarning, did_you_mean
 from symsynth.model.arena import EVEN
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import VertexLike
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from symsynth.control.courses import STEERING_NODES, courses_of
 from symsynth.control.distances import Distances
 from symsynth.control.strategies import Directed, Strategy
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import depth_in
 

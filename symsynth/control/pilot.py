@@ -19,7 +19,7 @@ from symsynth.errors import (
     did_you_mean,
 )
 from symsynth.model.arena import EVEN
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
 

@@ -14,7 +14,7 @@ from symsynth.control.options import COLIVE, Options
 from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
 from symsynth.control.schedule import Schedule
 from symsynth.errors import InputError
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, VertexLike
 

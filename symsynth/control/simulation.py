@@ -14,7 +14,8 @@ from symsynth.control.strategies import Tuning
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, ODD, end_round
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Aim, Result
+from symsynth.model.problem import Aim
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex
 from symsynth.temporal.objectives import as_plain

@@ -13,7 +13,7 @@ from symsynth.control.memory import Remembering
 from symsynth.control.options import COLIVE, LIVE, Options
 from symsynth.control.schedule import Schedule, default_patience
 from symsynth.errors import InputError
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 
 # How much longer `fastest` lets a live group wait, since each detour costs steps.
 _LENIENCE = 1000

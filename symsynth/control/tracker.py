@@ -7,7 +7,7 @@ from copy import copy
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 
 

@@ -10,7 +10,7 @@ from symsynth.describe.routes import Heading, Routes
 from symsynth.model.arena import EVEN, ODD
 from symsynth.model.game import GameModel
 from symsynth.model.objectives import Objective
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.synthesis.spoiler import Spoiler
 

@@ -12,7 +12,7 @@ from symsynth.describe.plays import Play, Teller
 from symsynth.describe.steps import changes, has_odds, outcome_of, show_odds
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.monitors import with_dependencies
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
 from symsynth.model.variables import Vertex, show_vertex

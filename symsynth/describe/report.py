@@ -10,7 +10,8 @@ from symsynth.describe.digest import first_rules
 from symsynth.expressions.order import show_order
 from symsynth.model.arena import Arena, Owner
 from symsynth.model.game import GameModel
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from symsynth.model.arena import Owner
 from symsynth.model.game import GameModel
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 

@@ -8,7 +8,7 @@ from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import transfer
 from symsynth.control.tracker import others_matter
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet
 
 # Past either, a controller does not infer the longer ways, and asks for observe() instead.

@@ -12,7 +12,7 @@ from symsynth.control.courses import ToGoal, courses_of
 from symsynth.control.schedule import default_patience, longest_stint
 from symsynth.export.inference import inference
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.variables import Variable
 
 

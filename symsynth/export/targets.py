@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from symsynth.base import files, limits, progress
 from symsynth.errors import InputError
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 
 CONTROLLERS = ("python", "c")
 REDUCTIONS = ("pgsolver", "sol")

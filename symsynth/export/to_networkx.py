@@ -11,7 +11,7 @@ from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN, RANDOM
 from symsynth.model.game import GameModel
 from symsynth.model.objectives import Kind
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.pictures.palette import region_at, region_names
 
 

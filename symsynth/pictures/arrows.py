@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from symsynth.control.options import DISABLED, options_at
 from symsynth.model.arena import EVEN, RANDOM
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.variables import Cell
 
 # How far the two variables of the map change.

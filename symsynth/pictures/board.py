@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
 from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell
 from symsynth.pictures.arrows import IN_PLACE, Compass, Option, Shift, options

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from symsynth.base import files, progress
 from symsynth.errors import InputError
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, o
 from symsynth.describe.steps import has_odds, outcome_of, show_odds
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, show_value
 from symsynth.pictures.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names

@@ -13,7 +13,7 @@ from symsynth.base import limits
 from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
 from symsynth.describe.sentences import percent
 from symsynth.errors import InputError, LimitError, did_you_mean
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell, show_value
 from symsynth.pictures.arrows import IN_PLACE

@@ -6,7 +6,7 @@ import shutil
 from html import escape
 
 from symsynth.model.arena import Arena
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.pictures.graph import dot_source, render, whole_game
 
 _DRAWN_UNASKED = 30

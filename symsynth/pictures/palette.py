@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 
 SURE, CHANCE, LOST = range(3)
 

@@ -13,7 +13,8 @@ from symsynth.analysis import cycles
 from symsynth.analysis.verifier import bad_components, surely_reaching
 from symsynth.base import progress
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.probability import extent

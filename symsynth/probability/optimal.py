@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth.base import limits, progress
 from symsynth.errors import LimitError
-from symsynth.model.problem import MEMORY, Faults, Problem, Result
+from symsynth.model.problem import Faults, Problem
+from symsynth.model.result import MEMORY, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.probability.bounds import PRECISION, Effort

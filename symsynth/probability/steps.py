@@ -9,7 +9,7 @@ import numpy as np
 from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Mask
 from symsynth.analysis.explicit.regions import direct
 from symsynth.base import progress
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.probability.graphs import Floats, Graph
 from symsynth.probability.listing import Listed

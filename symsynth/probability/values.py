@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from symsynth.base import progress
 from symsynth.model.arena import Arena
-from symsynth.model.problem import PUBLISHED, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import PUBLISHED, Result
 from symsynth.model.sets import VertexSet
 from symsynth.probability import extent
 from symsynth.probability.bounds import NEVER, SURELY, Bounds

@@ -10,7 +10,8 @@ from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN
 from symsynth.model.monitors import MONITOR_PREFIX
-from symsynth.model.problem import MEMORY_NAME, Criterion, Problem, Result
+from symsynth.model.problem import MEMORY_NAME, Problem
+from symsynth.model.result import Criterion, Result
 from symsynth.model.sets import EdgeSet, Universe, VertexSet
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Vertex

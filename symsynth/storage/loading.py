@@ -22,8 +22,9 @@ from symsynth.model.game import GameModel, Language, Map
 from symsynth.model.monitors import Monitor, State
 from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation
 from symsynth.model.objectives import Condition, Kind, Objective
-from symsynth.model.problem import Faults, Problem, Result
+from symsynth.model.problem import Faults, Problem
 from symsynth.model.relations import Part
+from symsynth.model.result import Result
 from symsynth.model.sets import Clock, EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.model.template import LiveGroup, Template

@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from symsynth.bdd import Settings
 from symsynth.model.game import GameModel, Language, Origin, Query, Question
-from symsynth.model.problem import Result
+from symsynth.model.result import Result
 from symsynth.storage.loading import Reader
 from symsynth.storage.saving import Writer
 

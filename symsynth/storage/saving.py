@@ -14,8 +14,8 @@ from symsynth.model.arena import Owner
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import Monitor
 from symsynth.model.objectives import Condition, Objective
-from symsynth.model.problem import Result
 from symsynth.model.relations import Part
+from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Cell
 

@@ -8,7 +8,8 @@ from symsynth.base import progress
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Objective, distinct
-from symsynth.model.problem import UNITED, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import UNITED, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import closed

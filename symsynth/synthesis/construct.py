@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from symsynth.base import progress
 from symsynth.model.arena import EVEN
-from symsynth.model.problem import GIVEN, MEMORY, REPAIRED, SOLVED, Criterion, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import GIVEN, MEMORY, REPAIRED, SOLVED, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain, Template
 from symsynth.synthesis.almost_sure import almost_sure, positive_region

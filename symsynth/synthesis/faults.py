@@ -9,8 +9,9 @@ from symsynth.base import limits, progress
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import SURVIVED, Faults, Problem, Result
+from symsynth.model.problem import Faults, Problem
 from symsynth.model.relations import unite
+from symsynth.model.result import SURVIVED, Result
 from symsynth.model.sets import EdgeSet
 from symsynth.synthesis.almost_sure import closed
 from symsynth.synthesis.conflicts import conflicts

@@ -9,7 +9,8 @@ from symsynth.bdd import Function
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.objectives import Objective
 from symsynth.model.operators import Subgame
-from symsynth.model.problem import Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.synthesis.almost_sure import almost_sure, positive_region, solve, top_of
 

@@ -13,7 +13,8 @@ from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.paper_operators import Operators
-from symsynth.model.problem import PUBLISHED, Problem, Result
+from symsynth.model.problem import Problem
+from symsynth.model.result import PUBLISHED, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
