@@ -20,7 +20,7 @@ Row = dict[tuple[int, int], Function]
 LOST, WON, PENDING = 1, 2, 4
 # The step is unsafe, so that it does not matter where it leads.
 FATAL = 8
-# This mark and those above it matter only in whether they are seen infinitely often.
+# This mark and those above it are acceptance marks, for Inf and Fin.
 SIGNAL = 16
 
 
@@ -28,7 +28,7 @@ class TooLargeError(Exception):
     """Its text says what passed which limit."""
 
 
-class Table(NamedTuple, Generic[S]):
+class Automaton(NamedTuple, Generic[S]):
     """It starts in its first state. The guards of each row part the `letters`."""
 
     states: list[S]
@@ -50,7 +50,7 @@ def explore(
     steps: Callable[[S], Iterable[tuple[S, int, Function]]],
     letters: Function,
     limit: int = limits.MONITOR_STATES,
-) -> Table[S]:
+) -> Automaton[S]:
     """States are numbered as they are found, which makes a binary counter of a deadline."""
     states, numbers, rows = [start], {start: 0}, list[Row]()
     for state in states:
@@ -62,23 +62,23 @@ def explore(
         if len(states) > limit:
             raise TooLargeError(f"a monitor of more than {limit:,} states")
         rows.append(gathered(row))
-    return Table(states, rows, letters)
+    return Automaton(states, rows, letters)
 
 
-def watch(
+def monitor_of(
     alphabet: Alphabet,
-    table: Table[S],
+    automaton: Automaton[S],
     marks: Sequence[int],
     words: Callable[[list[S]], Sequence[State]],
 ) -> tuple[Monitor | None, dict[int, Function]]:
     """A monitor, unless the letter says it all, and for each mark where it is seen."""
-    manager, letters = alphabet.manager, table.letters
+    manager, letters = alphabet.manager, automaton.letters
     plain = {
         mark: signal
         for mark in marks
-        if mark >= SIGNAL and (signal := _by_letter(manager, table, mark)) is not None
+        if mark >= SIGNAL and (signal := _by_letter(manager, automaton, mark)) is not None
     }
-    states, rows, _ = _minimal(alphabet, table, kept=sum(set(marks) - plain.keys()))
+    states, rows, _ = _minimized(alphabet, automaton, kept=sum(set(marks) - plain.keys()))
     guards = {guard for row in rows for guard in row.values()}
     monitor = None
     if len(states) > 1:
@@ -107,37 +107,40 @@ def watch(
     return monitor, {mark: where(mark) for mark in marks}
 
 
-def _by_letter(manager: Manager, table: Table[S], mark: int) -> Function | None:
+def _by_letter(manager: Manager, automaton: Automaton[S], mark: int) -> Function | None:
     """Letters that recur just if the mark does, if there are such."""
     quiet = manager.any(
-        {guard for _, guard in _on_cycles(table, lambda marks, _: not marks & (mark | FATAL))}
+        {guard for _, guard in _on_cycles(automaton, lambda marks, _: not marks & (mark | FATAL))}
     )
     among_quiet = _on_cycles(
-        table, lambda marks, guard: not marks & FATAL and guard & quiet != manager.false
+        automaton, lambda marks, guard: not marks & FATAL and guard & quiet != manager.false
     )
-    return None if any(marks & mark for marks, _ in among_quiet) else table.letters & ~quiet
+    return None if any(marks & mark for marks, _ in among_quiet) else automaton.letters & ~quiet
 
 
 def _on_cycles(
-    table: Table[S], allowed: Callable[[int, Function], bool]
+    automaton: Automaton[S], allowed: Callable[[int, Function], bool]
 ) -> list[tuple[int, Function]]:
     """The marks and guards of the steps that lie on a cycle of allowed steps."""
     rows = [
         [(then, marks, guard) for (then, marks), guard in row.items() if allowed(marks, guard)]
-        for row in table.rows
+        for row in automaton.rows
     ]
-    component = _components([[then for then, _, _ in row] for row in rows])
+    scc = _sccs([[then for then, _, _ in row] for row in rows])
     return [
         (marks, guard)
         for state, row in enumerate(rows)
         for then, marks, guard in row
-        if component[state] == component[then]
+        if scc[state] == scc[then]
     ]
 
 
-def _components(successors: Sequence[Sequence[int]]) -> Mapping[int, int]:
-    """Tarjan's algorithm. Each state gets the first that was found of its component."""
-    component: dict[int, int] = {}
+def _sccs(successors: Sequence[Sequence[int]]) -> Mapping[int, int]:
+    """Strongly connected components, by Tarjan's algorithm: scipy's would slow start-up.
+
+    Each state gets the first state that was found of its SCC.
+    """
+    scc: dict[int, int] = {}
     place: dict[int, int] = {}
     stack: list[int] = []
 
@@ -145,41 +148,46 @@ def _components(successors: Sequence[Sequence[int]]) -> Mapping[int, int]:
         lowest = place[state] = len(stack)
         stack.append(state)
         for then in successors[state]:
-            if then not in component:
+            if then not in scc:
                 lowest = min(lowest, place[then] if then in place else (yield visit(then)))
         if lowest == place[state]:
-            component.update(dict.fromkeys(stack[lowest:], state))
+            scc.update(dict.fromkeys(stack[lowest:], state))
             del stack[lowest:]
         return lowest
 
     for state in range(len(successors)):
         if state not in place:
             run(visit(state))
-    return component
+    return scc
 
 
-def _minimal(alphabet: Alphabet, table: Table[S], kept: int) -> Table[S]:
+def _minimized(alphabet: Alphabet, automaton: Automaton[S], kept: int) -> Automaton[S]:
     """Without states that the kept marks do not tell apart.
 
     The order of the states follows from the letters alone, so that equal monitors come out equal.
     """
-    block = _blocks(table.rows, kept)
+    block = _bisimulation(automaton.rows, kept)
     first: dict[int, int] = {}
     for state, own in enumerate(block):
         first.setdefault(own, state)
     pick, masks = alphabet.manager.pick, alphabet.arena.space.masks
-    rank = {guard: pick(guard, masks) for guard in {g for row in table.rows for g in row.values()}}
+    rank = {
+        guard: pick(guard, masks) for guard in {g for row in automaton.rows for g in row.values()}
+    }
 
     def steps(state: int) -> Iterable[tuple[int, int, Function]]:
-        row = sorted(table.rows[state].items(), key=lambda step: rank[step[1]])
+        row = sorted(automaton.rows[state].items(), key=lambda step: rank[step[1]])
         return ((first[block[then]], marks & kept, guard) for (then, marks), guard in row)
 
-    states, rows, letters = explore(0, steps, table.letters)
-    return Table([table.states[state] for state in states], rows, letters)
+    states, rows, letters = explore(0, steps, automaton.letters)
+    return Automaton([automaton.states[state] for state in states], rows, letters)
 
 
-def _blocks(rows: Sequence[Row], kept: int) -> list[int]:
-    """Refines one block until it is stable. Only states before one that has moved can move."""
+def _bisimulation(rows: Sequence[Row], kept: int) -> list[int]:
+    """Each state's block in the coarsest bisimulation, by partition refinement.
+
+    Only the predecessors of a state that has changed its block can change theirs.
+    """
     before: list[list[int]] = [[] for _ in rows]
     for state, row in enumerate(rows):
         for then, _ in row:

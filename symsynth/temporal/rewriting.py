@@ -1,4 +1,4 @@
-"""Turns terms into others: into parts that are easier, and into bounds from either side."""
+"""Turns terms into others: into parts that are easier, and into safety or co-safety formulas."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ Rewrite = Callable[[Term], Term]
 
 
 def safe(terms: Terms, recurring: Collection[Term]) -> Rewrite:
-    """Makes these untils weak, and all others false."""
+    """φ[X]ν, a safety formula: the untils in X become weak, and all others false."""
     return _Replacing(terms, UNTIL, WEAK, lambda term: None if term in recurring else terms.false)
 
 
 def cosafe(terms: Terms, lasting: Collection[Term] | None = None) -> Rewrite:
-    """Makes these weak untils true, by default all of them, and all others strong."""
+    """φ[Y]μ, co-safety: the weak untils in Y, by default all, become true, and others strong."""
     return _Replacing(
         terms, WEAK, UNTIL, lambda term: terms.true if lasting is None or term in lasting else None
     )
@@ -35,7 +35,7 @@ class _Replacing:
     def __call__(self, term: Term) -> Term:
         if term.op is not ATOM and term not in self.known:
             op, value = term.op, None
-            if term.is_endless(self.old):
+            if term.is_unbounded(self.old):
                 op, value = self.new, self.constant(term)
             self.known[term] = value or self.terms.rebuilt(op, [*map(self, term.args)], term.ticks)
         return self.known.get(term, term)
@@ -75,8 +75,8 @@ class Splitter:
             if all(dual(arg) is arg for arg in split.args):
                 return join(other, map(outer, split.args))
             # G (f | G F g) is G f | G F g.
-            if free := [arg for arg in split.args if arg.timeless]:
-                rest = join(other, (arg for arg in split.args if not arg.timeless))
+            if free := [arg for arg in split.args if arg.prefix_independent]:
+                rest = join(other, (arg for arg in split.args if not arg.prefix_independent))
                 return join(other, [outer(rest), *free])
             # G (a | f & g) is G (a | f) & G (a | g).
             atom, second, *more = split.args
@@ -88,7 +88,7 @@ class Splitter:
             if free := [arg for arg in args if arg.eventual or arg.universal]:
                 rest = join(same, (arg for arg in args if arg not in free))
                 return join(same, (outer(dual(arg)) for arg in (rest, *free)))
-        if not body.body and body.is_endless(UNTIL if same is AND else WEAK):
+        if not body.body and body.is_unbounded(UNTIL if same is AND else WEAK):
             # G (f U g) is G (f | g) & G F g, and F (f W g) is F g | F G f.
             hold, goal = body.args
             now, ever = (join(OR, body.args), goal) if same is AND else (goal, hold)

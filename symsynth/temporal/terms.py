@@ -1,4 +1,4 @@
-"""Formulas with negation at the atoms alone, each made once and simplified as it is made."""
+"""Formulas in negation normal form, each made once and simplified as it is made."""
 
 from __future__ import annotations
 
@@ -49,24 +49,24 @@ class Term:
             stack += [arg for arg in dict.fromkeys(term.args) if arg not in seen]
             seen.update(term.args)
 
-    def is_endless(self, op: Op) -> bool:
+    def is_unbounded(self, op: Op) -> bool:
         return self.op is op and self.ticks is None
 
-    def endless(self, op: Op) -> list[Term]:
+    def unbounded(self, op: Op) -> list[Term]:
         """The untils, or weak untils, in it that have no deadline."""
-        return [term for term in self.walk() if term.is_endless(op)]
+        return [term for term in self.walk() if term.is_unbounded(op)]
 
     def nested(self, inner: Op, outer: Op) -> list[Term]:
         """Those of one kind that lie inside one of the other."""
-        found = (term for around in self.endless(outer) for term in around.endless(inner))
+        found = (term for around in self.unbounded(outer) for term in around.unbounded(inner))
         return list(dict.fromkeys(found))
 
     @cached_property
     def body(self) -> Term | None:
         """The f of `F f` or `G f`."""
-        if self.is_endless(UNTIL) and self.args[0].family == _TRUE:
+        if self.is_unbounded(UNTIL) and self.args[0].family == _TRUE:
             return self.args[1]
-        return self.args[0] if self.is_endless(WEAK) and self.args[1].family == _FALSE else None
+        return self.args[0] if self.is_unbounded(WEAK) and self.args[1].family == _FALSE else None
 
     @cached_property
     def eventual(self) -> bool:
@@ -85,7 +85,7 @@ class Term:
         return constant or (self.op in (AND, OR, NEXT) and all(map(absorbs, self.args)))
 
     @property
-    def timeless(self) -> bool:
+    def prefix_independent(self) -> bool:
         """Whether no finite part of a play matters to it."""
         return self.eventual and self.universal
 
@@ -145,7 +145,7 @@ class Terms:
         return all(self._covers(op, arg, atom) for arg in term.args[op is OR :])
 
     def next(self, term: Term) -> Term:
-        return term if term.timeless else self._make(NEXT, [term])
+        return term if term.prefix_independent else self._make(NEXT, [term])
 
     def until(self, hold: Term, goal: Term, ticks: int | None = None) -> Term:
         if goal.eventual or self.join(OR, [hold, goal]) is goal:
@@ -178,7 +178,7 @@ class Terms:
 
     def delay(self, op: Op, meanwhile: Term, then: Term, ticks: int) -> Term:
         neutral, decisive = (self.true, self.false) if op is DELAY else (self.false, self.true)
-        if ticks == 0 or then is decisive or (meanwhile is neutral and then.timeless):
+        if ticks == 0 or then is decisive or (meanwhile is neutral and then.prefix_independent):
             return then
         return decisive if meanwhile is decisive else self._make(op, [meanwhile, then], ticks)
 

@@ -15,7 +15,7 @@ from symsynth.errors import LimitError
 from symsynth.model.arena import Arena
 from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Condition, Kind
-from symsynth.temporal.acceptance import Acceptance, Demand
+from symsynth.temporal.acceptance import Acceptance, Cnf
 from symsynth.temporal.alphabet import Alphabet
 from symsynth.temporal.automata import (
     LOST,
@@ -24,13 +24,13 @@ from symsynth.temporal.automata import (
     WON,
     TooLargeError,
     explore,
-    watch,
+    monitor_of,
 )
+from symsynth.temporal.breakpoints import Breakpoint, BreakpointAutomaton
 from symsynth.temporal.clock import require_ticks
-from symsynth.temporal.following import Attempt, Follower
-from symsynth.temporal.fusing import fused
-from symsynth.temporal.owing import IMPOSSIBLE, NOTHING, Owing
 from symsynth.temporal.parities import condition_of
+from symsynth.temporal.product import on_one_monitor
+from symsynth.temporal.progression import FALSE, TRUE, Progression
 from symsynth.temporal.rewriting import Splitter, cosafe, safe
 from symsynth.temporal.terms import AND, ATOM, OR, UNTIL, WEAK, Term, Terms
 from symsynth.temporal.words import Words
@@ -61,7 +61,7 @@ class Translation:
         self._split, self._words = Splitter(self._terms), Words(self._terms)
         self._acceptance = Acceptance(self._alphabet)
         self._whole = self._terms.of(formula)
-        self._demands: dict[tuple[Term, bool], Demand] = {}
+        self._cnfs: dict[tuple[Term, bool], Cnf] = {}
 
     def plain(self) -> tuple[Kind, Function] | None:
         operators, term = "", self._whole
@@ -70,49 +70,56 @@ class Translation:
         return (Kind(operators), term.holds) if operators and term.op is ATOM else None
 
     def condition(self) -> Condition:
-        return condition_of(self._acceptance, self._demand(self._whole, vital=True))
+        return condition_of(self._acceptance, self._cnf(self._whole, vital=True))
 
-    def _demand(self, term: Term, vital: bool = False) -> Demand:
+    def _cnf(self, term: Term, vital: bool = False) -> Cnf:
         """The objective is lost with a `vital` term. Only then may a breach of it be a sink."""
-        if (term, vital) not in self._demands:
+        if (term, vital) not in self._cnfs:
             try:
-                demand = self._translated(term, vital)
+                cnf = self._translated(term, vital)
             except TooLargeError as error:
                 raise LimitError(f"{self._words(term)} needs {error}, which is the limit") from None
-            if vital and not term.endless(UNTIL):
+            if vital and not term.unbounded(UNTIL):
                 # Plain safety: nothing is left to ask of a play that is never lost.
-                demand = demand._replace(clauses=())
-            self._demands[term, vital] = demand
-        return self._demands[term, vital]
+                cnf = cnf._replace(clauses=())
+            self._cnfs[term, vital] = cnf
+        return self._cnfs[term, vital]
 
-    def _translated(self, term: Term, vital: bool) -> Demand:
+    def _translated(self, term: Term, vital: bool) -> Cnf:
         acceptance, terms, split = self._acceptance, self._terms, self._split(term)
         if split in (terms.true, terms.false):
             return acceptance.true if split is terms.true else acceptance.false
         if split.op is AND and vital:
-            return acceptance.all(self._demand(arg, vital) for arg in split.args)
-        finite = not (term.endless(UNTIL) and term.endless(WEAK))
+            return acceptance.all(self._cnf(arg, vital) for arg in split.args)
+        finite = not (term.unbounded(UNTIL) and term.unbounded(WEAK))
         if split.op in (AND, OR):
             if finite:
                 with suppress(TooLargeError):
-                    return self._finite(term, vital, _FEW_STATES)
+                    return self._safety_or_cosafety(term, vital, _FEW_STATES)
             join = acceptance.all if split.op is AND else acceptance.any
-            return join(map(self._demand, split.args))
+            return join(map(self._cnf, split.args))
         if split is not term:
-            return self._demand(split, vital)
+            return self._cnf(split, vital)
         if finite:
-            return self._finite(term, vital, limits.MONITOR_STATES)
+            return self._safety_or_cosafety(term, vital, limits.MONITOR_STATES)
         if not term.nested(WEAK, UNTIL):
-            return self._progressing(term, vital)
+            return self._recurrence(term, vital)
         if not term.nested(UNTIL, WEAK):
-            return self._settling(term, (), vital)
-        return fused(acceptance, acceptance.any(self._guesses(term)))
+            return self._persistence(term, (), vital)
+        return on_one_monitor(acceptance, acceptance.any(self._master_theorem(term)))
 
-    def _guesses(self, term: Term) -> Iterator[Demand]:
-        """Each guess at which untils hold again and again, and which weak untils in the end."""
+    def _master_theorem(self, term: Term) -> Iterator[Cnf]:
+        """w ⊨ φ iff, for some set X of its untils and some set Y of its weak untils,
+
+        1. from some position on, w satisfies the progressed φ rewritten by [X]ν,
+        2. w ⊨ G F ψ[Y]μ for each ψ in X, and
+        3. w ⊨ F G ψ[X]ν for each ψ in Y.
+
+        Gives a disjunct for each guess: X is `recurring`, and Y is `lasting`.
+        """
         terms, guesses = self._terms, list[tuple[Sequence[Term], Sequence[Term]]]()
         for recurring in _subsets(term.nested(UNTIL, WEAK)):
-            inside = dict.fromkeys(weak for until in recurring for weak in until.endless(WEAK))
+            inside = dict.fromkeys(weak for until in recurring for weak in until.unbounded(WEAK))
             for lasting in _subsets(list(inside)):
                 guesses.append((recurring, lasting))
                 if len(guesses) > limits.NESTED_CASES:
@@ -127,41 +134,41 @@ class Translation:
                 + [terms.eventually(terms.always(weak(each))) for each in lasting],
             )
             if checks is not terms.false:
-                yield self._acceptance.all([self._settling(term, recurring), self._demand(checks)])
+                yield self._acceptance.all([self._persistence(term, recurring), self._cnf(checks)])
 
-    def _finite(self, term: Term, vital: bool, limit: int) -> Demand:
-        """For a term that is met, or else one that is broken, after finitely many steps."""
-        seen = self._watched(term, vital, None, limit)
-        good = seen[WON] if term.endless(UNTIL) else ~seen[LOST]
-        return self._acceptance.often(good, steady=True).marked(seen)
+    def _safety_or_cosafety(self, term: Term, vital: bool, limit: int) -> Cnf:
+        """A safety term never progresses to false. A co-safety term progresses to true."""
+        seen = self._monitored(term, vital, None, limit)
+        good = seen[WON] if term.unbounded(UNTIL) else ~seen[LOST]
+        return self._acceptance.inf(good, weak=True).marked(seen)
 
-    def _progressing(self, term: Term, vital: bool) -> Demand:
-        """Again and again, all the untils that were owed are met."""
-        seen = self._watched(term, vital, Attempt(cosafe(self._terms), NOTHING))
-        return self._acceptance.often(seen[SIGNAL]).marked(seen)
+    def _recurrence(self, term: Term, vital: bool) -> Cnf:
+        """Büchi: again and again, the progressed term rewritten by [all]μ comes to true."""
+        seen = self._monitored(term, vital, Breakpoint(cosafe(self._terms), TRUE))
+        return self._acceptance.inf(seen[SIGNAL]).marked(seen)
 
-    def _settling(self, term: Term, recurring: Sequence[Term], vital: bool = False) -> Demand:
-        """From some point on, what is owed holds with these untils weak and no others."""
-        seen = self._watched(term, vital, Attempt(safe(self._terms, recurring), IMPOSSIBLE))
+    def _persistence(self, term: Term, recurring: Sequence[Term], vital: bool = False) -> Cnf:
+        """Co-Büchi: only finitely often does the progressed term rewritten by [X]ν fail."""
+        seen = self._monitored(term, vital, Breakpoint(safe(self._terms, recurring), FALSE))
         words = f"a setback of {self._words(term)}"
         if term.body and term.body.body and term.body.body.op is ATOM:
             words = self._words(self._terms.opposite(term.body.body))
-        return self._acceptance.rarely(seen[SIGNAL], words).marked(seen)
+        return self._acceptance.fin(seen[SIGNAL], words).marked(seen)
 
-    def _watched(
-        self, term: Term, vital: bool, attempt: Attempt | None, limit: int = limits.MONITOR_STATES
+    def _monitored(
+        self, term: Term, vital: bool, reset: Breakpoint | None, limit: int = limits.MONITOR_STATES
     ) -> dict[int, Function]:
         """Where the monitor of a term shows each mark."""
         if any((each.ticks or 0) >= limit for each in term.walk()):
             raise TooLargeError(f"a monitor of more than {limit:,} states")
-        owing = Owing(self._terms, term, _EFFORT_PER_STATE * limit)
-        follower = Follower(owing, term, attempt, vital)
-        table = explore(follower.start, follower.steps, owing.letters, limit)
-        monitor, seen = watch(
+        progression = Progression(self._terms, term, _EFFORT_PER_STATE * limit)
+        lazy = BreakpointAutomaton(progression, term, reset, vital)
+        automaton = explore(lazy.start, lazy.steps, progression.letters, limit)
+        monitor, seen = monitor_of(
             self._alphabet,
-            table,
-            (LOST, WON, PENDING, SIGNAL) if attempt else (LOST, WON, PENDING),
-            lambda states: self._words.states(owing, term, states, term is self._whole),
+            automaton,
+            (LOST, WON, PENDING, SIGNAL) if reset else (LOST, WON, PENDING),
+            lambda states: self._words.states(progression, term, states, term is self._whole),
         )
         self._acceptance.monitors += [monitor] if monitor else []
         return seen

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from symsynth.model.monitors import State
-from symsynth.temporal.owing import IMPOSSIBLE, NOTHING, Owed, Owing
+from symsynth.temporal.progression import FALSE, TRUE, Dnf, Progression
 from symsynth.temporal.spelling import Binding, Text, cut, joined
 from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, UNTIL, WEAK, WEAK_DELAY, Term, Terms
 
@@ -81,66 +81,70 @@ class Words:
         return cut(f"{one} {sign} {other}", Binding.LOOSE)
 
     def states(
-        self, owing: Owing, term: Term, states: Sequence[tuple[Owed, Owed]], whole: bool
+        self, progression: Progression, term: Term, states: Sequence[tuple[Dnf, Dnf]], whole: bool
     ) -> list[State]:
-        """Each state is what is owed, with the part of it that is being attempted.
+        """Each state is a pair of a breakpoint automaton. To the user, the first is what is owed.
 
         A monitor that is not the `whole` objective has to say which part it speaks of.
         """
-        start = owing.owed(term)
+        start = progression.dnf(term)
         standing = {
-            debt
-            for way in states[0][0][:1]
-            for debt in way
-            if owing.term_of[debt].op is WEAK and owing.term_of[debt].body
+            literal
+            for cube in states[0][0][:1]
+            for literal in cube
+            if progression.term_of[literal].op is WEAK and progression.term_of[literal].body
         }
         deadlines = {each.family for each in term.walk() if each.ticks is not None}
 
-        def said(owed: Owed) -> State:
-            ways = [[owing.term_of[d] for d in way if d not in standing] for way in owed]
-            if owed in (NOTHING, IMPOSSIBLE):
-                met = owed == NOTHING
+        def said(formula: Dnf) -> State:
+            cubes = [
+                [progression.term_of[x] for x in cube if x not in standing] for cube in formula
+            ]
+            if formula in (TRUE, FALSE):
+                met = formula == TRUE
                 if whole:
                     return State("is met" if met else "has failed")
                 return State(f"has {'met' if met else 'broken'} {self(term)}")
-            if [] in ways:
+            if [] in cubes:
                 if term.body and term.body.op is ATOM:
                     return State(f"has kept {self(term)}")
                 return State("owes nothing" if whole else f"owes nothing for {self(term)}")
-            if len(ways) == 1 and sum(each.ticks is not None for each in ways[0]) == 1:
-                return self._ticking(ways[0], bare=whole and len(deadlines) == 1)
-            untouched = owed == start and not whole
-            return State(f"{'has yet to meet' if untouched else 'owes'} {self._one_of(ways)}")
+            if len(cubes) == 1 and sum(each.ticks is not None for each in cubes[0]) == 1:
+                return self._ticking(cubes[0], bare=whole and len(deadlines) == 1)
+            untouched = formula == start and not whole
+            return State(f"{'has yet to meet' if untouched else 'owes'} {self._one_of(cubes)}")
 
-        found = [said(owed) for owed, _ in states]
+        found = [said(formula) for formula, _ in states]
         repeats = Counter(found)
-        for number, (state, (_, attempt)) in enumerate(zip(found, states, strict=True)):
-            if repeats[state] > 1 and attempt not in (NOTHING, IMPOSSIBLE):
-                tried = self._one_of([[owing.term_of[debt] for debt in way] for way in attempt])
+        for number, (state, (_, second)) in enumerate(zip(found, states, strict=True)):
+            if repeats[state] > 1 and second not in (TRUE, FALSE):
+                tried = self._one_of(
+                    [[progression.term_of[literal] for literal in cube] for cube in second]
+                )
                 found[number] = state._replace(words=f"{state.words} (trying {tried})".lstrip())
         return found
 
-    def _ticking(self, debts: Sequence[Term], bare: bool) -> State:
-        (timed,) = (term for term in debts if term.ticks is not None)
+    def _ticking(self, conjuncts: Sequence[Term], bare: bool) -> State:
+        (timed,) = (term for term in conjuncts if term.ticks is not None)
         if timed.op in (UNTIL, WEAK):
             word = "for" if timed.op is UNTIL else "of"
             words = "" if bare else f"{word} {self._until(timed, '').words}"
         else:
             meanwhile = f"{'of' if timed.op is DELAY else 'for'} {self(timed.args[0])} "
             words = f"{'' if self._is_idle(timed) else meanwhile}before {self(timed.args[1])}"
-        if others := [term for term in debts if term is not timed]:
+        if others := [term for term in conjuncts if term is not timed]:
             words += f" and owes {self._one_of([others])}"
         return State(words.lstrip(), timed.ticks)
 
-    def _one_of(self, ways: Sequence[Sequence[Term]]) -> str:
-        """A way that only leads to another is left out: what is owed is the next goal."""
-        goals = [way[0] for way in ways if len(way) == 1 and way[0].eventual]
+    def _one_of(self, cubes: Sequence[Sequence[Term]]) -> str:
+        """A cube that only leads to another is left out: what is owed is the next goal."""
+        goals = [cube[0] for cube in cubes if len(cube) == 1 and cube[0].eventual]
         shown = [
-            way
-            for way in ways
-            if not any(_leads_to(term, goal) for term in way for goal in goals if way != [goal])
+            cube
+            for cube in cubes
+            if not any(_leads_to(term, goal) for term in cube for goal in goals if cube != [goal])
         ]
-        return joined("|", [self._joined("&", way) for way in shown if way]).words
+        return joined("|", [self._joined("&", cube) for cube in shown if cube]).words
 
 
 def _leads_to(term: Term, goal: Term) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symsynth.bdd import Function
 from symsynth.expressions.syntax import Node
-from symsynth.temporal.acceptance import Acceptance, Demand
+from symsynth.temporal.acceptance import Acceptance, Cnf
 from symsynth.temporal.automata import TooLargeError
 
 
@@ -37,16 +37,16 @@ def accepts(condition: Node, marks: frozenset[int]) -> bool:
     return all(verdicts) if condition.op == "and" else any(verdicts)
 
 
-def demand_of(condition: Node, acceptance: Acceptance, seen: Mapping[EdgeKind, Function]) -> Demand:
+def cnf_of(condition: Node, acceptance: Acceptance, seen: Mapping[EdgeKind, Function]) -> Cnf:
     """`seen` gives the vertices at which an edge of each kind is taken."""
     if condition.op == "literal":
         return acceptance.true if condition.value else acceptance.false
     if condition.op in ("Inf", "Fin"):
         kind = EdgeKind(*condition.value)
         if condition.op == "Inf":
-            return acceptance.often(seen[kind])
-        return acceptance.rarely(seen[kind], str(kind))
-    operands = [demand_of(arg, acceptance, seen) for arg in condition.args]
+            return acceptance.inf(seen[kind])
+        return acceptance.fin(seen[kind], str(kind))
+    operands = [cnf_of(arg, acceptance, seen) for arg in condition.args]
     try:
         return acceptance.all(operands) if condition.op == "and" else acceptance.any(operands)
     except TooLargeError as error:

@@ -17,7 +17,7 @@ from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.order import given_order
 from symsynth.expressions.source import Source
-from symsynth.frontends.hoa.acceptance import demand_of, kinds_in
+from symsynth.frontends.hoa.acceptance import cnf_of, kinds_in
 from symsynth.frontends.hoa.names import Names, SignalLanguage
 from symsynth.frontends.hoa.parser import Hoa, parse_hoa
 from symsynth.frontends.hoa.steps import Step, steps_of
@@ -178,9 +178,9 @@ class _Encoder:
         }
         rejected = self._among(self._state, [self._sink])
         acceptance = Acceptance(Alphabet(arena, [rejected, *seen.values()]))
-        accepted = demand_of(self._hoa.header.acceptance, acceptance, seen)
-        demand = acceptance.all([accepted, acceptance.rarely(rejected, "a letter with no edge")])
-        condition = condition_of(acceptance, demand)
+        accepted = cnf_of(self._hoa.header.acceptance, acceptance, seen)
+        cnf = acceptance.all([accepted, acceptance.fin(rejected, "a letter with no edge")])
+        condition = condition_of(acceptance, cnf)
         text = "the automaton accepts"
         if condition.monitors or len(condition.parities) != 1:
             return Objective.temporal(_OBJECTIVE, arena, condition, text)

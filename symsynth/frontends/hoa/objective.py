@@ -10,7 +10,7 @@ from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function
 from symsynth.errors import InputError, LimitError
 from symsynth.expressions.syntax import Node
-from symsynth.frontends.hoa.acceptance import accepts, demand_of, kinds_in
+from symsynth.frontends.hoa.acceptance import accepts, cnf_of, kinds_in
 from symsynth.frontends.hoa.parser import Hoa
 from symsynth.frontends.hoa.steps import Step, steps_of
 from symsynth.model.game import GameModel
@@ -18,7 +18,7 @@ from symsynth.model.monitors import State
 from symsynth.model.objectives import Objective
 from symsynth.temporal.acceptance import Acceptance
 from symsynth.temporal.alphabet import Alphabet
-from symsynth.temporal.automata import FATAL, LOST, SIGNAL, WON, TooLargeError, explore, watch
+from symsynth.temporal.automata import FATAL, LOST, SIGNAL, WON, TooLargeError, explore, monitor_of
 from symsynth.temporal.parities import condition_of
 
 _NAME_WIDTH = 40
@@ -32,15 +32,17 @@ def objective_from(hoa: Hoa, game: GameModel, name: str) -> Objective:
     with deep_recursion():
         run = _Run(hoa, alphabet, [alphabet.narrowed[meaning] for meaning in meanings])
         try:
-            table = explore(hoa.header.start, run.steps, alphabet.letters)
+            automaton = explore(hoa.header.start, run.steps, alphabet.letters)
         except TooLargeError as error:
             raise LimitError(f"{hoa.source.name} needs {error}, which is the limit") from None
-        monitor, seen = watch(alphabet, table, [LOST, WON, *run.signals.values()], run.words)
+        monitor, seen = monitor_of(
+            alphabet, automaton, [LOST, WON, *run.signals.values()], run.words
+        )
         acceptance = Acceptance(alphabet)
         acceptance.monitors += [monitor] if monitor else []
         recurring = {kind: seen[signal] for kind, signal in run.signals.items()}
-        demand = demand_of(hoa.header.acceptance, acceptance, recurring)
-    condition = condition_of(acceptance, demand.marked(seen))
+        cnf = cnf_of(hoa.header.acceptance, acceptance, recurring)
+    condition = condition_of(acceptance, cnf.marked(seen))
     return Objective.temporal(name, game.arena, condition, _one_line(hoa.header.name or name, 200))
 
 

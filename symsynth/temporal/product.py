@@ -1,4 +1,4 @@
-"""One monitor for several that move much alike."""
+"""The synchronous product of monitors that move much alike."""
 
 from __future__ import annotations
 
@@ -6,33 +6,42 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor, State
-from symsynth.temporal.acceptance import Acceptance, Demand
+from symsynth.temporal.acceptance import Acceptance, Cnf
 from symsynth.temporal.alphabet import Alphabet
-from symsynth.temporal.automata import LOST, PENDING, SIGNAL, WON, TooLargeError, explore, watch
+from symsynth.temporal.automata import (
+    LOST,
+    PENDING,
+    SIGNAL,
+    WON,
+    TooLargeError,
+    explore,
+    monitor_of,
+)
 
+# Past so many states, or successors of one state, the monitors stay apart.
 _STATES, _CASES = 2_000, 256
 
 
-def fused(acceptance: Acceptance, demand: Demand) -> Demand:
-    """The same demand on one monitor, unless that would be large.
+def on_one_monitor(acceptance: Acceptance, cnf: Cnf) -> Cnf:
+    """The same condition on the product of its monitors, unless that would be large.
 
     Side by side, monitors make a solver work through all combinations of their states.
     """
-    signals = dict.fromkeys(each for often, rarely in demand.clauses for each in (often, *rarely))
+    signals = dict.fromkeys(each for inf, fin in cnf.clauses for each in (inf, *fin))
     marks = {signal: SIGNAL << number for number, signal in enumerate(signals)}
-    sets = {LOST: demand.lost, WON: demand.won, PENDING: demand.pending}
+    sets = {LOST: cnf.lost, WON: cnf.won, PENDING: cnf.pending}
     sets |= {mark: signal for signal, mark in marks.items()}
     if len(monitors := acceptance.read_by(sets.values())) < 2:
-        return demand
+        return cnf
     try:
         monitor, seen = _product(acceptance.alphabet, monitors, sets)
     except TooLargeError:
-        return demand
+        return cnf
     acceptance.monitors += [monitor] if monitor else []
     clauses = (
-        [acceptance.often(seen[marks[often]])]
-        + [acceptance.rarely(seen[marks[each]], acceptance.words[each]) for each in rarely]
-        for often, rarely in demand.clauses
+        [acceptance.inf(seen[marks[inf]])]
+        + [acceptance.fin(seen[marks[each]], acceptance.words[each]) for each in fin]
+        for inf, fin in cnf.clauses
     )
     return acceptance.all(map(acceptance.any, clauses)).marked(seen)
 
@@ -68,5 +77,5 @@ def _product(
     def words(states: list[tuple[int, ...]]) -> list[State]:
         return [monitors[0].states[first] for first, *_ in states]
 
-    table = explore((0,) * len(monitors), steps, letters, _STATES)
-    return watch(alphabet, table, list(sets), words)
+    automaton = explore((0,) * len(monitors), steps, letters, _STATES)
+    return monitor_of(alphabet, automaton, list(sets), words)
