@@ -51,6 +51,9 @@ CLEAN = HEADER + BODY
         ("--END--\n", "", "11:6", "cut short"),
         ("--END--", "--ABORT--", "12:1", "gave up"),
         ("--END--\n", "--END--\n" + CLEAN, "13:1", "a second automaton"),
+        ("--END--\n", "--END--\nHOA: v1 --ABORT--\n" + CLEAN, "14:1", "a second automaton"),
+        ("--END--\n", "--ABORT--\nHOA: v1 --ABORT--\n", "13:9", "gave up"),
+        ('AP: 2 "a" "b"', 'Alphabet: 2 "a" "b"', "4:1", "'Alphabet:' of letters is not supported"),
     ],
 )
 def test_errors_name_their_cause_and_place(old, new, place, message):
@@ -68,6 +71,9 @@ def test_errors_name_their_cause_and_place(old, new, place, message):
         CLEAN.replace(" ", '\n/* a /* b */ " */\t'),
         "HOA: v1 States: 9 --ABORT--\n" + CLEAN,
         HEADER + "--BODY-- State: 0 [t] --ABORT--" + CLEAN,
+        CLEAN + "HOA: v1 States: 1 --ABORT--",
+        f"--ABORT-- {CLEAN} /* one */ {HEADER} /* --END-- */ --BODY-- --ABORT-- HOA: --ABORT--\n",
+        CLEAN.replace("v1", "v1.1 properties: !terminal deterministic ! weak name: !x"),
         CLEAN.replace("States: 2", 'name: "/* --BODY-- \\" ]" tool: "x" "1.0" my-own: t 2 x-1'),
         CLEAN.replace("State: 1\n[t] 0", 'State: [t] 1 "--END-- [x]" 0'),
         CLEAN.replace("State: 1", 'State: 1 "the “other” one"').replace(
@@ -83,6 +89,17 @@ def test_errors_name_their_cause_and_place(old, new, place, message):
 def test_other_spellings_mean_the_same(text):
     game = symsynth.parse("var a, b: bool; even { keep: skip; }")
     assert symsynth.solve(game, Automaton.parse(text)).almost_sure == game.where("a")
+
+
+@pytest.mark.parametrize("options", ["1.1", "1.1v", "1.1il", "1.1kv", "1.1mb", "1.1t", "sl"])
+def test_each_style_of_spots_means_the_same(options):
+    spot = pytest.importorskip("spot")
+    game = symsynth.parse("var a, b: bool; even { keep: skip; clear: a & b -> !a'; }")
+    for formula in ("G (a -> F b)", "a U b", "F G !a"):
+        automaton = spot.translate(formula, "deterministic", "generic", "complete")
+        automaton.highlight_state(0, 1).highlight_edge(1, 2).set_name(formula)
+        won = symsynth.solve(game, Automaton.parse(automaton.to_str("hoa", options))).almost_sure
+        assert won == symsynth.solve(game, formula).almost_sure
 
 
 def mutated(random, text):

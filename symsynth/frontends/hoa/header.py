@@ -119,6 +119,8 @@ def parse_header(source: Source) -> Header:
         if first is not item and item.name.value in _SINGLE:
             line = first.name.place.line
             raise item.name.error(f"'{item.name.value}' is already given, on line {line}")
+    if "Alphabet:" in once:
+        raise once["Alphabet:"].name.error("an 'Alphabet:' of letters is not supported; use 'AP:'")
     if "Acceptance:" not in once:
         raise version.error("the header has no 'Acceptance:'")
     states = once["States:"].values[0].value if "States:" in once else None
@@ -133,7 +135,7 @@ def parse_header(source: Source) -> Header:
         controllable = frozenset(below(n, "proposition", len(propositions)) for n in numbers)
     names = once["name:"].values if "name:" in once else []
     return Header(
-        str(names[0].value) if names else None,
+        names[0].value if names and names[0].op in ("string", "name") else None,
         states,
         _start([item for item in items if item.name.value == "Start:"], states),
         propositions,

@@ -15,7 +15,7 @@ _LABEL = r"(?:\[([^][]*)\]\s*)?"
 _MARKS = r"(?:\{([0-9\s]*)\}\s*)?"
 _STATE = re.compile(rf"State:\s*{_LABEL}({_NUMBER})\s*({_STRING})?\s*{_MARKS}", re.DOTALL)
 _EDGE = re.compile(rf"{_LABEL}({_NUMBER})\s*{_MARKS}")
-_LANDMARK = re.compile(rf"{_STRING}?|/\*|--(?:ABORT|BODY)--", re.DOTALL)
+_LANDMARK = re.compile(rf"{_STRING}?|/\*|--(?:ABORT|BODY|END)--", re.DOTALL)
 _COMMENT_SIGN = re.compile(r"/\*|\*/")
 _GAP = re.compile(r"\s*")
 
@@ -42,7 +42,7 @@ class Hoa(NamedTuple):
 
 
 def parse_hoa(source: Source) -> Hoa:
-    text, start, body = _without_comments(source)
+    text, start, body = _significant(source)
     if not text[start:].lstrip().startswith("HOA:"):
         found = _GAP.match(text, start).end()  # type: ignore[union-attr]
         raise source.error("this is no automaton in HOA format: those start with 'HOA: v1'", found)
@@ -66,26 +66,43 @@ def _with_written_strings(source: Source) -> str:
     )
 
 
-def _without_comments(source: Source) -> tuple[str, int, int]:
-    """The text with blanks for comments, and where its header starts and ends."""
-    text, pieces, copied, at = _with_written_strings(source), list[str](), 0, 0
-    start, body = 0, None
+def _significant(source: Source) -> tuple[str, int, int]:
+    """The text with blanks for comments and aborted automata, and where its first header lies."""
+    text, dropped = _with_written_strings(source), list[tuple[int, int]]()
+    at = start = begun = 0
+    body = None
     while found := _LANDMARK.search(text, at):
-        at, depth = found.end(), int(found[0] == "/*")
-        if found[0] == "--ABORT--":
-            start, body = at, None
-            if not text[at:].strip():
-                raise source.error("the tool that wrote this automaton gave up", found.start())
+        at = found.end()
+        if found[0] == "/*":
+            at = _end_of_comment(source, text, found)
+            dropped.append((found.start(), at))
         elif found[0] == "--BODY--":
             body = body or at
-        elif depth:
-            while depth:
-                if not (sign := _COMMENT_SIGN.search(text, at)):
-                    raise source.error("this comment is never closed", found.start())
-                at, depth = sign.end(), depth + (1 if sign[0] == "/*" else -1)
-            pieces += text[copied : found.start()], re.sub(r".", " ", text[found.start() : at])
-            copied = at
+        elif found[0] == "--END--":
+            begun = at
+        elif found[0] == "--ABORT--":
+            if begun == start:
+                start, body = at, None
+                if _GAP.fullmatch(text, at):
+                    raise source.error("the tool that wrote this automaton gave up", found.start())
+            while dropped and dropped[-1][0] >= begun:
+                dropped.pop()
+            dropped.append((begun, at))
+            begun = at
+    pieces, copied = list[str](), 0
+    for first, last in dropped:
+        pieces += text[copied:first], re.sub(r".", " ", text[first:last])
+        copied = last
     return "".join([*pieces, text[copied:]]), start, body or len(text)
+
+
+def _end_of_comment(source: Source, text: str, opening: re.Match[str]) -> int:
+    at, depth = opening.end(), 1
+    while depth:
+        if not (sign := _COMMENT_SIGN.search(text, at)):
+            raise source.error("this comment is never closed", opening.start())
+        at, depth = sign.end(), depth + (1 if sign[0] == "/*" else -1)
+    return at
 
 
 class _Body:
