@@ -13,6 +13,7 @@ LAYERS = [
     "synthesis",
     "analysis",
     "probability",
+    "criteria",
     "storage",
     "control",
     "describe",

@@ -16,9 +16,9 @@ from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, problem_for
 from symsynth.base import progress
 from symsynth.base.turns import in_turn
+from symsynth.criteria.qualitative import Qualitative
 from symsynth.errors import InputError, LimitError
 from symsynth.model.variables import Vertex
-from symsynth.synthesis.construct import synthesize
 
 _SHOWN = 5
 
@@ -66,7 +66,7 @@ def compare(
     arena, started = problem.arena, time.perf_counter()
     listing = Listing(problem)
     listed = time.perf_counter()
-    result = synthesize(problem, positive)
+    result = Qualitative(positive).solve(problem)
     seconds = time.perf_counter() - listed
     symbolic = {
         name: listing.mask(arena.set(result.problem.forgetting(region)))

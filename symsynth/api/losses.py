@@ -23,7 +23,7 @@ def faults_json(faulty: Solution) -> dict[str, Any]:
 def losing_start(solution: Solution) -> tuple[Vertex, list[str]] | None:
     """An initial vertex that loses, with a smallest set of objectives that it cannot meet."""
     initial = solution.game.initial
-    won = solution.almost_sure if solution.positive is None else solution.positive
+    won = solution.positive or solution.almost_sure
     if initial is None or initial <= won or solution.step in (PUBLISHED, GIVEN):
         return None
     vertex = next(iter(initial - won))

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 from symsynth.api.automata import Automaton
 from symsynth.api.properties import Property
 from symsynth.api.selection import SetLike, vertex_set
+from symsynth.criteria.choosing import criterion_for
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model import objectives as model
 from symsynth.model.game import GameModel, Query, Question
@@ -124,11 +125,14 @@ class Request(NamedTuple):
     positive: bool | None
     question: Question | None
 
-    def criterion(self, positive: bool, optimal: bool = False) -> Criterion:
-        """A property that the regions do not answer asks for the best probability."""
-        if optimal or (self.question and self.positive is None):
-            return Criterion.OPTIMAL
-        return Criterion.POSITIVE if positive or self.positive else Criterion.ALMOST_SURE
+    def options(self) -> dict[str, Any]:
+        """What a property asks for. One that the regions do not answer: the best probability."""
+        if self.question and self.positive is None:
+            return {"optimal": True}
+        return {"positive": True} if self.positive else {}
+
+    def criterion(self, **options: Any) -> Criterion:
+        return criterion_for(**options | self.options()).answering(self.question)
 
     def problem(self) -> Problem:
         """Ready to be solved."""
@@ -172,7 +176,7 @@ def problem_for(
 ) -> tuple[Problem, bool]:
     """A problem that is ready to be solved, and whether for positive winning."""
     request = resolve(game, objectives)
-    return request.problem(), request.criterion(positive) != Criterion.ALMOST_SURE
+    return request.problem(), request.criterion(positive=positive).positive
 
 
 def _query(game: GameModel, item: object) -> Query:

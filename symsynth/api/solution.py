@@ -15,16 +15,16 @@ from symsynth.api.template import Template, Verdict, verify
 from symsynth.base import files
 from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
+from symsynth.criteria.choosing import changed, criterion_for, joint
+from symsynth.criteria.qualitative import Qualitative
 from symsynth.errors import ControlError, InputError
-from symsynth.model.game import Question
-from symsynth.model.problem import Problem
-from symsynth.model.result import PUBLISHED, Criterion, Result
+from symsynth.model.result import PUBLISHED, Figures, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
-from symsynth.synthesis.construct import synthesize
 
 if TYPE_CHECKING:
-    from symsynth.api.chances import ChanceLoss, Chances
+    from symsynth.api.chances import Answered
+    from symsynth.api.resilience import Loss
     from symsynth.control.controller import Controller
     from symsynth.control.shield import Shield
     from symsynth.control.simulation import Report
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from symsynth.probability.bounds import Bounds
     from symsynth.probability.values import Values
     from symsynth.storage.parcels import Parcel
-    from symsynth.synthesis.faults import MoveLoss
 
 CONSTRUCTIONS = ("repaired", "published")
 
@@ -57,19 +56,14 @@ def solve(
             f"unknown construction '{construction}'; choose from {', '.join(CONSTRUCTIONS)}"
         )
     request = resolve(game._model, objectives)
-    problem, criterion = request.problem(), request.criterion(positive, optimal)
-    if criterion == Criterion.OPTIMAL:
-        if construction == "published":
-            raise InputError("the published construction has no optimal templates")
-        result, *known = _optimal(problem)
-        return Solution(result._replace(question=request.question), *known)
+    criterion = request.criterion(positive=positive, optimal=optimal)
     if construction == "repaired":
-        result = synthesize(problem, criterion == Criterion.POSITIVE)
-        return Solution(result._replace(question=request.question))
+        return Solution(criterion.solve(request.problem()))
+    if not isinstance(criterion, Qualitative):
+        raise InputError("the published construction has no optimal templates")
     from symsynth.synthesis.published.construct import synthesize_as_published
 
-    result = synthesize_as_published(problem, criterion == Criterion.POSITIVE)
-    solution = Solution(result._replace(question=request.question))
+    solution = Solution(synthesize_as_published(request.problem(), criterion))
     if not solution.verify():
         warnings.warn(
             f"the published construction fails here: {solution.verify().reason}", stacklevel=3
@@ -77,20 +71,12 @@ def solve(
     return solution
 
 
-def _optimal(problem: Problem) -> tuple[Result, Values, Values]:
-    from symsynth.probability.optimal import synthesize_optimal
-
-    return synthesize_optimal(problem)
-
-
 @taking_turns
 class Solution:
     """Regions and a template. It never changes: `add` and `without` return new solutions."""
 
-    def __init__(self, result: Result, *known: Values) -> None:
-        """`known` are the values and the guarantee, if solving has left them behind."""
+    def __init__(self, result: Result) -> None:
         self._result = result
-        self._known = known
         self._template = Template(result.problem, result.template, result.criterion, result)
         self._verdict: Verdict | None = None
 
@@ -99,14 +85,23 @@ class Solution:
         return self._result.problem.arena.manager.lock
 
     @cached_property
-    def _chances(self) -> Chances:
-        from symsynth.api.chances import Chances
+    def _values(self) -> Values:
+        """Any solution can be asked for the best chances, whatever it was solved for."""
+        from symsynth.criteria.optimal import Chances
 
-        return Chances(self._result, *self._known)
+        return (self._result.figures_of(Chances) or Chances(self._result)).values
+
+    @cached_property
+    def _answered(self) -> Answered | None:
+        if not (question := self._result.criterion.question):
+            return None
+        from symsynth.api.chances import Answered
+
+        return Answered(question, self._values)
 
     @property
-    def _has_numbers(self) -> bool:
-        return self._result.optimal or self._result.question is not None
+    def _figures(self) -> list[Figures]:
+        return [*self._result.figures, *filter(None, [self._answered])]
 
     @classmethod
     @in_turn
@@ -160,7 +155,7 @@ class Solution:
     @property
     def result(self) -> float | bool | tuple[float, float] | None:
         """What PRISM gives for the property that was solved; None if it was no property."""
-        return self._chances.answer.result
+        return self._answered.answer.result if self._answered else None
 
     def value(self, vertex: SetLike = None) -> float:
         """The best chance of winning from a vertex; by default the least over the initial ones."""
@@ -172,7 +167,7 @@ class Solution:
         """A `lower` and an `upper` bound that hold the true value."""
         from symsynth.api.chances import bounds_at
 
-        return bounds_at(self._chances.values, vertex)
+        return bounds_at(self._values, vertex)
 
     @property
     def step(self) -> str:
@@ -205,13 +200,11 @@ class Solution:
                 self._verdict = self._verdict._replace(reason="\n".join(reasons) or None)
         return self._verdict
 
-    def _derived(
-        self, result: Result, *known: Values, question: Question | None = None
-    ) -> Solution:
+    def _derived(self, result: Result) -> Solution:
         old = self._result
-        before = old.almost_sure if result.positive is None else old.region
+        before = old.region if result.criterion.positive else old.almost_sure
         lost = old.problem.visible(before) - result.problem.visible(result.region)
-        return Solution(result._replace(lost=lost, question=question, optimal=bool(known)), *known)
+        return Solution(result._replace(lost=lost))
 
     def add(
         self,
@@ -224,26 +217,22 @@ class Solution:
 
         old = self._result
         requests = [resolve(old.problem.game, each) for each in objectives]
-        optimal = old.optimal and positive is None if optimal is None else optimal
-        positive = old.positive is not None if positive is None else positive
-        criteria = {request.criterion(positive) for request in requests}
+        options = changed(old.criterion, positive=positive, optimal=optimal)
+        for request in requests:
+            options |= request.options()
         problem = composition.extended(old.problem, [o for r in requests for o in r.objectives])
         # A property's result is about its own objectives, so it stands only if they are all.
         questions = (r.question for r in requests if len(r.objectives) == len(problem.objectives))
-        question = next(questions, None)
-        if optimal or Criterion.OPTIMAL in criteria:
-            return self._derived(*_optimal(problem), question=question)
-        positive = positive or Criterion.POSITIVE in criteria
-        return self._derived(composition.add(old, problem, positive), question=question)
+        criterion = criterion_for(**options).answering(next(questions, None))
+        return self._derived(criterion.add(old, problem))
 
     def compose(self, other: Solution) -> Solution:
         """The solution for the objectives and faults of both; positive or optimal if either is."""
         from symsynth.synthesis import composition
 
-        problem = composition.joined(self._result.problem, other._result.problem)
-        if self._result.optimal or other._result.optimal:
-            return self._derived(*_optimal(problem))
-        return self._derived(composition.compose(self._result, other._result, problem))
+        own, theirs = self._result, other._result
+        problem = composition.joined(own.problem, theirs.problem)
+        return self._derived(joint(own.criterion, theirs.criterion).compose(own, theirs, problem))
 
     def without(self, *edges: EdgesLike) -> Solution:
         """The solution after Even has lost moves, given by name, or edges."""
@@ -251,30 +240,24 @@ class Solution:
 
         old = self._result
         problem = faults.disabled(old.problem, *edge_set(old.problem.game, edges))
-        if old.optimal:
-            return self._derived(*_optimal(problem), question=old.question)
-        return self._derived(faults.adapt(old, problem), question=old.question)
+        return self._derived(old.criterion.adapt(old, problem))
 
-    def resilience(self) -> list[MoveLoss] | list[ChanceLoss]:
+    def resilience(self) -> list[Loss]:
         """What the loss of each of Even's moves, alone, would do."""
-        from symsynth.synthesis.faults import resilience
+        from symsynth.api.resilience import resilience
 
-        return self._chances.resilience() if self._result.optimal else resilience(self._result)
+        return resilience(self._result)
 
     def shrink(self) -> Solution:
         """The same solution with a template that allows the same paths, and is no larger."""
-        return Solution(
-            self._result._replace(template=self.template.shrink()._template), *self._known
-        )
+        return Solution(self._result._replace(template=self.template.shrink()._template))
 
     def explain(self, vertex: SetLike) -> Explanation:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
         from symsynth.describe.explanation import explain
 
         point = one_vertex(self._result.problem.game, vertex, "--at")
-        return explain(
-            self._trusted(), point, self._chances.values if self._result.optimal else None
-        )
+        return explain(self._trusted(), point)
 
     def incompatible_objectives(self, vertices: SetLike = None) -> list[str]:
         """A smallest set of objectives that cannot be met together from some vertices.
@@ -290,11 +273,7 @@ class Solution:
 
     def _trusted(self) -> Result:
         result = self._result
-        return (
-            synthesize(result.problem, result.positive is not None)
-            if result.step == PUBLISHED
-            else result
-        )
+        return result.criterion.solve(result.problem) if result.step == PUBLISHED else result
 
     def _playable(self) -> Result:
         if not self._result.constructed and not self.verify().sound:
@@ -389,7 +368,7 @@ class Solution:
             draw_graph(self._result, path, centre, radius)
         else:
             vertices = self.game.vertices if where is None else self.game.where(where)
-            values = self._chances.values if shade or self._result.optimal else None
+            values = self._values if shade or self._result.figures else None
             title = where if isinstance(where, str) else ""
             draw_map(self._result, path, grid, vertices, title, values)
 
@@ -405,7 +384,8 @@ class Solution:
 
         result = self._result
         data = summary(result, self._conflict_free)
-        data |= self._chances.to_json() if self._has_numbers else {}
+        for figures in self._figures:
+            data |= figures.to_json()
         if lists:
             from symsynth.storage.listed import explicit
 
@@ -424,8 +404,8 @@ class Solution:
     def __str__(self) -> str:
         from symsynth.describe.report import describe_result
 
-        chances = list(self._chances.lines()) if self._has_numbers else []
-        return describe_result(self._result, self._conflict_free, chances)
+        lines = [line for figures in self._figures for line in figures.lines()]
+        return describe_result(self._result, self._conflict_free, lines)
 
     def __repr__(self) -> str:
         return (

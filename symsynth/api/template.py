@@ -13,6 +13,7 @@ from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
 from symsynth.base import files
 from symsynth.base.turns import in_turn, taking_turns
+from symsynth.criteria.qualitative import Qualitative
 from symsynth.errors import InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
@@ -146,7 +147,7 @@ class Template:
         return cls(
             problem,
             model.Template(arena, region, edges(prohibited), chains, edges(colive)),
-            Criterion.POSITIVE if positive else Criterion.ALMOST_SURE,
+            Qualitative(positive),
         )
 
     @classmethod
@@ -182,13 +183,13 @@ class Template:
             names = ", ".join(objective.name for objective in own)
             warnings.warn(f"{name} was saved for other objectives: {names}", stacklevel=3)
         # What is best depends on the faults. What is sound does not, as they are prohibited.
-        faults = saved.problem.faults if saved.optimal else None
+        faults = None if isinstance(saved.criterion, Qualitative) else saved.problem.faults
         problem = Problem(saved.problem.game, request.objectives, faults, saved.problem.memory)
         return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
     @property
     def criterion(self) -> str:
-        return self._criterion.value
+        return self._criterion.name
 
     @property
     def objectives(self) -> list[str]:
@@ -226,7 +227,8 @@ class Template:
 
     def guarantee(self, vertex: SetLike = None) -> float:
         """The least chance of winning under it; by default from any of the initial vertices."""
-        from symsynth.api.chances import at_least, bounds_at
+        from symsynth.api.chances import bounds_at
+        from symsynth.criteria.optimal import at_least
 
         return at_least(bounds_at(self._guarantee, vertex))
 
@@ -271,10 +273,10 @@ class Template:
     def __reduce__(self) -> tuple[Any, ...]:
         from symsynth.storage.parcels import Parcel
 
-        nothing = self._problem.arena.nothing
-        result = self._saved or Result(self._problem, nothing, None, self._template, nothing, GIVEN)
-        parcel = Parcel(result._replace(template=self._template))
-        return _unpacked, (parcel, self._criterion, self._saved is not None)
+        problem, nothing = self._problem, self._problem.arena.nothing
+        given = Result(problem, self._criterion, nothing, None, self._template, nothing, GIVEN)
+        parcel = Parcel((self._saved or given)._replace(template=self._template))
+        return _unpacked, (parcel, self._saved is not None)
 
     def __str__(self) -> str:
         from symsynth.analysis.verifier import is_conflict_free
@@ -291,9 +293,9 @@ class Template:
         )
 
 
-def _unpacked(parcel: Parcel[Result], criterion: Criterion, solved: bool) -> Template:
+def _unpacked(parcel: Parcel[Result], solved: bool) -> Template:
     result = parcel.content
-    return Template(result.problem, result.template, criterion, result if solved else None)
+    return Template(result.problem, result.template, result.criterion, result if solved else None)
 
 
 @in_turn
@@ -310,33 +312,15 @@ def verify(template: Template) -> Verdict:
     found = verifier.verify(
         problem,
         checked._replace(covered=problem.at_start(problem.visible(checked.covered))),
-        template._criterion != Criterion.ALMOST_SURE,
+        template._criterion.positive,
     )
     if found.sound:
-        return Verdict(True, True, _shortfall(template))
+        return Verdict(True, True, template._criterion.shortfall(problem, checked))
     return Verdict(
         found.conflict_free,
         found.sound,
         found.reason,
         play_of(problem.arena, *found.play, problem=problem),
-    )
-
-
-def _shortfall(template: Template) -> str | None:
-    """An optimal template claims more than that it is sound."""
-    if template._criterion != Criterion.OPTIMAL:
-        return None
-    from symsynth.probability.optimality import falling_short
-    from symsynth.probability.values import values_of
-
-    problem, guarantee = template._problem, template._guarantee
-    values = values_of(problem)
-    if not (short := falling_short(guarantee, values, problem.at_start(template.covered))):
-        return None
-    point = short.pick()
-    return (
-        f"from {problem.game.arena.show(point)}, a play that obeys the template may win with "
-        f"probability {guarantee.at(point)}, where {values.at(point)} is possible"
     )
 
 

@@ -109,8 +109,9 @@ def solved(args: Namespace, game: Game) -> Solved:
     composed = faulty = None
     if args.reuse:
         saved = Solution.load(args.reuse, game)
-        optimal = args.optimal or (saved.criterion == "optimal" and not args.positive)
-        solution = composed = saved.add(None, positive=args.positive, optimal=optimal)
+        # Only numbers are kept: a positive template must be asked for again.
+        positive = args.positive if args.positive or saved.criterion == "positive" else None
+        solution = composed = saved.add(None, positive=positive, optimal=args.optimal or None)
         if kept := len(solution.objectives) - len(game.objectives):
             complain(
                 f"note: {kept} more objective(s) come from {args.reuse}; in all: "

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from symsynth.cli.terminal import table
 from symsynth.describe.amounts import amount, cut, number
 from symsynth.model.objectives import Kind
-from symsynth.model.result import Criterion
 
 if TYPE_CHECKING:
     from symsynth.control.simulation import Report, Visits
@@ -32,7 +31,7 @@ def describe(report: Report, strategy: str, opponent: str, criterion: str) -> st
     if report.left_covered_region:
         ended = amount(report.left_covered_region, "run")
         lines.append(f"{ended} ended early, where chance left the covered region")
-    if criterion != Criterion.ALMOST_SURE:
+    if criterion != "almost-sure":
         entered = _share(report.reached_almost_sure, report.runs)
         lines.append(f"{entered} came to where an almost-sure win is possible")
     lines.append(f"co-live edges were taken {amount(report.colive_uses, 'time')}")

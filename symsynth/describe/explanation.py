@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
 from symsynth.describe.attempt import Attempt, attempt
@@ -18,9 +18,6 @@ from symsynth.model.template import Chain
 from symsynth.model.variables import Vertex, show_vertex
 from symsynth.probability.bounds import Bounds
 from symsynth.synthesis.almost_sure import positive_region
-
-if TYPE_CHECKING:
-    from symsynth.probability.values import Values
 
 _SHOWN_MOVES, _SHOWN_OUTCOMES = 20, 6
 _MEANINGS = {
@@ -82,13 +79,13 @@ class Explanation(NamedTuple):
         return self.text
 
 
-def explain(result: Result, point: int, values: Values | None = None) -> Explanation:
-    return _Explainer(result, point, values).explanation()
+def explain(result: Result, point: int) -> Explanation:
+    return _Explainer(result, point).explanation()
 
 
 class _Explainer:
-    def __init__(self, result: Result, point: int, values: Values | None) -> None:
-        self.result, self.point, self.values = result, point, values
+    def __init__(self, result: Result, point: int) -> None:
+        self.result, self.point = result, point
         self.problem, self.arena = result.problem, result.problem.arena
         self.game = result.problem.game
         self._positive = result.positive
@@ -100,13 +97,18 @@ class _Explainer:
             self._positive = positive_region(self.problem, self.result.almost_sure)
         return "positive" if self._positive.holds(point) else "losing"
 
-    def value(self, point: int) -> Bounds | None:
-        return self.values.at(self.values.problem.arena.space.own(point)) if self.values else None
+    def _numbers(self, successor: int | None = None) -> dict[str, Bounds]:
+        """Those of the vertex, or of its move to a successor."""
+        found: dict[str, Bounds] = {}
+        for figures in self.result.figures:
+            here = self.point
+            found |= figures.at(here) if successor is None else figures.of_move(here, successor)
+        return found
 
     def explanation(self) -> Explanation:
         arena, point = self.arena, self.point
         covered, successors = self.result.template.covered.holds(point), arena.successors(point)
-        owner, region, value = arena.owner(point), self.region(point), self.value(point)
+        owner, region, value = arena.owner(point), self.region(point), self._numbers().get("value")
         options = options_at(self.result, point) if covered and owner == EVEN else None
         shown = list(islice(successors.points(), _SHOWN_MOVES))
         more = successors.count() - len(shown)
@@ -150,7 +152,7 @@ class _Explainer:
                 self._reason(options, status, successor),
                 tuple(outcome for outcome, _ in self._outcomes(successor)),
                 float(outcome_of(self.game, point, successor)[1]) if by_chance else None,
-                self.value(successor),
+                self._numbers(successor).get("value"),
             )
         yield from (
             ExplainedMove(name, vertex, DISABLED, "a fault has removed it") for name in gone
@@ -192,7 +194,7 @@ class _Explainer:
         region, own = self.region(successor), self.region(self.point)
         if self.problem.achieved.holds(self.point):
             return "the target is reached, so anything goes"
-        if status == PROHIBITED and region == own and self.result.optimal:
+        if status == PROHIBITED and region == own and self.result.figures:
             return "it is not among the best moves"
         if status == PROHIBITED and region == own:
             return "it would give up ground, and with it the chance to win"

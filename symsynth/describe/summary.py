@@ -41,7 +41,7 @@ def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
     states = game.arena.states
     return {
         "backend": game.arena.manager.name,
-        "criterion": result.criterion.value,
+        "criterion": result.criterion.name,
         "objectives": [objective.name for objective in problem.objectives],
         "vertices": states.count(),
         "regions": {

@@ -1,9 +1,11 @@
-"""What solving a problem gives."""
+"""What is asked of a problem, and what solving it gives."""
 
 from __future__ import annotations
 
-from enum import StrEnum
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self, TypeVar
 
 from symsynth.model.arena import Arena
 from symsynth.model.game import Question
@@ -12,45 +14,114 @@ from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 
-
-class Criterion(StrEnum):
-    ALMOST_SURE = "almost-sure"
-    POSITIVE = "positive"
-    OPTIMAL = "optimal"
-
-
 # How a template came about.
 UNITED, SOLVED, REPAIRED, SURVIVED = "united", "solved", "repaired", "survived"
 MEMORY, PUBLISHED, GIVEN = "memory", "published", "given"
 
 
+@dataclass(frozen=True)
+class Criterion(ABC):
+    """How well a template must win. `question` is the PRISM property that asked for it, if any.
+
+    The kinds are in the package `criteria`. Unless one knows better, any change solves anew.
+    """
+
+    question: Question | None = field(default=None, kw_only=True, compare=False)
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def positive(self) -> bool:
+        """Whether the template also covers what is won only with luck."""
+
+    @property
+    @abstractmethod
+    def options(self) -> dict[str, Any]:
+        """The keywords of `symsynth.solve` that ask for it. It is saved as those."""
+
+    @abstractmethod
+    def solve(self, problem: Problem) -> Result: ...
+
+    def add(self, old: Result, problem: Problem) -> Result:
+        """`problem` is the old one with more objectives."""
+        return self.solve(problem)
+
+    def compose(self, first: Result, second: Result, problem: Problem) -> Result:
+        """`problem` has the objectives and faults of both."""
+        return self.solve(problem)
+
+    def adapt(self, old: Result, problem: Problem) -> Result:
+        """`problem` is the old one with more faults."""
+        return self.solve(problem)
+
+    def figures(self, result: Result) -> tuple[Figures, ...]:
+        """For a result that was not solved here, such as a saved one."""
+        return ()
+
+    def shortfall(self, problem: Problem, template: Template) -> str | None:
+        """How a template that is sound fails to give the rest of what is asked, if it does."""
+        return None
+
+    def answering(self, question: Question | None) -> Self:
+        return replace(self, question=question)
+
+
+class Figures:
+    """Numbers that go with a result. Each has a name, and is given as a pair of bounds."""
+
+    def overall(self) -> Mapping[str, Any]:
+        """At the worst initial vertex; None where there is no number."""
+        return {}
+
+    def at(self, point: int) -> Mapping[str, Any]:
+        return {}
+
+    def of_move(self, point: int, successor: int) -> Mapping[str, Any]:
+        return {}
+
+    def to_json(self) -> dict[str, Any]:
+        """Its keys in `solve --json`."""
+        return {}
+
+    def lines(self) -> Iterable[str]:
+        """Its lines in the summary."""
+        return ()
+
+
+Kind = TypeVar("Kind", bound=Figures)
+
+
 class Result(NamedTuple):
     """The exact regions of a problem, on its arena, and a template.
 
-    `sure` is the part of what the template covers from which it wins almost surely. `step` says
-    how it was come by, and `reused` that nothing was solved a second time for it. An
-    `optimal` template is a positive one that wins with the best probability there is. If the
-    template has memory, it can do without from the vertices in `memoryless`, for good.
-    `lost` is what the result that this one was made from wins, and this one does not.
+    `positive` is None unless the criterion asks for it. `sure` is the part of what the template
+    covers from which it wins almost surely. `step` says how it was come by, and `reused` that
+    nothing was solved a second time for it. If the template has memory, it can do without from the
+    vertices in `memoryless`, for good. `lost` is what the result that this one was made from wins,
+    and this one does not.
     """
 
     problem: Problem
+    criterion: Criterion
     almost_sure: VertexSet
     positive: VertexSet | None
     template: Template
     sure: VertexSet
     step: str
     reused: bool = False
-    optimal: bool = False
     memoryless: VertexSet | None = None
-    question: Question | None = None
     lost: VertexSet | None = None
+    figures: tuple[Figures, ...] = ()
 
-    @property
-    def criterion(self) -> Criterion:
-        if self.positive is None:
-            return Criterion.ALMOST_SURE
-        return Criterion.OPTIMAL if self.optimal else Criterion.POSITIVE
+    def figures_of(self, kind: type[Kind]) -> Kind | None:
+        return next((each for each in self.figures if isinstance(each, kind)), None)
+
+    def measured(self) -> Result:
+        """With its figures, for a result that was not solved here."""
+        return self._replace(figures=self.criterion.figures(self))
 
     def exact_in(self, monitor: Monitor) -> VertexSet:
         """Where a controller must know a monitor's state. A target can always be visited again."""

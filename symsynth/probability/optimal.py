@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from symsynth.base import limits, progress
 from symsynth.errors import LimitError
 from symsynth.model.problem import Faults, Problem
-from symsynth.model.result import MEMORY, Result
+from symsynth.model.result import MEMORY, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.probability.bounds import PRECISION, Effort
 from symsynth.probability.guarantee import guarantee_within
 from symsynth.probability.values import Values, values_of
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
-from symsynth.synthesis.construct import finish
+from symsynth.synthesis.construct import surely_won
 from symsynth.synthesis.memory import with_memory
 
 if TYPE_CHECKING:
@@ -33,14 +33,14 @@ if TYPE_CHECKING:
 _LIKELY = math.log(2)
 
 
-class Optimal(NamedTuple):
+class WithValues(NamedTuple):
     result: Result
     values: Values
     guarantee: Values
 
 
 class _Attempt(NamedTuple):
-    optimal: Optimal
+    optimal: WithValues
     shortfalls: Floats
 
 
@@ -48,10 +48,10 @@ class _NeedsMemoryError(Exception):
     """The conflicts of a conjunction cannot be resolved without giving up vertices."""
 
 
-def synthesize_optimal(problem: Problem) -> Optimal:
+def synthesize_optimal(problem: Problem, criterion: Criterion) -> WithValues:
     problem = problem.without_memory()
     try:
-        return _optimal(problem)
+        return _optimal(problem, criterion)
     except _NeedsMemoryError:
         with progress.phase("adding memory"):
             remembering = with_memory(problem)
@@ -60,17 +60,17 @@ def synthesize_optimal(problem: Problem) -> Optimal:
             f"an optimal template for this conjunction needs over {limits.MEMORY_STATES:,} "
             "states of memory"
         )
-    result, values, guarantee = _optimal(remembering)
-    return Optimal(result._replace(step=MEMORY), values, guarantee)
+    result, values, guarantee = _optimal(remembering, criterion)
+    return WithValues(result._replace(step=MEMORY), values, guarantee)
 
 
-def _optimal(problem: Problem) -> Optimal:
+def _optimal(problem: Problem, criterion: Criterion) -> WithValues:
     with progress.phase("solving"):
-        sure = finish(problem, _complete_cover(problem, problem.arena.vertices), positive=False)
+        sure = surely_won(problem, _complete_cover(problem, problem.arena.vertices), criterion)
     values = values_of(problem, sure)
-    result = sure._replace(positive=values.positive, optimal=True)
+    result = sure._replace(positive=values.positive)
     if not (between := values.positive - values.sure):
-        return Optimal(result, values, guarantee_within(result))
+        return WithValues(result, values, guarantee_within(result))
     failures = []
     for attempt in _attempts(result, values, values.listing(between)):
         if attempt.shortfalls.max() <= PRECISION:
@@ -79,7 +79,7 @@ def _optimal(problem: Problem) -> Optimal:
     result, _, guarantee = min(failures, key=lambda attempt: attempt.shortfalls.max()).optimal
     # Where the bounds say next to nothing, it may not even win with positive probability.
     template = result.template._replace(covered=result.template.covered & guarantee.positive)
-    return Optimal(result._replace(template=template), values, guarantee)
+    return WithValues(result._replace(template=template), values, guarantee)
 
 
 def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
@@ -112,7 +112,7 @@ def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attem
             extended = result._replace(template=_template(result, listed, allowed))
         guarantee = guarantee_within(extended, effort)
         return _Attempt(
-            Optimal(extended, values, guarantee), _shortfalls(values, guarantee, listed)
+            WithValues(extended, values, guarantee), _shortfalls(values, guarantee, listed)
         )
 
     yield (first := attempt(may_be_best, Effort.FLATTEN))

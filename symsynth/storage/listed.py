@@ -7,6 +7,8 @@ from typing import Any
 
 from symsynth.base import limits
 from symsynth.bdd.bulk import from_points
+from symsynth.criteria.choosing import criterion_for
+from symsynth.criteria.qualitative import ALMOST_SURE, POSITIVE
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN
 from symsynth.model.monitors import MONITOR_PREFIX
@@ -77,9 +79,9 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Te
             f"{origin} holds no template: it is neither from --save, nor has it the key "
             "'explicit' that --json --list writes"
         )
-    criterion = data.get("criterion") or Criterion.ALMOST_SURE
-    if criterion not in list(Criterion):
-        raise InputError(f"{origin}: 'criterion' must be one of {', '.join(Criterion)}")
+    criteria = {c.name: c for c in (ALMOST_SURE, POSITIVE, criterion_for(optimal=True))}
+    if (criterion := data.get("criterion") or ALMOST_SURE.name) not in list(criteria):
+        raise InputError(f"{origin}: 'criterion' must be one of {', '.join(criteria)}")
     if _mentions(lists, MONITOR_PREFIX + MEMORY_NAME):
         problem = with_memory(problem) or problem
     reader = _Reader(problem, origin)
@@ -96,7 +98,7 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Te
         tuple((LiveGroup.of(edges),) for edges in groups if edges),
         reader.edges(lists.get("colive"), "colive"),
     )
-    return problem, template, Criterion(criterion)
+    return problem, template, criteria[criterion]
 
 
 def _mentions(lists: Mapping[str, Any], key: str) -> bool:

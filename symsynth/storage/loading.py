@@ -13,12 +13,13 @@ from typing import Any
 from symsynth.base import limits, progress
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
+from symsynth.criteria.choosing import criterion_for
 from symsynth.errors import InputError, LimitError, SymsynthError
 from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import EVEN, RANDOM, Arena, Owner
 from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
-from symsynth.model.game import GameModel, Language, Map
+from symsynth.model.game import GameModel, Language, Map, Question
 from symsynth.model.monitors import Monitor, State
 from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation
 from symsynth.model.objectives import Condition, Kind, Objective
@@ -148,7 +149,7 @@ class Reader:
     def objectives(self, saved: Sequence[Mapping[str, Any]]) -> tuple[Objective, ...]:
         return tuple(self._objective(self.game.arena, each) for each in saved)
 
-    def result(self) -> Result:
+    def result(self, question: Question | None = None) -> Result:
         document, saved, game = self.document, self.document["template"], self.game
         if self._checking:
             self._check_objectives(game)
@@ -178,18 +179,19 @@ class Reader:
         covered, sure = (self.vertices(arena, saved[key]) for key in ("covered", "sure"))
         prohibited, colive = (self._edges(arena, saved[key]) for key in ("prohibited", "colive"))
         regions = document["regions"]
+        criterion = criterion_for(regions["positive"] is not None, document["optimal"])
         return Result(
             problem,
+            criterion.answering(question),
             self.vertices(arena, regions["almost_sure"]),
             None if regions["positive"] is None else self.vertices(arena, regions["positive"]),
             Template(arena, covered, prohibited, chains, colive),
             sure,
             str(document["step"]),
-            optimal=bool(document["optimal"]),
             memoryless=None
             if saved["memoryless"] is None
             else self.vertices(arena, saved["memoryless"]),
-        )
+        ).measured()
 
     def vertices(self, arena: Arena, root: int) -> VertexSet:
         return arena.set(self._function(root))

@@ -53,7 +53,7 @@ class Parcel(Generic[Content]):
             _packed(writer, game.query.question),
         ]
         if isinstance(content, Result):
-            parts["question"] = _packed(writer, content.question)
+            parts["question"] = _packed(writer, content.criterion.question)
             parts["reused"], parts["lost"] = content.reused, writer.set(content.lost)
         return _unpack, (token, game.origin, game.arena.manager.name, writer.document(parts))
 
@@ -104,4 +104,4 @@ def _read(token: str, home: GameModel | None, backend: str, document: dict[str, 
         return Parcel(game)
     question = _question(reader, document["question"])
     lost = None if document["lost"] is None else reader.vertices(game.arena, document["lost"])
-    return Parcel(reader.result()._replace(question=question, reused=document["reused"], lost=lost))
+    return Parcel(reader.result(question)._replace(reused=document["reused"], lost=lost))

@@ -97,7 +97,7 @@ class Writer:
                 "moves": sorted(problem.faults.moves),
             },
             "step": result.step,
-            "optimal": result.optimal,
+            "optimal": result.criterion.options.get("optimal", False),
             "regions": {
                 "almost_sure": self.set(result.almost_sure),
                 "positive": self.set(result.positive),

@@ -9,7 +9,7 @@ from symsynth.errors import InputError
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Objective, distinct
 from symsynth.model.problem import Problem
-from symsynth.model.result import UNITED, Result
+from symsynth.model.result import UNITED, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import closed
@@ -32,28 +32,27 @@ def joined(one: Problem, other: Problem) -> Problem:
     return extended(with_faults(one, other.faults.edges, other.faults.moves), other.objectives)
 
 
-def add(old: Result, problem: Problem, positive: bool) -> Result:
+def add(old: Result, problem: Problem, criterion: Criterion) -> Result:
     """Solves each new objective alone, inside what is still won, and unites the templates."""
     added = problem.objectives[len(old.problem.objectives) :]
     if not old.constructed:
-        return synthesize(problem, positive)
-    if not added and positive == (old.positive is not None):
-        return old._replace(step=UNITED, reused=True)
+        return synthesize(problem, criterion)
+    if not added and criterion == old.criterion:
+        return old._replace(criterion=criterion, step=UNITED, reused=True)
     parts = [_lifted(old, problem)]
     with progress.phase("solving the added objectives"):
         for objective in sorted(added, key=lambda each: bool(problem.aim(each).priorities)):
             alone = problem.focused_on(objective)
             within = closed(problem, parts[-1].region)
             parts.append(cover(alone, alone.subgame.on(within), problem.arena.vertices))
-    return _unite(problem, parts, positive)
+    return _unite(problem, parts, criterion)
 
 
-def compose(first: Result, second: Result, problem: Problem) -> Result:
+def compose(first: Result, second: Result, problem: Problem, criterion: Criterion) -> Result:
     """`problem` is their two, `joined`."""
-    positive = first.positive is not None or second.positive is not None
     if not (first.constructed and second.constructed):
-        return synthesize(problem, positive)
-    return _unite(problem, [_lifted(first, problem), _lifted(second, problem)], positive)
+        return synthesize(problem, criterion)
+    return _unite(problem, [_lifted(first, problem), _lifted(second, problem)], criterion)
 
 
 def _lifted(result: Result, problem: Problem) -> Covering:
@@ -63,7 +62,7 @@ def _lifted(result: Result, problem: Problem) -> Covering:
         # That memory is for those objectives alone, so only the region is of use.
         region = arena.vertices & arena.set(result.problem.forgetting(result.almost_sure))
         return Covering(region, Template(arena, arena.nothing, arena.no_edges, (), arena.no_edges))
-    if result.positive is not None:
+    if result.criterion.positive:
         template = template.restricted(result.sure)
     region = result.almost_sure.lifted(arena)
     template = template.lifted(arena)
@@ -76,7 +75,7 @@ def _lifted(result: Result, problem: Problem) -> Covering:
     return Covering(region, template)
 
 
-def _unite(problem: Problem, parts: Sequence[Covering], positive: bool) -> Result:
+def _unite(problem: Problem, parts: Sequence[Covering], criterion: Criterion) -> Result:
     with progress.phase("uniting templates"):
         region = problem.arena.vertices
         for part in parts:
@@ -84,11 +83,11 @@ def _unite(problem: Problem, parts: Sequence[Covering], positive: bool) -> Resul
         within = closed(problem, region)
         union = _union(problem, parts, within)
     if union is None:
-        return synthesize(problem, positive, within)
-    result = finish(problem, Covering(within, union), positive, UNITED)
+        return synthesize(problem, criterion, within)
+    result = finish(problem, Covering(within, union), criterion, UNITED)
     # The positive region does not follow from the parts: what lies outside is solved anew.
-    result = result._replace(reused=not positive or within == problem.arena.vertices)
-    return result if result.complete else synthesize(problem, positive, within)
+    result = result._replace(reused=not criterion.positive or within == problem.arena.vertices)
+    return result if result.complete else synthesize(problem, criterion, within)
 
 
 def _union(problem: Problem, parts: Sequence[Covering], region: VertexSet) -> Template | None:

@@ -14,7 +14,7 @@ from symsynth.synthesis.almost_sure import almost_sure, positive_region
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
 
 
-def synthesize(problem: Problem, positive: bool, within: VertexSet | None = None) -> Result:
+def synthesize(problem: Problem, criterion: Criterion, within: VertexSet | None = None) -> Result:
     """`within` holds the almost-sure region, and neither Odd nor Random can leave it."""
     bounds = problem.arena.manager.true if within is None else problem.forgetting(within)
 
@@ -24,7 +24,7 @@ def synthesize(problem: Problem, positive: bool, within: VertexSet | None = None
             covering = cover(
                 problem, game.on(game.vertices & problem.arena.set(bounds)), game.vertices
             )
-        return finish(problem, covering, positive)
+        return finish(problem, covering, criterion)
 
     return completed(construct(problem.without_memory()), construct)
 
@@ -40,27 +40,33 @@ def completed(result: Result, construct: Callable[[Problem], Result]) -> Result:
     return result if remembering is None else construct(remembering)._replace(step=MEMORY)
 
 
-def finish(problem: Problem, first: Covering, positive: bool, step: str = SOLVED) -> Result:
+def finish(problem: Problem, first: Covering, criterion: Criterion, step: str = SOLVED) -> Result:
     """The result, given the almost-sure part."""
     template, region, repaired = first.template, None, first.repaired
-    if positive:
+    if criterion.positive:
         with progress.phase("solving for positive winning"):
             template, repaired = _extend_by_chance(problem, first)
             region = positive_region(problem, first.region) if repaired else template.covered
-    sure = first.template.covered
-    memoryless = (
-        (sure if first.memoryless is None else first.memoryless) if problem.memory else None
+    result = surely_won(problem, first, criterion)
+    return result._replace(positive=region, template=template, step=REPAIRED if repaired else step)
+
+
+def surely_won(problem: Problem, covering: Covering, criterion: Criterion) -> Result:
+    """The almost-sure part alone, for a criterion to build on."""
+    region, template, repaired, memoryless = covering
+    if problem.memory and memoryless is None:
+        memoryless = template.covered
+    step = REPAIRED if repaired else SOLVED
+    return Result(
+        problem, criterion, region, None, template, template.covered, step, memoryless=memoryless
     )
-    step = REPAIRED if repaired else step
-    return Result(problem, first.region, region, template, sure, step, memoryless=memoryless)
 
 
 def around(problem: Problem, template: Template, criterion: Criterion) -> Result:
     """A template from elsewhere, with the exact regions."""
     sure = almost_sure(problem, problem.subgame).region
-    positive = None if criterion == Criterion.ALMOST_SURE else positive_region(problem, sure)
-    optimal = criterion == Criterion.OPTIMAL
-    return Result(problem, sure, positive, template, problem.arena.nothing, GIVEN, optimal=optimal)
+    positive = positive_region(problem, sure) if criterion.positive else None
+    return Result(problem, criterion, sure, positive, template, problem.arena.nothing, GIVEN)
 
 
 def _extend_by_chance(problem: Problem, found: Covering) -> tuple[Template, bool]:

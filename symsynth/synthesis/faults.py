@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from symsynth.base import limits, progress
 from symsynth.bdd.bulk import from_points
@@ -11,24 +10,11 @@ from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, Arena
 from symsynth.model.problem import Faults, Problem
 from symsynth.model.relations import unite
-from symsynth.model.result import SURVIVED, Result
+from symsynth.model.result import SURVIVED, Criterion, Result
 from symsynth.model.sets import EdgeSet
 from symsynth.synthesis.almost_sure import closed
 from symsynth.synthesis.conflicts import conflicts
 from symsynth.synthesis.construct import synthesize
-
-
-class MoveLoss(NamedTuple):
-    """What losing one move does. `lost` counts the vertices that are no longer won.
-
-    `still_won` says that all initial vertices are won without it; if there are none, that some
-    vertex is. In a game without named moves, each edge is a move.
-    """
-
-    move: str
-    template_survives: bool
-    still_won: bool
-    lost: int
 
 
 def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem:
@@ -55,10 +41,18 @@ def disabled(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem
     return with_faults(problem, own, moves)
 
 
-def adapt(old: Result, problem: Problem) -> Result:
-    """`problem` is the old one with more faults."""
+def adapt(old: Result, problem: Problem, criterion: Criterion) -> Result:
+    """`problem` is the old one with more faults, and the criterion a qualitative one."""
     if not old.constructed:
-        return synthesize(problem, old.positive is not None)
+        return synthesize(problem, criterion)
+    # Vertices whose only way on was lost must go before the old region is a subgame again.
+    return surviving(old, problem) or synthesize(
+        problem, criterion, closed(problem, old.almost_sure)
+    )
+
+
+def surviving(old: Result, problem: Problem) -> Result | None:
+    """The same regions and template under more faults, if the template can still be obeyed."""
     with progress.phase("checking the template against the faults"):
         template = old.template
         lost = problem.disabled.leaving(template.covered - (problem.stuck & problem.achieved))
@@ -67,20 +61,8 @@ def adapt(old: Result, problem: Problem) -> Result:
         )
         survives = not conflicts(kept, (lost - template.prohibited).sources)
     if survives and old.sure == old.almost_sure and template.covered == old.region:
-        return old._replace(problem=problem, template=kept, step=SURVIVED, reused=True)
-    # Vertices whose only way on was lost must go before the old region is a subgame again.
-    return synthesize(problem, old.positive is not None, closed(problem, old.almost_sure))
-
-
-def resilience(result: Result) -> list[MoveLoss]:
-    problem, initial = result.problem, result.problem.game.initial
-    before, report = problem.visible(result.region), []
-    for name, edges, moves in single_faults(problem):
-        after = adapt(result, with_faults(problem, edges, moves))
-        won = after.problem.visible(after.region)
-        still_won = bool(won) if initial is None else initial <= won
-        report.append(MoveLoss(name, after.step == SURVIVED, still_won, (before - won).count()))
-    return report
+        return old._replace(problem=problem, template=kept, step=SURVIVED, reused=True, figures=())
+    return None
 
 
 def even_moves(arena: Arena) -> list[str]:

@@ -106,7 +106,7 @@ def incompatible(result: Result, start: VertexSet) -> list[Objective]:
     def fails(objectives: tuple[Objective, ...] | list[Objective]) -> bool:
         part = Problem(problem.game, objectives, problem.faults)
         region = almost_sure(part, part.subgame).region
-        region = region if result.positive is None else positive_region(part, region)
+        region = positive_region(part, region) if result.criterion.positive else region
         return not start <= part.visible(region)
 
     every, budget = list(problem.objectives), _SUBSETS_TRIED

@@ -8,13 +8,14 @@ import pytest
 import symsynth
 from symsynth.analysis.verifier import verify
 from symsynth.base import limits
+from symsynth.criteria.optimal import Optimal
+from symsynth.criteria.qualitative import ALMOST_SURE, POSITIVE
 from symsynth.probability import cycles, extent, linear, rational
 from symsynth.probability.bounds import Bounds, Effort
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
 from symsynth.probability.steps import Steps
 from symsynth.probability.values import values_of
-from symsynth.synthesis.construct import synthesize
 from tests.probability.cases import assert_holds, posed, problem_of, with_two_sinks
 from tests.support import exact
 from tests.support.data import SPECS
@@ -60,7 +61,7 @@ def test_bounds_stay_honest_where_nothing_helps(monkeypatch):
 
 def test_an_edge_that_loses_next_to_nothing_each_time_is_prohibited():
     problem = two_ladders(70, ("0.6", "0.7", "0.3"))
-    result, values, guarantee = synthesize_optimal(problem)
+    result, values, guarantee = synthesize_optimal(problem, Optimal())
     assert holds(values.least(problem.game.initial), Fraction(7, 10))
     assert holds(guarantee.least(problem.game.initial), Fraction(7, 10))
     assert result.template.prohibited.count() == 2
@@ -87,7 +88,7 @@ def test_a_template_keeps_a_chance_below_all_floats():
     text = """mdp module m x: [0..9] init 1; [give_up] x>0 & x<9 -> (x'=0);
         [go] x>0 & x<9 -> 1e-60: (x'=x+1) + 1-1e-60: (x'=0);
         [quit] x>0 & x<9 -> (x'=0); endmodule"""
-    result, *_ = synthesize_optimal(problem := posed(symsynth.parse(text), "F x=9"))
+    result, *_ = synthesize_optimal(problem := posed(symsynth.parse(text), "F x=9"), Optimal())
     assert problem.game.initial <= result.template.covered == result.positive
     assert verify(problem, result.template, positive=True).sound
 
@@ -142,23 +143,23 @@ def test_a_field_in_which_one_can_wander_for_ages():
     text = f"mdp module m x: [0..{size}] init 1; y: [0..{size}] init 1;"
     text += "".join(f"[] min(x,y)>0 & max(x,y)<{size} -> {move};" for move in moves)
     problem = posed(symsynth.parse(text + "endmodule"), f"F x={size} & y={size - 1}")
-    _, values, guarantee = synthesize_optimal(problem)
+    _, values, guarantee = synthesize_optimal(problem, Optimal())
     best, least = (each.least(problem.game.initial) for each in (values, guarantee))
     assert best.tight and least.tight and 0.5 < best.value == pytest.approx(least.value, rel=1e-6)
 
 
 def test_the_lake():
-    result, values, guarantee = synthesize_optimal(problem := lake())
+    result, values, guarantee = synthesize_optimal(problem := lake(), Optimal())
     for each in (values, guarantee):
         assert holds(each.least(problem.game.initial), Fraction(14, 17))
-    positive = guarantee_of(problem, synthesize(problem, positive=True).template)
+    positive = guarantee_of(problem, POSITIVE.solve(problem).template)
     assert 0 < positive.least(problem.game.initial).upper < 0.1
     assert Steps(result, problem.achieved).at(problem.game.initial.pick()) < 100
 
 
 def test_the_least_steps_are_those_of_following_them():
     problem = lake(EIGHT)
-    result, start = synthesize(problem, positive=False), problem.game.initial.pick()
+    result, start = ALMOST_SURE.solve(problem), problem.game.initial.pick()
     steps, free = Steps(result, problem.achieved), result.template.free
 
     def policy(point):
@@ -173,7 +174,7 @@ def test_the_least_steps_are_those_of_following_them():
 def test_odd_makes_the_way_long_or_endless():
     game = symsynth.Game.from_graph([0, 1, 2, 0, 0, 1], [[1, 5], [2, 4], [3, 4], [2], [4], [4, 5]])
     problem = posed(game, "G true")
-    steps = Steps(synthesize(problem, positive=False), game.where("v == 4"))
+    steps = Steps(ALMOST_SURE.solve(problem), game.where("v == 4"))
     assert list(map(steps.at, range(6))) == pytest.approx([5, 4, 3, 4, 0, np.inf])
 
 
@@ -186,7 +187,7 @@ def test_only_what_can_be_reached_is_listed(monkeypatch):
     assert holds(values.least(problem.game.initial), Fraction(9, 13))
     assert holds(values.at(problem.arena.point({"x": 2, "junk": 77})), Fraction(12, 13))
     with pytest.raises(symsynth.LimitError, match="2,000,000,000,002 vertices; the limit is"):
-        synthesize_optimal(problem)
+        synthesize_optimal(problem, Optimal())
     monkeypatch.setattr(limits, "VALUED_EDGES", 3)
     with pytest.raises(symsynth.LimitError, match="4 edges"):
         value(problem)
@@ -196,7 +197,7 @@ def test_guarantees_by_images_alone(monkeypatch):
     monkeypatch.setattr(extent, "_vertices_per_image", lambda _: Fraction(1, 10**6))
     for random in seeds(25):
         listed, weights = with_two_sinks(random, ["parity"])
-        result, *_ = synthesize_optimal(problem_of(listed, weights))
+        result, *_ = synthesize_optimal(problem_of(listed, weights), Optimal())
         assert_holds(guarantee_of(result.problem, result.template), exact.values(listed, weights))
 
 
@@ -214,5 +215,5 @@ def test_least_steps_where_a_move_that_may_help_is_hopeless(length, expected):
         even {{ back: random {{ well @ 9: down; ill: up; }}
                forth: random {{ well @ 9: up; ill: down; }} }}"""
     problem = posed(symsynth.parse(text), f"F x == {length}")
-    steps = Steps(synthesize(problem, positive=False), problem.achieved)
+    steps = Steps(ALMOST_SURE.solve(problem), problem.achieved)
     assert steps.at(0) == pytest.approx(expected)

@@ -5,6 +5,7 @@ import pytest
 import symsynth
 from symsynth.analysis.verifier import verify
 from symsynth.bdd.bulk import from_points
+from symsynth.criteria.optimal import Optimal
 from symsynth.model.problem import Faults
 from symsynth.model.sets import EdgeSet
 from symsynth.probability.guarantee import guarantee_of
@@ -21,7 +22,7 @@ def check_optimal(listed, problem, weights):
     """Returns whether some value was strictly between 0 and 1."""
     truths = exact.values(listed, weights)
     assert_holds(values_of(problem), truths)
-    result, values, guarantee = synthesize_optimal(problem)
+    result, values, guarantee = synthesize_optimal(problem, Optimal())
     assert_holds(values, truths)
     assert_holds(guarantee, truths)
     assert_holds(guarantee_of(result.problem, result.template), truths)
@@ -92,14 +93,14 @@ def test_memory_is_added_where_only_the_values_in_between_need_it(case):
     )
     weights = [[1] * len(own) for own in listed.successors]
     assert check_optimal(listed, problem := problem_of(listed, weights), weights)
-    assert synthesize_optimal(problem).result.problem.memory
+    assert synthesize_optimal(problem, Optimal()).result.problem.memory
 
 
 def test_on_larger_games_the_guarantee_meets_the_value():
     for random in seeds(8):
         kinds = ["parity"] * random.choice((1, 1, 2))
         listed, weights = with_two_sinks(random, kinds, (20, 50), exits=0.2)
-        result, values, _ = synthesize_optimal(problem_of(listed, weights))
+        result, values, _ = synthesize_optimal(problem_of(listed, weights), Optimal())
         guarantee = guarantee_of(result.problem, result.template)
         assert verify(result.problem, result.template, positive=True).sound
         for point in listed.vertices:

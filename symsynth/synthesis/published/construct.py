@@ -14,7 +14,7 @@ from symsynth.model.arena import EVEN
 from symsynth.model.objectives import Kind, Objective
 from symsynth.model.paper_operators import Operators
 from symsynth.model.problem import Problem
-from symsynth.model.result import PUBLISHED, Result
+from symsynth.model.result import PUBLISHED, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
@@ -30,7 +30,7 @@ _ALGORITHMS = {
 }
 
 
-def synthesize_as_published(problem: Problem, positive: bool) -> Result:
+def synthesize_as_published(problem: Problem, criterion: Criterion) -> Result:
     """What the paper claims, true or not."""
     for objective in problem.objectives:
         if objective.kind == Kind.TEMPORAL:
@@ -39,7 +39,7 @@ def synthesize_as_published(problem: Problem, positive: bool) -> Result:
         first, *others = problem.objectives
         joined = [first]
         template = _template(problem, first)
-        losing = _odd_region(problem, joined) if positive else None
+        losing = _odd_region(problem, joined) if criterion.positive else None
         for objective in others:
             joined.append(objective)
             template, conflicting = compose_almost_sure(template, _template(problem, objective))
@@ -55,9 +55,9 @@ def synthesize_as_published(problem: Problem, positive: bool) -> Result:
                 losing = Operators(problem.arena).attr_prime_odd(either)
         sure = template.covered
         if losing is None:
-            return Result(problem, sure, None, template, sure, PUBLISHED)
+            return Result(problem, criterion, sure, None, template, sure, PUBLISHED)
         template = positive_template(template, losing)
-        return Result(problem, sure, template.covered, template, sure, PUBLISHED)
+        return Result(problem, criterion, sure, template.covered, template, sure, PUBLISHED)
 
 
 def wrong_regions(claimed: Result) -> Iterator[str]:

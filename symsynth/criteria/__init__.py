@@ -1,0 +1,1 @@
+"""What can be asked of a template. Each criterion solves, checks and reports itself."""
