@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
     Arithmetic,
     Compound,
+    Exact,
     Integer,
     Number,
     Reals,
@@ -28,6 +30,13 @@ from symsynth.expressions.values import (
 )
 from symsynth.model.space import Space
 from symsynth.model.variables import Cell
+
+ROUNDINGS: dict[str, Callable[[Exact], int]] = {
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "round": lambda value: math.floor(value + Fraction(1, 2)),
+}
+ROUNDING_HINT = "\nhint: make it whole with floor(…), ceil(…) or round(…)"
 
 
 class Flaw(NamedTuple):
@@ -113,7 +122,8 @@ class Evaluator:
     def constant_integer(self, node: Node, local: Locals | None = None) -> int:
         value = self.constant(node, local)
         if isinstance(value, bool) or value.denominator != 1:
-            raise node.error(f"expected an integer, but this is {str(value).lower()}")
+            hint = "" if isinstance(value, bool) else ROUNDING_HINT
+            raise node.error(f"expected an integer, but this is {str(value).lower()}{hint}")
         return int(value)
 
     def evaluate(self, node: Node, local: Locals) -> Value:
@@ -153,7 +163,16 @@ class Evaluator:
         return self.as_number(self.evaluate(node, local), node)
 
     def integer(self, node: Node, local: Locals) -> Integer:
-        return self.as_integer(self.evaluate(node, local), node)
+        number = self.number(node, local)
+        if isinstance(number, Fraction | Reals):
+            message = f"expected an integer, but this has a fractional part{ROUNDING_HINT}"
+            self.flaw(self.fractional(number), message, node)
+        return self.arithmetic.whole(number, math.floor)
+
+    def fractional(self, number: Fraction | Reals) -> Function:
+        """Where it is not whole."""
+        cases = self.arithmetic.cases(number).items()
+        return self.manager.any(where for value, where in cases if value.denominator != 1)
 
     def flaw(self, where: Function, message: str, node: Node) -> None:
         if where != self.manager.false:
@@ -185,7 +204,9 @@ class Evaluator:
             return self._variable(node, primed=False)
         if name in self.scope.definitions:
             return self._expand(node, local)
-        return Symbols({name: self.manager.true}, self.scope.symbols[name])
+        if name in self.scope.symbols:
+            return Symbols({name: self.manager.true}, self.scope.symbols[name])
+        return self.function(node, local)
 
     def _variable(self, node: Node, *, primed: bool) -> Value:
         if self.space is None:
@@ -202,9 +223,31 @@ class Evaluator:
         return self.function(node, local)
 
     def function(self, node: Node, local: Locals) -> Value:
-        """Each language adds its own to `min` and `max`."""
+        """Each language adds its own to `min`, `max` and the roundings."""
+        if node.value in ROUNDINGS:
+            return self._rounded(node, local)
         numbers = [self.number(arg, local) for arg in node.args]
         return fold(lambda a, b: self.arithmetic.extreme(node.value, a, b), numbers, numbers[0])
+
+    def _rounded(self, node: Node, local: Locals) -> Integer:
+        arithmetic, operand = self.arithmetic, node.args[0]
+        if (operand.op, operand.value) != ("divide", "/"):
+            return self._round(self.number(operand, local), node)
+        left, right = [self.number(arg, local) for arg in operand.args]
+        if not (isinstance(left, Integer) and isinstance(right, int) and right > 0):
+            return self._round(self._quotient(left, right, operand), node)
+        # Integer division lists no cases, however wide the dividend is.
+        raised = arithmetic.add(
+            [left, {"floor": 0, "ceil": right - 1, "round": right // 2}[node.value]]
+        )
+        return arithmetic.divmod(self.as_integer(raised, node), right)[0]
+
+    def _round(self, number: Number, node: Node) -> Integer:
+        return self.arithmetic.whole(number, ROUNDINGS[node.value])
+
+    def _quotient(self, left: Number, right: Number, node: Node) -> Number:
+        self.nonzero(right, node)
+        return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
     def _expand(self, node: Node, local: Locals) -> Value:
         arguments = [self.compile(arg, local) for arg in node.args]

@@ -12,7 +12,10 @@ Arity = tuple[int, int | None]
 
 
 class Scope:
-    """`functions` gives the least and the most arguments of each built-in function."""
+    """`functions` gives the least and the most arguments of each built-in function.
+
+    One that takes none is a word, such as `any`. A name that is declared hides it.
+    """
 
     def __init__(self, functions: Mapping[str, Arity]) -> None:
         self.functions = functions
@@ -87,7 +90,7 @@ class Scope:
             least = most = len(self.definitions[name].parameters)
             _check_arity(node, (least, most))
             return self._definition_depth(node, above)
-        if name in self.functions and given:
+        if name in self.functions and (given or self.functions[name] == (0, 0)):
             _check_arity(node, self.functions[name])
             return 0
         if is_value or name in self.definitions:

@@ -103,7 +103,7 @@ def test_two_readings_are_shown(text, one, other):
         ("objective o = ;", "expected a formula"),
         ("objective o = G a", "';' may be missing"),
         ("objective o = parity x;", "parity min"),
-        ("objective o = G x < 1.5;", "decimal"),
+        ("objective o = F<=1.5 a;", "expected an integer"),
         ("define d = F a;", "only in an objective"),
         ("init □ a;", "only in an objective"),
         ("tick a; tick b;", "already a 'tick'"),

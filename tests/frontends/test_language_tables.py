@@ -139,7 +139,6 @@ def test_loops_over_sets_and_tables():
         ("var a, b: bool; init a + b == 1;", 22, r"\(a \? 1 : 0\) \+"),
         ("const S = {1, 2};", 11, "square brackets"),
         ("const C = '#';", 11, "double quotes"),
-        ("init x < 1.5;", 10, "only in a weight"),
     ],
 )
 def test_errors(text, column, message):

@@ -9,6 +9,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
+from unittest import mock
 
 OPERATORS = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "==": operator.eq, "!=": operator.ne,
@@ -16,7 +17,8 @@ OPERATORS = {
     "max": max, "abs": abs, "!": operator.not_, "/": operator.floordiv, "%": operator.mod,
     "exact /": lambda a, b: Fraction(a) / b, "tuple": lambda *items: items,
     "in": lambda value, whole: value in whole, "not in": lambda value, whole: value not in whole,
-    "set": lambda *items: items,
+    "set": lambda *items: items, "floor": lambda a: a // 1, "ceil": lambda a: -(-a // 1),
+    "round": lambda a: (2 * a + 1) // 2, "any": lambda: mock.ANY,
 }  # fmt: skip
 UNDEFINED = "division by zero|is outside"
 

@@ -100,7 +100,7 @@ def show(expression):
     texts = [show(arg) for arg in args]
     if op == "primed":
         return f"{texts[0]}'" if args[0][0] == "call" else f"({texts[0]})'"
-    if op in ("min", "max", "abs", "tuple"):
+    if op in ("min", "max", "abs", "tuple", "floor", "ceil", "round", "any"):
         return op.removeprefix("tuple") + _arguments(texts)
     forms = {"!": "(!{})", "?": "({} ? {} : {})", "set": "{{{}, {}}}", "exact /": "({} / {})"}
     return forms.get(op, f"({{}} {op} {{}})").format(*texts)
@@ -174,11 +174,21 @@ class _Writer:
             lambda: (random.choice(["+", "-", "*", "min", "max"]), inner(), inner()),
             lambda: (random.choice("/%"), inner(), inner() if self._risky() else literal(2)),
             lambda: ("abs", inner()),
+            lambda: (random.choice(["floor", "ceil", "round"]), self.fraction(local)),
             lambda: ("?", self.condition(depth - 1, local), inner(), inner()),
             lambda: ("lookup", "T", *self._indices((2, 3), depth - 1, local)),
             lambda: ("count", "k", range(2), self.condition(depth - 1, (*local, "k"))),
             lambda: ("sum", "k", [2, 0], self.number(depth - 1, (*local, "k"))),
             lambda: self._defined("level") or ("len", "MAP"),
+        )
+
+    def fraction(self, local):
+        """For a rounding, in which `/` is exact."""
+        one, other = self.number(0, local), self.number(0, local)
+        return self._pick(
+            lambda: ("exact /", one, literal(self.random.choice([2, 3, -2]))),
+            lambda: ("-", ("exact /", one, literal(2)), ("*", literal(Fraction(3, 4)), other)),
+            lambda: ("%", one, literal(Fraction(3, 4))),
         )
 
     def compared(self, number, local):
@@ -206,6 +216,7 @@ class _Writer:
             )
         return self._pick(
             lambda: self.compared(number(), local),
+            lambda: self.compared(("*", number(), literal(Fraction(1, 2))), local),
             lambda: ("cell", "a", *self._indices(self.shape, depth, local)),
             lambda: (random.choice(["in", "not in"]), number(), ("set", literal(1), number())),
             lambda: ("in", ("tuple", number(), ("cell", "y")), ("lookup", "PAIRS")),
@@ -248,11 +259,14 @@ class _Writer:
             ),
             lambda: ("primed", ("!=", ("cell", "x"), ("cell", "y"))),
             lambda: ("!=", ("next", "y"), ("cell", "y")),
+            lambda: ("==", ("next", "x"), ("?", self.condition(0, local), ("any",), clamped())),
+            lambda: ("==", ("tuple", ("next", "x"), ("next", "y")), ("tuple", clamped(), ("any",))),
             lambda: TRUE,
         )
         on_array = self._pick(
             lambda: ("<=>", element(), self.condition(0, local)),
             lambda: ("!", element()),
+            lambda: ("==", element(), ("any",)),
             lambda: ("call", "put", self.number(1, local)),
             lambda: ("next", "a", *[("%", ("next", "y"), literal(n)) for n in self.shape]),
             guarded_index,

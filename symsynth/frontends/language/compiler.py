@@ -70,7 +70,7 @@ class _Compiler:
         self.manager = self.space.manager
         self.choices = choices_of(self.space)
         self.plain = Notation(self.space, choices=self.choices)
-        self.warnings: list[str] = []
+        self.warnings: dict[str, None] = {}
         in_range = self.space.in_range(self.space.cells) & self.choices.none
         self.restriction = self._restriction("vertices", in_range)
         self.valid = in_range if self.restriction is None else in_range & self.restriction
@@ -120,7 +120,7 @@ class _Compiler:
             None if initial is None else arena.states & arena.set(initial),
             objectives,
             self.declared.constants,
-            self.warnings,
+            list(self.warnings),
             chance=Chance(partial(outcomes, arithmetic, moves.weighted, arena.owned[RANDOM])),
             maps=list(self.evaluator.maps.values()),
             terms=language.terms,
@@ -143,15 +143,19 @@ class _Compiler:
         for move, guards in moves.enabled.items():
             if all(guard & states == self.manager.false for guard in guards):
                 self._warn(move, f"the move '{move.value}' is never enabled")
-        weights = dict.fromkeys(each.node for each in moves.weighted if each.node)
-        divisions = (inherited_divisions(weight, self.evaluator.scope) for weight in weights)
-        for division in dict.fromkeys(chain.from_iterable(divisions)):
-            if division in self.evaluator.rounded:
-                advice = "for a fraction, write a decimal, as in 1.0 / 3"
-                self._warn(division, f"a weight uses this '/', which rounds down; {advice}")
+        for where, message, node in moves.doubts:
+            if where & states != self.manager.false:
+                self._warn(node, message)
+        exact = {each.node: "a weight" for each in moves.weighted if each.node}
+        exact |= {call: f"{call.value}(…)" for call in self.evaluator.roundings}
+        for node, user in exact.items():
+            for division in inherited_divisions(node, self.evaluator.scope):
+                if division in self.evaluator.rounded:
+                    advice = "for a fraction, write a decimal, as in 1.0 / 3"
+                    self._warn(division, f"{user} uses this '/', which rounds down; {advice}")
 
     def _warn(self, node: Node, message: str) -> None:
-        self.warnings.append(f"{node.place}: warning: {message}")
+        self.warnings[f"{node.place}: warning: {message}"] = None
 
     def _restriction(self, keyword: str, within: Function) -> Function | None:
         """All declarations of one kind, conjoined."""

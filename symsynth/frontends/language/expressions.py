@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
-from fractions import Fraction
 
 from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function, Manager
 from symsynth.expressions.care import Care
-from symsynth.expressions.evaluator import Compiled, Locals
+from symsynth.expressions.evaluator import ROUNDINGS, Compiled, Locals
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
-from symsynth.expressions.values import Integer, Number, Value, describe
-from symsynth.frontends.language.containers import Array, ContainerEvaluator, indexed
+from symsynth.expressions.values import Exact, Integer, Number, Value, describe
+from symsynth.frontends.language.next_values import NextValueEvaluator
 from symsynth.frontends.language.tables import show_data
+from symsynth.frontends.language.weights import dividing_exactly
 
-FUNCTIONS: dict[str, Arity] = {"min": (2, None), "max": (2, None), "abs": (1, 1), "len": (1, 1)}
+FUNCTIONS: dict[str, Arity] = {
+    **dict.fromkeys(("min", "max"), (2, None)),
+    **dict.fromkeys(("abs", "len", *ROUNDINGS), (1, 1)),
+    "any": (0, 0),
+}
 
 
 def check_expression(scope: Scope, node: Node, indices: Sequence[str] = ()) -> None:
-    """For one that is no weight, constant or definition."""
+    """That its names are declared and rightly used. `indices` are those of the loops around it."""
     with deep_recursion():
         scope.check(node, indices)
-    for each in node.walk():
-        if each.op == "literal" and isinstance(each.value, Fraction):
-            raise each.error("a decimal can stand only in a weight, a constant or a definition")
 
 
 class _Unnarrowed(Care):
@@ -38,14 +38,14 @@ class _Unnarrowed(Care):
         return self._where
 
 
-class GameEvaluator(ContainerEvaluator):
-    """`rounded` collects the divisions that may have left a remainder."""
+class GameEvaluator(NextValueEvaluator):
+    """`rounded` collects the divisions that may have left a remainder, and `roundings` the calls
+    of `floor`, `ceil` and `round`."""
 
     def __init__(self, manager: Manager, scope: Scope) -> None:
         super().__init__(manager, scope)
         self.rounded: set[Node] = set()
-        self._in_prime = False
-        self._expanded_otherwise: dict[tuple[object, ...], Compiled] = {}
+        self.roundings: dict[Node, None] = {}
 
     def effect(self, own: Node, local: Locals, shared: Node | None) -> Compiled:
         """A move's effect, joined with its block's, which does not see the loop indices."""
@@ -105,10 +105,10 @@ class GameEvaluator(ContainerEvaluator):
         self._check_not_empty(low, high, first, last)
         return range(first, last + 1)
 
-    def _check_not_empty(self, low: Node, high: Node, first: int, last: int) -> None:
+    def _check_not_empty(self, low: Node, high: Node, first: Exact, last: Exact) -> None:
         # A range that depends on an index or a parameter may well be empty for some of its values.
         if first > last and self._is_global(low) and self._is_global(high):
-            raise low.error(f"the range {first}..{last} is empty")
+            raise low.error(f"the range {show_data(first)}..{show_data(last)} is empty")
 
     def as_number(self, value: Value, node: Node) -> Number:
         if describe(value) == "a condition":
@@ -126,20 +126,34 @@ class GameEvaluator(ContainerEvaluator):
             return arithmetic.checked(abs(arithmetic.vector(number)))
         return arithmetic.extreme("max", number, arithmetic.negate(number))
 
+    def _rounded(self, node: Node, local: Locals) -> Integer:
+        """`/` is exact in the argument, for else `ceil(x / 2)` would round down."""
+        self.roundings[node] = None
+        operand = node.args[0]
+        if (operand.op, operand.value) == ("divide", "/"):
+            operand = operand.derive("divide", [*map(dividing_exactly, operand.args)], "/")
+        else:
+            operand = dividing_exactly(operand)
+        return super()._rounded(node.derive("call", [operand], node.value), local)
+
     def _divide(self, node: Node, local: Locals) -> Value:
         left, right = self.number(node.args[0], local), self.number(node.args[1], local)
+        if node.value == "/" and not (isinstance(left, Integer) and isinstance(right, Integer)):
+            return self._quotient(left, right, node)
         self.nonzero(right, node)
-        if node.value == "%" or (isinstance(left, Integer) and isinstance(right, Integer)):
-            whole = self.as_integer(left, node.args[0]), self.as_integer(right, node.args[1])
-            quotient, remainder = self.arithmetic.divmod(*whole)
-            if remainder != 0:
-                self.rounded.add(node)
-            return remainder if node.value == "%" else quotient
-        return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
+        if not (isinstance(left, Integer) and isinstance(right, Integer)):
+            return self.arithmetic.combine(lambda a, b: a % (b or 1), left, right)
+        quotient, remainder = self.arithmetic.divmod(left, right)
+        if remainder != 0:
+            self.rounded.add(node)
+        return remainder if node.value == "%" else quotient
+
+    def _whole(self, node: Node, local: Locals) -> Value:
+        return self.integer(node.args[0], local)
 
     def _between(self, node: Node, local: Locals) -> Value:
-        value, low, high = [self.integer(arg, local) for arg in node.args]
-        if isinstance(low, int) and isinstance(high, int):
+        value, low, high = [self.number(arg, local) for arg in node.args]
+        if isinstance(low, Exact) and isinstance(high, Exact):
             self._check_not_empty(node.args[1], node.args[2], low, high)
         compare = self.arithmetic.compare
         return compare(">=", value, low) & compare("<=", value, high)
@@ -160,51 +174,3 @@ class GameEvaluator(ContainerEvaluator):
         raise node.error("a temporal operator can stand only in an objective, among conditions")
 
     _bounded = _temporal
-
-    def _variable(self, node: Node, *, primed: bool) -> Value:
-        return super()._variable(node, primed=primed or self._in_prime)
-
-    def _next(self, node: Node, local: Locals) -> Value:
-        """In `a[i]'` the index is read now. Anything else is read whole at the next vertex."""
-        target, root = node.args[0], indexed(node.args[0])
-        if self._in_prime:
-            raise node.error("this is primed twice")
-        if target.op == "index" and isinstance(self.compile(root, local).value, Array):
-            return self._index(target, local, primed=True)
-        if target.op == "name" and target.value in local:
-            if isinstance(array := local[target.value].value, Array):
-                self._flaws += local[target.value].flaws
-                return replace(array, primed=True)
-        elif target.op == "name" and target.value in self.scope.variables:
-            return self._variable(target, primed=True)
-        mentions, value = len(self._mentions), self._later(node, local)
-        if target.op == "name" and len(self._mentions) == mentions and not isinstance(value, Array):
-            raise node.error(f"'{target.value}' is a constant, and has no next value")
-        return value
-
-    def _later(self, node: Node, local: Locals) -> Value:
-        if self._in_prime:
-            raise node.error("this is primed twice")
-        used = [each for each in node.walk() if each.op == "name" and each.value in local]
-        inner = {**local, **{name.value: self._primed(name, local[name.value]) for name in used}}
-        self._turn()
-        try:
-            return self.evaluate(node.args[0], inner)
-        finally:
-            self._turn()
-
-    def _turn(self) -> None:
-        """From the current vertex to the next, or back. Definitions differ between the two."""
-        self._in_prime = not self._in_prime
-        self._expanded, self._expanded_otherwise = self._expanded_otherwise, self._expanded
-
-    def _primed(self, name: Node, argument: Compiled) -> Compiled:
-        value = argument.value
-        if isinstance(value, Array) and all(isinstance(index, int) for index in value.indices):
-            return argument._replace(value=replace(value, primed=True))
-        if self.known(value) is None:
-            raise name.error(
-                f"the parameter '{name.value}' has no next value\n"
-                "hint: pass the next value as an argument, as in f(x, x'), or prime the call: f(x)'"
-            )
-        return argument

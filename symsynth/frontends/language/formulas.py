@@ -20,8 +20,8 @@ BINDERS = ("forall", "exists", "count", "sum")
 
 _TO_SIGNS = str.maketrans(SIGNS)
 _TOKEN = re.compile(
-    r'\s+|(?:#|//)[^\n]*|("[^"\n]*"|[0-9]+|\w(?:\w|[^\x00-\x7f\s\u2000-\u2bff])*'
-    r"|<=>|[-=]>|[<>=!]=|&&|\|\||.)"
+    r'\s+|(?:#|//)[^\n]*|("[^"\n]*"|[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?'
+    r"|\w(?:\w|[^\x00-\x7f\s\u2000-\u2bff])*|<=>|[-=]>|[<>=!]=|&&|\|\||.)"
 )
 # These are operators at the start of an objective, whatever the spec declares.
 _LEADING = re.compile(r"\s*(?:(?:G\s*F|F\s*G|G|F)\b|□\s*◇|◇\s*□|□|◇)")

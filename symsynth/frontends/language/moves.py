@@ -13,6 +13,7 @@ from symsynth.expressions.values import Number
 from symsynth.frontends.language.effects import effect_parts
 from symsynth.frontends.language.expressions import GameEvaluator
 from symsynth.frontends.language.loops import Instance, as_written, unrolled
+from symsynth.frontends.language.next_values import FRACTION_FOR_INTEGER
 from symsynth.frontends.language.parser import Block, MoveRule, Moves
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
 from symsynth.model.arena import RANDOM, Arena, Owner
@@ -23,6 +24,7 @@ from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
 _CHOICE = "@move"
+_FRACTION_GIVES_NO_EDGE = "this gives no edge where it is a fraction; use floor, ceil or round"
 
 
 def hidden_variables(evaluator: GameEvaluator, blocks: Sequence[Block]) -> list[Variable]:
@@ -48,6 +50,7 @@ class MoveCompiler:
     """`steps` go from state to state. `parts` are the same, but through the helpers of choices.
 
     `restriction` is the game's `vertices`, and `enabled` has the guards of each move as written.
+    `doubts` are flaws that are worth only a warning.
     """
 
     def __init__(
@@ -60,6 +63,7 @@ class MoveCompiler:
         self.restriction = restriction
         self.choices = choices
         self.flaws: list[Flaw] = []
+        self.doubts: list[Flaw] = []
         self.moves: list[Move] = []
         self.steps: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
         self.parts: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
@@ -153,7 +157,13 @@ class MoveCompiler:
         moving = self.manager.any(step.sources for step in steps)
         message = f"{subject} is enabled but has no edge"
         hint = "\nno next values that are in range and a vertex satisfy its effect"
-        self.flaws += [*flaws, Flaw(guard & ~moving, message + hint, rule.name)]
+        for flaw in flaws:
+            if flaw.message == FRACTION_FOR_INTEGER:
+                # Beside other ways to meet the effect, this is only an equation that fails.
+                self.doubts.append(flaw._replace(message=_FRACTION_GIVES_NO_EDGE))
+                flaw = flaw._replace(where=flaw.where & ~moving)
+            self.flaws.append(flaw)
+        self.flaws.append(Flaw(guard & ~moving, message + hint, rule.name))
         self.steps[block.owner] += steps
         return steps
 

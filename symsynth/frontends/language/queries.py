@@ -60,7 +60,7 @@ class GameLanguage:
         with deep_recursion():
             if not goal.parity:
                 return objective_of(evaluator, arena, node, name, text, local)
-            value, flaws, _ = evaluator.current(node, local)
+            value, flaws, _ = evaluator.current(node.derive("whole", [node]), local)
         priority = evaluator.as_integer(value, node)
         negative = evaluator.arithmetic.compare("<", priority, 0)
         flaws += (Flaw(negative, "a priority must not be negative", node),)

@@ -13,7 +13,7 @@ from functools import cached_property, reduce
 from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.errors import SymsynthError
-from symsynth.expressions.evaluator import Evaluator, Flaw, Locals
+from symsynth.expressions.evaluator import ROUNDINGS, Evaluator, Flaw, Locals
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
@@ -28,33 +28,18 @@ from symsynth.expressions.values import (
 )
 from symsynth.model.variables import show_value
 
-_ROUNDINGS: dict[str, Callable[[Exact], int]] = {
-    "floor": math.floor,
-    "ceil": math.ceil,
-    "round": lambda value: math.floor(value + Fraction(1, 2)),
-}
 FUNCTIONS: dict[str, Arity] = {
     **dict.fromkeys(("min", "max"), (1, None)),
     **dict.fromkeys(("mod", "pow", "log"), (2, 2)),
-    **dict.fromkeys(_ROUNDINGS, (1, 1)),
+    **dict.fromkeys(ROUNDINGS, (1, 1)),
 }
 # Of a power that is too long to be exact.
 _POWER_DIGITS = 100
 
 
 class _Evaluator(Evaluator):
-    def integer(self, node: Node, local: Locals) -> Integer:
-        number = self.number(node, local)
-        if isinstance(number, Fraction | Reals):
-            cases = self.arithmetic.cases(number).items()
-            broken = self.manager.any(where for value, where in cases if value.denominator != 1)
-            self.flaw(broken, "expected an integer, but this has a fractional part", node)
-        return self.arithmetic.whole(number, math.floor)
-
     def function(self, node: Node, local: Locals) -> Value:
         name, arithmetic = node.value, self.arithmetic
-        if name in _ROUNDINGS:
-            return self._rounded(node, local)
         if name == "mod":
             dividend, divisor = [self.integer(arg, local) for arg in node.args]
             self.flaw(arithmetic.compare("<=", divisor, 0), "mod needs a positive divisor", node)
@@ -66,29 +51,9 @@ class _Evaluator(Evaluator):
             return self._raised(left, right, node)
         return super().function(node, local)
 
-    def _rounded(self, node: Node, local: Locals) -> Integer:
-        arithmetic, operand = self.arithmetic, node.args[0]
-        if operand.op != "divide":
-            return self._round(self.number(operand, local), node)
-        left, right = [self.number(arg, local) for arg in operand.args]
-        if not (isinstance(left, Integer) and isinstance(right, int) and right > 0):
-            return self._round(self._quotient(left, right, operand), node)
-        # Integer division lists no cases, however wide the dividend is.
-        raised = arithmetic.add(
-            [left, {"floor": 0, "ceil": right - 1, "round": right // 2}[node.value]]
-        )
-        return arithmetic.divmod(self.as_integer(raised, node), right)[0]
-
-    def _round(self, number: Number, node: Node) -> Integer:
-        return self.arithmetic.whole(number, _ROUNDINGS[node.value])
-
     def _divide(self, node: Node, local: Locals) -> Value:
         left, right = [self.number(arg, local) for arg in node.args]
         return self._quotient(left, right, node)
-
-    def _quotient(self, left: Number, right: Number, node: Node) -> Number:
-        self.nonzero(right, node)
-        return self.arithmetic.combine(lambda a, b: Fraction(a) / (b or 1), left, right)
 
     def _caret(self, node: Node, local: Locals) -> Value:
         left, right = [self.evaluate(arg, local) for arg in node.args]
