@@ -150,6 +150,11 @@ class Game:
         return even_moves(self._model.arena)
 
     @property
+    def costs(self) -> list[str]:
+        """The names of its costs. A PRISM reward structure that has none goes by its number."""
+        return list(self._model.costs)
+
+    @property
     def warnings(self) -> list[str]:
         return list(self._model.warnings)
 

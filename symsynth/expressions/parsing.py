@@ -29,6 +29,7 @@ _DESCRIPTIONS = {
     "LABEL": "a label in quotes",
     "TEXT": "a formula",
     "TICK": "'tick'",
+    "COST": "'cost'",
     "TEMPORAL": "one of G, F, GF and FG",
     "$END": "the end",
     "_ARROW": "'->'",

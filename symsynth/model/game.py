@@ -11,6 +11,8 @@ from symsynth.bdd import Function
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN, ODD, Arena
 from symsynth.model.chance import Chance
+from symsynth.model.costs import Cost
+from symsynth.model.notation import PRISM_SYNTAX
 from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
 
@@ -80,6 +82,7 @@ class GameModel:
     players: Mapping[str, VertexSet] = field(default_factory=dict)
     coalition: tuple[str, ...] | None = None
     chance: Chance = field(default_factory=Chance)
+    costs: Mapping[str, Cost] = field(default_factory=dict)
     maps: Sequence[Map] = ()
     terms: Callable[[], Mapping[str, Function]] = dict
     is_specification: bool = False
@@ -90,6 +93,17 @@ class GameModel:
     def asked(self) -> Query:
         """What is solved unless something else is said."""
         return self.query or Query(tuple(self.objectives))
+
+    def cost(self, name: str) -> Cost:
+        """PRISM's reward structures also go by number, from 1."""
+        known = dict(self.costs)
+        if self.arena.notation.syntax == PRISM_SYNTAX:
+            known = {str(number): own for number, own in enumerate(known.values(), 1)} | known
+        if not isinstance(name, str) or name not in known:
+            listing = f"; it has {', '.join(self.costs) or 'none'}"
+            hint = did_you_mean(str(name), self.costs) or listing
+            raise InputError(f"{self.name} has no cost {name!r:.60}{hint}")
+        return known[name]
 
     def with_coalition(self, names: Sequence[str]) -> GameModel:
         """Players go by name or by number from 1, and `*` is all of them."""

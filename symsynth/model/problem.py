@@ -10,6 +10,7 @@ from typing import NamedTuple
 from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
+from symsynth.model.faults import Faults as Faults
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import Monitor, with_dependencies
 from symsynth.model.objectives import Condition, Levels, Objective, Priorities
@@ -18,13 +19,6 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
 
 MEMORY_NAME = "the template"
-
-
-class Faults(NamedTuple):
-    """Edges that Even has lost, and the names of the moves that were disabled as a whole."""
-
-    edges: EdgeSet
-    moves: frozenset[str] = frozenset()
 
 
 class Aim(NamedTuple):

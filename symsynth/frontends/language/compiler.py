@@ -16,6 +16,7 @@ from symsynth.expressions.order import Apart
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.agents import kept_apart
+from symsynth.frontends.language.costs import costs_of
 from symsynth.frontends.language.declarations import Declared, declare, requirements
 from symsynth.frontends.language.expressions import check_expression
 from symsynth.frontends.language.formulas import plain_text
@@ -122,6 +123,7 @@ class _Compiler:
             self.declared.constants,
             list(self.warnings),
             chance=Chance(partial(outcomes, arithmetic, moves.weighted, arena.owned[RANDOM])),
+            costs=costs_of(self.spec, self.evaluator, arena, moves.weighted),
             maps=list(self.evaluator.maps.values()),
             terms=language.terms,
         )

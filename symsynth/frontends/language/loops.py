@@ -1,4 +1,4 @@
-"""Unrolls the `for` loops around moves and objectives."""
+"""Unrolls the `for` loops around moves, objectives and the lines of costs."""
 
 from __future__ import annotations
 
@@ -38,15 +38,15 @@ def unrolled(
             if len(values) != len(names):
                 raise names[0].error(f"these are {len(names)} names for {len(values)} values")
             bound = {name.value: Compiled(each) for name, each in zip(names, values, strict=True)}
-            index = _as_index(evaluator.as_data(value, low))
+            index = as_index(evaluator.as_data(value, low))
             body: Sequence[T | Loop[T]] = item.body
             yield from unrolled(evaluator, body, {**local, **bound}, suffix + index)
 
 
-def _as_index(data: Data) -> str:
+def as_index(data: Data) -> str:
     """A move's name must hold no sign that would end it in `--disable`."""
     if isinstance(data, list):
-        return "".join(map(_as_index, data))
+        return "".join(map(as_index, data))
     if isinstance(data, str):
         plain = (c if c.isprintable() and c not in " (),;[]" else f"U+{ord(c):04X}" for c in data)
         return f"[{''.join(plain)}]"

@@ -42,6 +42,7 @@ _HINTS = (
     ),
     (r"\brandom\s*‸\{", "random { … } is a move's whole effect; join the rest to each outcome"),
     (r"(?<![\w.])(gf|fg|[gfx])\s+‸[\w!]|‸[uwr]\s", "temporal operators are capital letters"),
+    (r"^\s*(cost\b|‸(costs|rewards?)\b)", "write a cost as in cost money { buy: 2; x > 8: 0.1; }"),
     (r"\bparity\s+‸", "say which priority decides, as in parity min EXPRESSION"),
     (
         r"^\s*(define|init|vertices|tick)\b.*(\b[GFX]+\s+‸|‸[UWR]\b)",
@@ -144,8 +145,29 @@ class Block(NamedTuple):
     moves: Moves
 
 
+class Charge(NamedTuple):
+    """A line of a cost. Its `subject` is a condition, or names a move or an outcome."""
+
+    subject: Node
+    when: Node | None
+    amount: Node
+
+
+class CostBlock(NamedTuple):
+    name: Node
+    lines: list[Charge | Loop[Charge]]
+
+
 Declaration = (
-    Constant | Variables | Definition | Restriction | Tick | Block | NamedGoal | Loop[NamedGoal]
+    Constant
+    | Variables
+    | Definition
+    | Restriction
+    | Tick
+    | Block
+    | CostBlock
+    | NamedGoal
+    | Loop[NamedGoal]
 )
 
 
@@ -250,6 +272,12 @@ class _Builder(ExpressionBuilder):
 
     def move(self, children: list[Any]) -> MoveRule:
         return MoveRule(*children)
+
+    def cost(self, children: list[Any]) -> CostBlock:
+        return CostBlock(children[1], children[2:])
+
+    def charge(self, children: list[Any]) -> Charge:
+        return Charge(*children)
 
     def binding(self, children: list[Any]) -> Binding:
         return Binding(children[0], *children[1])

@@ -1,0 +1,92 @@
+"""What steps cost, as a game's source says it: sums of terms over the bits of an edge.
+
+A step is a move with its chance outcome. Its whole cost lies on the edge that ends it, which is
+the one that enters a state. `step_costs` says what is paid where several moves have one edge.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from symsynth.bdd import Function, Manager
+from symsynth.bdd.vectors import Vector
+from symsynth.errors import Place
+
+Exact = int | Fraction
+
+
+class Amount(NamedTuple):
+    """It depends on the edge: the `number` itself, or that entry of an ascending `table`.
+
+    So n distinct values take log n BDDs.
+    """
+
+    number: Vector
+    table: Sequence[Exact] = ()
+
+    @classmethod
+    def of_cases(cls, manager: Manager, cases: Mapping[Exact, Function]) -> Amount:
+        """From each value with the edges that have it."""
+        table = sorted(cases)
+        digits = [
+            manager.any(cases[value] for at, value in enumerate(table) if at >> digit & 1)
+            for digit in range((len(table) - 1).bit_length())
+        ]
+        return cls(Vector(manager, digits, 0, len(table) - 1), table)
+
+    def value(self, digits: int) -> Exact:
+        """At an edge where the bits of `number` spell these digits."""
+        return self.table[digits] if self.table else self.number.low + digits
+
+    def cases(self, within: Function) -> Iterator[tuple[Exact, Function]]:
+        for number, where in self.number.cases(within):
+            yield self.value(number - self.number.low), where
+
+    def with_sign(self, sign: int) -> Function:
+        """Where it is above zero, for 1, or below zero, for -1."""
+        if sign > 0:
+            return ~self.number.at_most(bisect_right(self.table, 0) - 1 if self.table else 0)
+        return self.number.at_most(bisect_left(self.table, 0) - 1)
+
+
+class Term(NamedTuple):
+    """The steps in `where` cost this much more. Both may hold anything at what is no step.
+
+    With `names`, only a move or an outcome of one of those names pays it. A term `of_state` is
+    what PRISM calls a state reward: it is there whether or not a step is taken.
+    """
+
+    where: Function
+    amount: Amount
+    place: Place | None = None
+    names: frozenset[str] = frozenset()
+    of_state: bool = False
+
+
+class Cost:
+    """Its terms are built when first asked for, and only then is an error in them raised."""
+
+    def __init__(self, build: Callable[[], Iterable[Term]]) -> None:
+        self._build = build
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        return tuple(self._build())
+
+
+def amounts(terms: Sequence[Term], within: Function) -> Iterator[tuple[list[Exact], Function]]:
+    """Splits some edges into classes, and gives what each term amounts to on each class."""
+    stack: list[tuple[tuple[Exact, ...], Function]] = [((), within)]
+    while stack:
+        known, edges = stack.pop()
+        if len(known) == len(terms):
+            yield list(known), edges
+            continue
+        term = terms[len(known)]
+        cases = [(0, edges & ~term.where), *term.amount.cases(edges & term.where)]
+        false = term.amount.number.manager.false
+        stack += (((*known, value), where) for value, where in reversed(cases) if where != false)
