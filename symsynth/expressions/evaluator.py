@@ -101,7 +101,9 @@ class Evaluator:
         """Compiles an expression that must not speak of next values."""
         compiled = self.compile(node, local)
         for mention in compiled.mentions:
-            raise mention.node.error("a next value can stand only in the effect of a move")
+            raise mention.node.error(
+                "a next value can stand only in the effect of a move, or in a formula"
+            )
         return compiled
 
     def flawless(self, node: Node, local: Locals | None) -> Value:

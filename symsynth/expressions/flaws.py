@@ -30,6 +30,13 @@ def raise_flaws(flaws: Iterable[Flaw], within: Function, notation: Notation) -> 
         raise flaw.node.error(flaw.message)
 
 
+def raise_edge_flaws(flaws: Iterable[Flaw], arena: Arena, among: EdgeSet) -> None:
+    """For those of an expression with next values."""
+    for flaw in flaws:
+        flawed = arena.edges_where(among, flaw.where)
+        raise_flaws([flaw._replace(where=flawed.bdd)], among.bdd, arena.notation)
+
+
 def vertices_where(evaluator: Evaluator, arena: Arena, node: Node) -> VertexSet:
     with deep_recursion(), evaluator.care.within(arena.vertex_bdd):
         evaluator.scope.check(node)
@@ -45,10 +52,5 @@ def edges_where(evaluator: Evaluator, arena: Arena, among: EdgeSet, node: Node) 
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.compile(node)
     holds = evaluator.as_condition(value, node)
-    for flaw in flaws:
-        raise_flaws(
-            [flaw._replace(where=arena.edges_where(among, flaw.where).bdd)],
-            among.bdd,
-            arena.notation,
-        )
+    raise_edge_flaws(flaws, arena, among)
     return arena.edges_where(among, holds)

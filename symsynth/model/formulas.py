@@ -15,7 +15,10 @@ class Window(NamedTuple):
 
 
 class Formula(NamedTuple):
-    """`op` is one of atom, not, and, or, X, F, G, U, W and R. An atom has `holds`."""
+    """`op` is one of atom, step, not, and, or, X, F, G, U, W and R. An atom has `holds`.
+
+    A step has atoms in pairs. The first of just one pair holds now, and its second must hold next.
+    """
 
     op: str
     args: tuple[Formula, ...] = ()

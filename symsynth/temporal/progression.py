@@ -18,7 +18,7 @@ from symsynth.bdd import Function
 from symsynth.bdd.manager import fold
 from symsynth.temporal.automata import TooLargeError, gathered
 from symsynth.temporal.rewriting import Rewrite
-from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, UNTIL, WEAK, Term, Terms
+from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, STEP, UNTIL, WEAK, Term, Terms
 
 # A term that is no connective, as its family, its delay and its slack. Of two that differ in their
 # slack alone, the one with less implies the other.
@@ -41,6 +41,7 @@ class Progression:
         self.terms, self._effort, self._left = terms, effort, effort
         alphabet, self._false = terms.alphabet, terms.alphabet.manager.false
         read = [each.holds for each in term.walk() if each.op is ATOM]
+        read += [guard for each in term.walk() for guard in each.guards]
         self._tick = self._false
         if any(each.ticks is not None for each in term.walk()):
             self._tick = alphabet.narrowed[alphabet.arena.clock.tick]
@@ -96,6 +97,9 @@ class Progression:
             return self._choice(term.holds, TRUE, FALSE)
         if term.op is NEXT:
             return {self.dnf(term.args[0]): self.letters}
+        if term.op is STEP:
+            cases = zip(term.args, term.guards, strict=True)
+            return gathered((self.dnf(atom), self.letters & guard) for atom, guard in cases)
         operands = [self._progress_term(arg) for arg in term.args[: 1 if _delays(term) else None]]
         if term.op in (AND, OR):
             combine = self._and if term.op is AND else self._or

@@ -9,7 +9,7 @@ from typing import Protocol, cast
 from symsynth.base.limits import deep_recursion
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Compiled, Evaluator, Locals
-from symsynth.expressions.flaws import raise_flaws
+from symsynth.expressions.flaws import raise_edge_flaws, raise_flaws
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Symbols, Value
 from symsynth.model.arena import Arena
@@ -17,6 +17,9 @@ from symsynth.model.formulas import Formula, Window
 from symsynth.model.objectives import Objective
 from symsynth.temporal.objectives import objective_for
 from symsynth.temporal.spelling import spelled
+from symsynth.temporal.steps import step_formula
+
+_PRIMES = ("next", "later")
 
 
 class _Looping(Protocol):
@@ -44,14 +47,17 @@ def objective_of(
 
 
 class _Reader:
-    """An atom is as large as it can be: any part with no temporal operator in it."""
+    """A condition is as large as it can be: any part with no temporal operator in it."""
 
     def __init__(self, evaluator: Evaluator, arena: Arena, root: Node) -> None:
         self._evaluator, self._arena = evaluator, arena
         self._temporal: set[Node] = set()
         for node in reversed(list(root.walk())):
-            if node.op == "temporal" or self._temporal.intersection(node.args):
+            if self._looks_ahead(node) or self._temporal.intersection(node.args):
                 self._temporal.add(node)
+
+    def _looks_ahead(self, node: Node) -> bool:
+        return node.op == "temporal"
 
     def formula(self, node: Node, local: Locals) -> Formula:
         if node not in self._temporal:
@@ -74,6 +80,9 @@ class _Reader:
                 return reduce(lambda a, b: _ite(a, b, _not(b)), self._each(node.args, local))
             case "over" if node.value[0] in ("forall", "exists"):
                 return self._quantified(node, local)
+        return self._computed(node, local)
+
+    def _computed(self, node: Node, local: Locals) -> Formula:
         raise node.error(
             "a temporal formula has no value to compute with; "
             "join formulas with !, &, |, => and <=>"
@@ -83,12 +92,19 @@ class _Reader:
         return tuple(self.formula(node, local) for node in nodes)
 
     def _atom(self, node: Node, local: Locals) -> Formula:
-        value, flaws, _ = self._evaluator.current(node, local)
-        holds = self._evaluator.as_condition(value, node)
-        raise_flaws(flaws, self._arena.vertex_bdd, self._arena.notation)
+        evaluator, arena = self._evaluator, self._arena
+        value, flaws, mentions = evaluator.compile(node, local)
+        holds = evaluator.as_condition(value, node)
+        if mentions:
+            if flaws:
+                raise_edge_flaws(flaws, arena, arena.edges_from(arena.states))
+            return _StepReader(evaluator, arena, node).formula(node, local)
+        raise_flaws(flaws, arena.vertex_bdd, arena.notation)
+        return Formula("atom", holds=holds, text=self._spelled(node, local))
+
+    def _spelled(self, node: Node, local: Locals) -> str:
         indices = {name: _shown(each.value) or name for name, each in local.items()}
-        text = spelled(node, indices, self._arena.notation.syntax)
-        return Formula("atom", holds=holds, text=text.words)
+        return spelled(node, indices, self._arena.notation.syntax).words
 
     def _is(self, formula: Formula, value: bool) -> bool:
         return formula.holds is not None and formula.holds == self._arena.manager.constant(value)
@@ -130,6 +146,39 @@ class _Reader:
         if high is not None and high < low:
             raise node.args[1].error("no number of ticks meets this bound")
         return Window(low, high)
+
+
+class _StepReader(_Reader):
+    """Takes a condition with next values apart at its connectives, also those in definitions.
+
+    The parts can then have a small monitor each. The whole has been checked for flaws.
+    """
+
+    def _looks_ahead(self, node: Node) -> bool:
+        if node.op in ("name", "call"):
+            definitions = self._evaluator.scope.definitions
+            used = self._evaluator.scope.used_by(node) & definitions.keys()
+            return any(
+                each.op in _PRIMES for name in used for each in definitions[name].body.walk()
+            )
+        return node.op in _PRIMES
+
+    def _atom(self, node: Node, local: Locals) -> Formula:
+        holds = self._evaluator.as_condition(self._evaluator.compile(node, local).value, node)
+        return Formula("atom", holds=holds, text=self._spelled(node, local))
+
+    def _computed(self, node: Node, local: Locals) -> Formula:
+        evaluator = self._evaluator
+        is_named = node.op in ("name", "call") and node.value not in local
+        definition = evaluator.scope.definitions.get(node.value) if is_named else None
+        if definition and not self._temporal.intersection(node.args):
+            arguments = (evaluator.compile(arg, local) for arg in node.args)
+            inner = dict(zip(definition.parameters, arguments, strict=True))
+            return _StepReader(evaluator, self._arena, definition.body).formula(
+                definition.body, inner
+            )
+        relation = evaluator.as_condition(evaluator.compile(node, local).value, node)
+        return step_formula(self._arena, relation, self._spelled(node, local), node)
 
 
 def _not(formula: Formula) -> Formula:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
-from symsynth.temporal.terms import AND, ATOM, NEXT, OR, UNTIL, WEAK, Op, Term, Terms
+from symsynth.temporal.terms import AND, ATOM, NEXT, OR, STEP, UNTIL, WEAK, Op, Term, Terms
 
 Rewrite = Callable[[Term], Term]
 
@@ -33,7 +33,7 @@ class _Replacing:
     known: dict[Term, Term] = field(default_factory=dict)
 
     def __call__(self, term: Term) -> Term:
-        if term.op is not ATOM and term not in self.known:
+        if term.op not in (ATOM, STEP) and term not in self.known:
             op, value = term.op, None
             if term.is_unbounded(self.old):
                 op, value = self.new, self.constant(term)

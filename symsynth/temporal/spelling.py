@@ -106,6 +106,8 @@ def spelled(node: Node, values: Mapping[str, str], syntax: Syntax) -> Text:
             return joined(node.value, args)
         case "power":
             return Text("^".join(arg.inside(Binding.TIGHT) for arg in args), Binding.PRODUCT)
+        case "next" | "later":
+            return Text(args[0].inside(Binding.TIGHT) + "'")
         case "index":
             return Text(f"{words[0]}[{words[1]}]")
         case "member":

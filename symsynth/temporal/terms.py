@@ -16,27 +16,33 @@ class Op(Enum):
     """With ticks, an until fails when they run out, and a weak until is then met.
 
     A delay asks for its first operand until its ticks have passed, and then for the second. A
-    weak delay is also met as soon as the first holds.
+    weak delay is also met as soon as the first holds. A step is a next with several operands, of
+    which the current letter picks one.
     """
 
     ATOM = "atom"
     AND = "&"
     OR = "|"
     NEXT = "X"
+    STEP = "step"
     UNTIL = "U"
     WEAK = "W"
     DELAY = "delay"
     WEAK_DELAY = "weak delay"
 
 
-ATOM, AND, OR, NEXT, UNTIL, WEAK, DELAY, WEAK_DELAY = Op
+ATOM, AND, OR, NEXT, STEP, UNTIL, WEAK, DELAY, WEAK_DELAY = Op
 
 
 class Term:
-    """Terms of one `family` differ in their ticks alone. An atom has `holds` and `text`."""
+    """Terms of one `family` differ in their ticks alone. An atom has `holds` and `text`.
+
+    A step has `text` too, and in `guards` the letters that pick each of its operands.
+    """
 
     holds: Function
     text: Text
+    guards: tuple[Function, ...] = ()
 
     def __init__(self, op: Op, args: tuple[Term, ...], ticks: int | None, family: int) -> None:
         self.op, self.args, self.ticks, self.family = op, args, ticks, family
@@ -147,6 +153,14 @@ class Terms:
     def next(self, term: Term) -> Term:
         return term if term.prefix_independent else self._make(NEXT, [term])
 
+    def step(self, guards: Sequence[Function], atoms: Sequence[Term], text: Text) -> Term:
+        if len(set(atoms)) == 1:
+            return self.next(atoms[0])
+        family = self._families.setdefault((STEP, *guards, *atoms), len(self._families))
+        step = Term(STEP, tuple(atoms), None, family)
+        step.guards, step.text = tuple(guards), text
+        return self._made.setdefault((family, None), step)
+
     def until(self, hold: Term, goal: Term, ticks: int | None = None) -> Term:
         if goal.eventual or self.join(OR, [hold, goal]) is goal:
             return goal
@@ -217,6 +231,11 @@ class Terms:
             return self.of(args[0], not positive)
         if op == "X":
             return self.next(self.of(args[0], positive))
+        if op == "step":
+            guards = [self.alphabet.narrowed[a.holds] for a in args[::2] if a.holds is not None]
+            text, syntax = text_of(formula.text), self.alphabet.arena.notation.syntax
+            atoms = [self.of(arg, positive) for arg in args[1::2]]
+            return self.step(guards, atoms, text if positive else negated(text, syntax))
         if op in ("and", "or"):
             connective = AND if (op == "and") == positive else OR
             return self.join(connective, [self.of(arg, positive) for arg in args])

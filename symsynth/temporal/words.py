@@ -8,7 +8,19 @@ from collections.abc import Sequence
 from symsynth.model.monitors import State
 from symsynth.temporal.progression import FALSE, TRUE, Dnf, Progression
 from symsynth.temporal.spelling import Binding, Text, cut, joined
-from symsynth.temporal.terms import AND, ATOM, DELAY, NEXT, OR, UNTIL, WEAK, WEAK_DELAY, Term, Terms
+from symsynth.temporal.terms import (
+    AND,
+    ATOM,
+    DELAY,
+    NEXT,
+    OR,
+    STEP,
+    UNTIL,
+    WEAK,
+    WEAK_DELAY,
+    Term,
+    Terms,
+)
 
 _REACHING = (NEXT, UNTIL, DELAY)
 
@@ -25,7 +37,7 @@ class Words:
 
     def _text(self, term: Term) -> Text:
         if term not in self._known:
-            self._known[term] = term.text if term.op is ATOM else self._compound(term)
+            self._known[term] = term.text if term.op in (ATOM, STEP) else self._compound(term)
         return self._known[term]
 
     def _compound(self, term: Term) -> Text:
@@ -95,6 +107,7 @@ class Words:
             if progression.term_of[literal].op is WEAK and progression.term_of[literal].body
         }
         deadlines = {each.family for each in term.walk() if each.ticks is not None}
+        awaits_step = term.eventual and any(each.op is STEP for each in term.walk())
 
         def said(formula: Dnf) -> State:
             cubes = [
@@ -111,6 +124,8 @@ class Words:
                 return State("owes nothing" if whole else f"owes nothing for {self(term)}")
             if len(cubes) == 1 and sum(each.ticks is not None for each in cubes[0]) == 1:
                 return self._ticking(cubes[0], bare=whole and len(deadlines) == 1)
+            if awaits_step and [term] in cubes and len(cubes) > 1:
+                return State(f"looks for {self._one_of([c for c in cubes if c != [term]])}")
             untouched = formula == start and not whole
             return State(f"{'has yet to meet' if untouched else 'owes'} {self._one_of(cubes)}")
 
