@@ -87,6 +87,14 @@ CASES = {
         "mark when row == 1",
         "column,row",
     ),
+    "next-values": Case(
+        "board.game",
+        BOARD.replace("calm: skip;", "calm: seen[1][1]' = any;"),
+        asking("G (row == 0 => column' >= round(0.6 * column))", "GF seen[0][0]' == seen[0][0]"),
+        "F row' > row",
+        "back",
+        "column,row",
+    ),
     "map": Case(
         "lake.game",
         None,

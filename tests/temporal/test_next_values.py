@@ -101,3 +101,11 @@ def test_errors(text, error, message):
     game = symsynth.parse("var x: 0..2; var a[2]: bool; var wide: 0..99999; even { go: x' = any; }")
     with pytest.raises(error, match=message):
         symsynth.solve(game, text)
+
+
+def test_a_constraint_with_no_solution_points_to_objectives():
+    spec = "var x: 0..2; even {{ go: {}; }}"
+    with pytest.raises(symsynth.InputError, match=r"(?s)has no edge.*in an objective"):
+        symsynth.parse(spec.format("x' > x"))
+    game = symsynth.parse(spec.format("x' = any"))
+    assert not symsynth.solve(game, "G x' > x").almost_sure

@@ -25,6 +25,10 @@ from symsynth.model.variables import Variable
 
 _CHOICE = "@move"
 _FRACTION_GIVES_NO_EDGE = "this gives no edge where it is a fraction; use floor, ceil or round"
+_REQUIREMENT_HINT = (
+    "\nhint: if the player is to lose there, leave the values free, as in x' = any, and ask for "
+    "this in an objective, as in G abs(x' - x) <= 1"
+)
 
 
 def hidden_variables(evaluator: GameEvaluator, blocks: Sequence[Block]) -> list[Variable]:
@@ -44,6 +48,13 @@ def choices_of(space: Space) -> Choices:
 
 def _is_choice(item: MoveRule | Node) -> bool:
     return isinstance(item, MoveRule) and not isinstance(item.effect, Node)
+
+
+def _is_constraint(effect: Node) -> bool:
+    """Whether it does more than to set next values."""
+    if effect.op == "and":
+        return any(map(_is_constraint, effect.args))
+    return effect.op not in ("next", "not", "literal") and effect.value != "=="
 
 
 class MoveCompiler:
@@ -157,6 +168,7 @@ class MoveCompiler:
         moving = self.manager.any(step.sources for step in steps)
         message = f"{subject} is enabled but has no edge"
         hint = "\nno next values that are in range and a vertex satisfy its effect"
+        hint += _REQUIREMENT_HINT * (block.owner != RANDOM and _is_constraint(rule.effect))
         for flaw in flaws:
             if flaw.message == FRACTION_FOR_INTEGER:
                 # Beside other ways to meet the effect, this is only an equation that fails.
