@@ -42,7 +42,7 @@ def read_text(path: StrPath) -> str:
                 data = _read_limited(file, name)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
-    return _decode(_decompress(data, name), name)
+    return decode(_decompress(data, name), name)
 
 
 def _bytes_of(stream: TextIO | None) -> IO[bytes]:
@@ -80,7 +80,8 @@ def _decompress(data: bytes, name: str) -> bytes:
         raise InputError(f"{name} is damaged and cannot be decompressed: {error}") from None
 
 
-def _decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str) -> str:
+    """UTF-8, UTF-16 or UTF-32, with a byte-order mark or none; or else Windows' code page."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -145,7 +145,7 @@ def _shown(value: object) -> str:
 
 def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
     from symsynth.describe.amounts import number
-    from symsynth.sweeps.formats import lookup
+    from symsynth.sweeps.rows import lookup
 
     def count(column: str) -> str:
         return "" if lookup(row, column) is None else number(lookup(row, column))

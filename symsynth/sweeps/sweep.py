@@ -13,9 +13,9 @@ from symsynth.base import files, progress
 from symsynth.errors import InputError
 from symsynth.sweeps.cases import Case, Plan
 from symsynth.sweeps.driver import Driver
-from symsynth.sweeps.formats import Row
 from symsynth.sweeps.ranges import combinations, plain
 from symsynth.sweeps.record import Record
+from symsynth.sweeps.rows import Row
 from symsynth.sweeps.setup import Setup, Text, changed_options
 from symsynth.sweeps.sites import Cluster, Local
 
@@ -44,8 +44,8 @@ def sweep(
     Each set of up to `faults` moves of Even is a further case. Rows are added to `output` as they
     come, and cases that it has already are skipped; with `retry`, not those that failed.
     `timeout`, in seconds, and `max_memory`, in bytes, hold for each case. `scheduler` is the
-    address of a Dask scheduler, or a client. Further options are those of `load` and `solve`, and
-    `property`, `shrink`, `verify` and `rules`.
+    address of a Dask scheduler, a cluster or a client. Further options are those of `load` and
+    `solve`, and `property`, `shrink`, `verify` and `rules`.
     """
     _check_numbers(faults, jobs, timeout, max_memory)
     if not isinstance(path, str | os.PathLike):
