@@ -16,7 +16,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread, Timer
 from typing import IO, NamedTuple, cast
 
-from symsynth.base.supervision import TICK, Watch, death, resident
+from symsynth.base.supervision import TICK, Watch, death, end_helpers, resident
 from symsynth.errors import LimitError
 from symsynth.sweeps.cases import Goal, Task
 
@@ -58,6 +58,7 @@ class _Worker:
             )
         except OSError as error:
             raise LimitError(f"cannot start a worker: {error.strerror}") from None
+        self._pid = self._process.pid
         self._requests = cast(IO[bytes], self._process.stdin)
         Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
 
@@ -73,7 +74,13 @@ class _Worker:
 
     @property
     def is_large(self) -> bool:
-        return resident(self._process.pid) > _REUSED_UP_TO
+        return resident(self._pid) > _REUSED_UP_TO
+
+    def set_up(self, setup: str, is_wanted: Callable[[], bool]) -> Reply:
+        reply = self.ask(setup, Watch(None, None), is_wanted)
+        # In a virtual environment on Windows, the process that we start only launches the worker.
+        self._pid = int(reply.text) if reply.kind == "answer" else self._pid
+        return reply
 
     def ask(self, request: str, watch: Watch, is_wanted: Callable[[], bool]) -> Reply:
         """Besides the worker's own, the kind of reply may be `memory`."""
@@ -91,7 +98,7 @@ class _Worker:
             kind, _, text = line.decode().rstrip().partition(" ")
             if reason := watch.out_of_time():
                 return self._give_up("error", reason, phase)
-            if reason := watch.out_of_memory(self._process.pid):
+            if reason := watch.out_of_memory(self._pid):
                 return self._give_up("memory", reason, phase)
             if kind != "phase":
                 return Reply(kind, text)
@@ -106,6 +113,8 @@ class _Worker:
         return Reply(kind, json.dumps("\n".join([message, *last_words])))
 
     def close(self) -> None:
+        if self._pid != self._process.pid and self.is_alive:
+            end_helpers(self._process.pid)
         self._process.kill()
         self._process.wait()
         self._complaints.close()
@@ -138,7 +147,7 @@ def run(setup: str, order: Order, is_wanted: Callable[[], bool]) -> Reply:
     # What earlier cases have left in memory must not count against this one.
     if not (worker and reply) or reply.kind == "memory":
         worker = _Worker()
-        reply = worker.ask(setup, Watch(None, None), is_wanted)
+        reply = worker.set_up(setup, is_wanted)
         if reply.kind == "answer":
             reply = _attempt(worker, order, is_wanted)
     if worker.is_alive:

@@ -1,7 +1,8 @@
 """The program that solves cases, in a process that can be killed at a limit.
 
-It reads a setup, and then one request a line. It writes lines that start with `phase`, and ends
-each request with one that starts with `answer`, `input` for an error in the input, or `error`.
+It reads a setup, which it answers with the number of its process, and then one request a line. It
+writes lines that start with `phase`, and ends each request with one that starts with `answer`,
+`input` for an error in the input, or `error`.
 """
 
 from __future__ import annotations
@@ -147,10 +148,13 @@ def serve() -> None:
     # What a library prints must not get among the answers.
     progress.listener = reporter = _Reporter(open(os.dup(1), "w", encoding="utf-8"))  # noqa: SIM115
     os.dup2(2, 1)
+    # On Windows, libraries touch the standard input as they load, and wait for whoever reads it.
+    requests = open(os.dup(0), encoding="utf-8")  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     lines: SimpleQueue[str] = SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in requests:
             lines.put(line)
 
     end_with_watcher(listen)
@@ -159,7 +163,7 @@ def serve() -> None:
     solver = _Solver(setup)
     warnings.simplefilter("always", UserWarning)
     warnings.showwarning = solver.warn
-    reporter.send("answer", "{}")
+    reporter.send("answer", str(os.getpid()))
     while True:
         goal, case, finds_moves = json.loads(lines.get())
         try:

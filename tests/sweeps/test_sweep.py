@@ -144,12 +144,24 @@ def test_limits_hold_for_each_case(endless, tmp_path):
     assert again[1].startswith("the time limit of 0.5 s was hit") and again[::2] == [None, None]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+def test_the_memory_limit_holds_behind_a_launcher(endless, tmp_path, monkeypatch):
+    """So the Python of a virtual environment starts on Windows."""
+    (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    (row,) = symsynth.sweep(endless, {"N": [10**12]}, jobs=1, max_memory=100 << 20, timeout=30)
+    assert "memory limit" in row["error"]
+
+
 def test_a_killed_worker_is_a_row_and_rows_come_at_once(endless, tmp_path):
     path, over = tmp_path / "rows.jsonl", {"N": [3, 10**12, 4]}
     with ThreadPoolExecutor() as threads:
         rows = threads.submit(symsynth.sweep, endless, over, output=path, jobs=1, timeout=60)
         wait_for(lambda: read_rows(path))
         (worker,) = workers()
+        # No library that loads later can get stuck behind the thread that waits for requests.
+        assert sys.platform != "linux" or os.readlink(f"/proc/{worker.pid}/fd/0") == os.devnull
         before = worker.cpu_times().user
         wait_for(lambda: worker.cpu_times().user > before + 0.1)
         worker.kill()
