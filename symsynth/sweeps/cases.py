@@ -80,6 +80,11 @@ class Plan:
         group = max(self._waiting, key=lambda each: len(self._waiting[each]))
         return Task(Goal.SOLVE, group, self.cases[group][0])
 
+    def give_back(self, task: Task) -> None:
+        """For a task that was taken, and has not run."""
+        if task.goal != Goal.SOLVE:
+            self._unstarted.appendleft(task)
+
     def __bool__(self) -> bool:
         return bool(self._unstarted or self._waiting)
 

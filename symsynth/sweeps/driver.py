@@ -40,7 +40,11 @@ class Driver:
                     future.add_done_callback(finished.put)
             with suppress(Empty):
                 future = finished.get(timeout=_LOOK_FOR_SEATS_EVERY)
-                self._take_in(running.pop(future).task, site.reply(future))
+                task = running.pop(future).task
+                if reply := site.reply(future):
+                    self._take_in(task, reply)
+                else:
+                    self._plan.give_back(task)
         if self._held_back:
             raise InputError(self._common_error)
 

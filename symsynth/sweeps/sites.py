@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import pickle
 import time
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from threading import Event
 from typing import Any
 from uuid import uuid4
@@ -36,7 +37,8 @@ class Site(ABC):
         """A future, with `add_done_callback`."""
 
     @abstractmethod
-    def reply(self, future: Any) -> Reply: ...
+    def reply(self, future: Any) -> Reply | None:
+        """None if the task could not run at its seat, and has to be given to another."""
 
     @abstractmethod
     def close(self) -> None:
@@ -66,49 +68,62 @@ class Local(Site):
 
 
 class Cluster(Site):
-    """A seat is a thread of a Dask worker. `scheduler` is an address, or the caller's client."""
+    """A seat is a thread of a Dask worker. `scheduler` is an address, a cluster or a client."""
 
     def __init__(self, setup: str, jobs: int | None, scheduler: Any) -> None:
         super().__init__()
-        self._is_ours = isinstance(scheduler, str)
-        self._client = _connect(scheduler) if self._is_ours else scheduler
+        self._client = _connect(scheduler)
+        self._is_ours = self._client is not scheduler
         # As the result of a task, it is sent to each worker once, and survives the loss of any.
         self._setup = self._client.submit(str, setup, pure=False)
         self._jobs, self._counted = jobs, 0.0
         self._seats: list[str] = []
-        self._addresses: dict[str, str | None] = {}
+        self._addresses: dict[str, str] = {}
         self._running: set[Any] = set()
+        # Why each of these workers cannot run the tasks.
+        self._unfit: dict[str, str] = {}
+        self._had_workers: bool | None = None
 
     def seats(self) -> list[str]:
         if time.monotonic() > self._counted + _RECOUNT_SECONDS:
-            try:
-                threads = self._client.nthreads()
-            except Exception as error:
-                raise _lost(error) from None
-            if not threads and not self._seats:
-                warnings.warn("the cluster has no workers yet, so the sweep waits", stacklevel=4)
-            # Even so one task is handed in, which makes an adaptive cluster grow.
-            places = sorted((n, at) for at, count in threads.items() for n in range(count))
-            found = {f"{self._run} {n} {at}": at for n, at in places[: self._jobs] or [(0, None)]}
+            places = sorted((n, at) for at, count in self._threads().items() for n in range(count))
+            # With no worker one task is handed in even so, which makes an adaptive cluster grow.
+            found = {f"{self._run} {n} {at}": at for n, at in places[: self._jobs] or [(0, "")]}
             self._addresses |= found
             self._seats, self._counted = list(found), time.monotonic()
         return self._seats
 
+    def _threads(self) -> dict[str, int]:
+        """Of each worker that is not known to be unfit."""
+        try:
+            threads = self._client.nthreads()
+        except Exception as error:
+            raise _lost(error) from None
+        fit = {address: count for address, count in threads.items() if address not in self._unfit}
+        if threads and not fit:
+            raise SymsynthError(
+                f"no Dask worker can run this sweep: {self._unfit[min(threads)]}; "
+                f"install symsynth {__version__} on each"
+            )
+        if not threads and self._had_workers is not False:
+            when = "left" if self._had_workers else "yet"
+            warnings.warn(f"the cluster has no workers {when}, so the sweep waits", stacklevel=5)
+        self._had_workers = bool(threads)
+        return fit
+
     def submit(self, order: Order) -> Any:
         address = self._addresses[order.seat]
         where = {"workers": [address], "allow_other_workers": True} if address else {}
-        # Dask would take the tuples of an argument apart.
-        task = partial(_on_dask, __version__, order)
-        future = self._client.submit(task, self._setup, key=f"symsynth-{uuid4()}", **where)
+        future = self._client.submit(_task(order), self._setup, key=f"symsynth-{uuid4()}", **where)
         self._running.add(future)
         return future
 
-    def reply(self, future: Any) -> Reply:
+    def reply(self, future: Any) -> Reply | None:
         from distributed import KilledWorker
 
         self._running.discard(future)
         try:
-            return Reply(*future.result())
+            address, kind, text = future.result()
         except KilledWorker:
             return Reply("error", '"the Dask workers that ran this case died"')
         except (CancelledError, OSError) as error:
@@ -116,31 +131,44 @@ class Cluster(Site):
         except SymsynthError:
             raise
         except Exception as error:
-            raise SymsynthError(
-                f"the cluster cannot run symsynth {__version__}, which must be installed on its "
-                f"scheduler and workers: {error!r}"
-            ) from None
+            raise SymsynthError(f"the Dask cluster cannot run this sweep: {error!r}") from None
+        if kind != "unfit":
+            return Reply(kind, text)
+        if address not in self._unfit:
+            self._unfit[address], self._counted = f"{address} {text}", 0.0
+            if self._threads():
+                warnings.warn(f"the Dask worker {address} {text}, and is left out", stacklevel=4)
+        return None
 
     def close(self) -> None:
         # The cluster may be gone. Workers that are left over end by themselves.
         with suppress(Exception):
             if self._client.status == "running":
                 self._client.cancel([self._setup, *self._running])
-                self._client.run(dismiss, list(self._addresses), on_error="ignore")
+                fit = sorted(self._client.nthreads().keys() - self._unfit.keys())
+                self._client.run(dismiss, list(self._addresses), workers=fit, on_error="ignore")
         if self._is_ours:
             self._client.close()
 
 
-def _connect(address: str) -> Any:
+def _connect(scheduler: Any) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask; run: pip install 'symsynth[dask]'") from None
+        raise InputError("a scheduler needs Dask; run: pip install 'dask[distributed]'") from None
+    if isinstance(scheduler, Client):
+        if scheduler.status != "running" or scheduler.asynchronous:
+            state = "asynchronous" if scheduler.asynchronous else scheduler.status
+            raise InputError(f"a sweep needs a running, blocking Dask client, but this is {state}")
+        return scheduler
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    if not isinstance(address, str):
+        raise InputError(f"a scheduler is an address, a cluster or a client, not {scheduler!r:.60}")
     if not address.strip():
         raise InputError("the address of the scheduler is empty")
     try:
-        return Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+        return Client(scheduler, timeout=_CONNECTING_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
@@ -150,12 +178,28 @@ def _lost(error: BaseException) -> SymsynthError:
     )
 
 
-def _on_dask(version: str, order: Order, setup: str) -> Reply:
-    from distributed import get_worker
+def _task(order: Order) -> Callable[[str], tuple[str, str, str]]:
+    """A task that first probes its worker, and gives its address with the reply.
 
-    if version != __version__:
-        raise SymsynthError(f"a Dask worker has symsynth {__version__}, and this is {version}")
-    worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-    # Dask cannot stop a running task. It only marks it, as when the client has gone.
-    return run(setup, order, lambda: task.state != "cancelled")
+    A worker dies of a task that it cannot unpickle. So this one needs no symsynth for that: a local
+    function travels by value, and the order as bytes.
+    """
+    version, packed = __version__, pickle.dumps(order)
+
+    def task(setup: str) -> tuple[str, str, str]:
+        from distributed import get_worker
+
+        worker = get_worker()
+        try:
+            import symsynth
+
+            if symsynth.__version__ != version:
+                return worker.address, "unfit", f"has symsynth {symsynth.__version__}"
+            from symsynth.sweeps.running import run
+        except (ImportError, AttributeError) as error:
+            return worker.address, "unfit", f"cannot import symsynth ({error})"
+        own = worker.state.tasks[worker.get_current_task()]
+        # Dask cannot stop a running task. It only marks it, as when the client has gone.
+        return worker.address, *run(setup, pickle.loads(packed), lambda: own.state != "cancelled")
+
+    return task

@@ -1,4 +1,4 @@
-"""A real Dask scheduler and two workers, all on the loopback address."""
+"""Real Dask schedulers and workers, all on the loopback address."""
 
 import json
 import os
@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -22,29 +23,38 @@ LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The address and the workers' processes, whose folder holds none of the sweep's files."""
+    """A scheduler's address, and a way to start workers far from the sweep's files."""
     (folder := tmp_path / "elsewhere").mkdir()
+    (lacking := tmp_path / "lacking").mkdir()
+    (lacking / "symsynth.py").write_text("raise ModuleNotFoundError('no symsynth here')")
     with ExitStack() as stack:
 
-        def start(program, *words):
+        def start(program, *words, path=ROOT):
             process = subprocess.Popen(
                 [sys.executable, "-m", f"distributed.cli.dask_{program}", *LOOPBACK, *words],
                 cwd=folder,
-                env=os.environ | {"PYTHONPATH": str(ROOT), "DASK_TEMPORARY_DIRECTORY": str(folder)},
+                env=os.environ | {"PYTHONPATH": str(path), "DASK_TEMPORARY_DIRECTORY": str(folder)},
                 stderr=subprocess.DEVNULL,
             )
             stack.enter_context(process)
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port=0", "--scheduler-file=address.json")
+        start("scheduler", "--port=0", "--scheduler-file=address.json", path=lacking)
         found = folder / "address.json"
         wait_for(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
-        processes = [start("worker", address, "--nthreads=1", "--no-nanny") for _ in range(2)]
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes
+
+        def join(*, has_symsynth):
+            """Starts a worker for each truth value, and returns their processes."""
+            words = ("worker", address, "--nthreads=1", "--no-nanny")
+            with distributed.Client(address, set_as_default=False) as client:
+                wanted = len(client.nthreads()) + len(has_symsynth)
+                started = [start(*words, path=ROOT if has else lacking) for has in has_symsynth]
+                client.wait_for_workers(wanted, timeout=60)
+            return started
+
+        yield address, join
 
 
 def results(rows):
@@ -52,7 +62,8 @@ def results(rows):
 
 
 def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(cluster, tmp_path, monkeypatch):
-    address, (victim, survivor) = cluster
+    address, join = cluster
+    victim, survivor = join(has_symsynth=[True, True])
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bridge.game").write_text((SPECS / "bridge.game").read_text())
     (tmp_path / "endless.game").write_text(ENDLESS)
@@ -83,6 +94,42 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(cluster, tmp_pa
         (busy,) = wait_for(lambda: workers(survivor.pid))
         process.terminate()
     wait_for(lambda: is_gone(busy))
+
+
+def test_workers_that_lack_symsynth_or_leave(cluster, tmp_path):
+    address, join = cluster
+    (path := tmp_path / "endless.game").write_text(ENDLESS)
+    sweep = partial(symsynth.sweep, path, scheduler=address)
+    (unfit,) = join(has_symsynth=[False])
+    with pytest.raises(symsynth.SymsynthError, match=r"no Dask worker can run.*no symsynth here"):
+        sweep()
+    (fit,) = join(has_symsynth=[True])
+    with pytest.warns(UserWarning, match="cannot import symsynth .* is left out"):
+        assert [row["vertices"] for row in sweep({"N": "1:3"})] == [4, 8, 12]
+    assert unfit.poll() is None
+    unfit.kill()
+
+    words = ["sweep", path, f"-cN={10**12}", "--timeout=100", "--scheduler", address]
+    command = [sys.executable, "-m", "symsynth", *words]
+    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(lambda: workers(fit.pid))
+            fit.kill()
+            assert "no workers left, so the sweep waits" in process.stderr.readline()
+        finally:
+            process.terminate()
+
+
+def test_a_cluster_or_a_closed_client_as_the_scheduler(tmp_path):
+    sweep = partial(symsynth.sweep, SPECS / "charger.game")
+    local = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False}, "processes": False}
+    local |= {"dashboard_address": "127.0.0.1:0", "protocol": "tcp://", "n_workers": 1}
+    with distributed.LocalCluster(**local, local_directory=tmp_path) as own:
+        assert results(sweep(scheduler=own)) == results(sweep())
+        (client := distributed.Client(own, set_as_default=False)).close()
+    for scheduler, message in ((client, "this is closed"), (own, "cannot reach"), (8786, "8786")):
+        with pytest.raises(symsynth.InputError, match=message):
+            sweep(scheduler=scheduler)
 
 
 def test_a_scheduler_that_is_not_there(cli, monkeypatch):
