@@ -42,8 +42,8 @@ _BY_FIGURES: dict[tuple[str, ...], type[Loss]] = {
 
 def resilience(result: Result) -> list[Loss]:
     return [
-        _loss(result, name, faults.with_faults(result.problem, edges, moves))
-        for name, edges, moves in faults.single_faults(result.problem)
+        _loss(result, name, faults.with_faults(result.problem, fault))
+        for name, fault in faults.single_faults(result.problem)
     ]
 
 

@@ -6,11 +6,15 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar
 
 from symsynth.bdd.bulk import from_points
+from symsynth.bdd.manager import fold
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN
+from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel
 from symsynth.model.notation import GAME_SYNTAX
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -90,17 +94,15 @@ def _unreachable(game: GameModel, given: SetLike) -> str:
     return ""
 
 
-def edge_set(
-    game: GameModel, given: EdgesLike, origin: str = "<edges>"
-) -> tuple[EdgeSet, frozenset[str]]:
-    """The edges meant, apart from those of moves named as a whole; and the names of those."""
+def faults_of(game: GameModel, given: EdgesLike, origin: str = "<edges>") -> Faults:
+    """The edges and the moves that are meant. A move's twins have no part in that yet."""
     arena = game.arena
     if isinstance(given, str):
         pieces = [_edges_in_text(game, piece, origin) for piece in given.split(";")]
     elif isinstance(given, EdgeSet):
-        return arena.no_edges | _without_monitors(given), frozenset()
+        return Faults(arena.no_edges | _without_monitors(given))
     elif arena.manager.owns(given):
-        return EdgeSet(arena, given) & arena.edges_from(arena.states), frozenset()
+        return Faults(EdgeSet(arena, given) & arena.edges_from(arena.states))
     elif (
         isinstance(given, tuple | list)
         and len(given) == 2
@@ -112,32 +114,39 @@ def edge_set(
         edge = from_points(
             arena.manager, arena.space.edge_masks, [arena.space.edge(source, target)]
         )
-        return EdgeSet(arena, edge), frozenset()
+        return Faults(EdgeSet(arena, edge))
     elif isinstance(given, Iterable) and not isinstance(given, Mapping | VertexSet):
-        pieces = [edge_set(game, each, origin) for each in given]
+        pieces = [faults_of(game, each, origin) for each in given]
     else:
         raise InputError(f"expected a move's name, an expression or an edge set, not {given!r:.60}")
-    union = arena.manager.any(edges.bdd for edges, _ in pieces)
-    return EdgeSet(arena, union), frozenset().union(*(names for _, names in pieces))
+    return fold(Faults.joined, pieces, Faults(arena.no_edges))
 
 
 def all_edges(game: GameModel, given: EdgesLike) -> EdgeSet:
-    edges, names = edge_set(game, given)
-    return edges | game.arena.move_edges([m for m in game.arena.notation.moves if m.name in names])
+    edges, names, partly = faults_of(game, given)
+    whole = game.arena.move_edges(m for m in game.arena.notation.moves if m.name in names)
+    return reduce(or_, partly.values(), edges | whole)
 
 
-def _edges_in_text(game: GameModel, text: str, origin: str) -> tuple[EdgeSet, frozenset[str]]:
+def _edges_in_text(game: GameModel, text: str, origin: str) -> Faults:
     arena, notation = game.arena, game.arena.notation
     names, condition = notation.read_move(text) or ([], None)
     if names and all(map(notation.named, names)):
+        moves = notation.named(names[0])
         if not condition and len(names) == 1:
-            return arena.no_edges, frozenset(move.name for move in notation.named(names[0]))
-        edges = arena.move_edges(notation.named(names[0]))
+            return Faults(arena.no_edges, frozenset(move.name for move in moves))
+        edges = arena.move_edges(moves)
         for name in names[1:]:
             edges &= arena.move_edges(notation.named(name))
-        return game.language.edges(arena, edges, condition or "true", origin), frozenset()
+        edges = game.language.edges(arena, edges, condition or "true", origin)
+        # A choice is an edge of its own, and only other edges can have twins.
+        direct = edges.entering(arena.states)
+        own: dict[str, EdgeSet] = {}
+        for move in moves if direct else ():
+            own[move.name] = own.get(move.name, arena.no_edges) | direct & arena.move_edges([move])
+        return Faults(edges - direct, partly=own)
     try:
-        return game.language.edges(arena, arena.edges_from(arena.states), text, origin), frozenset()
+        return Faults(game.language.edges(arena, arena.edges_from(arena.states), text, origin))
     except InputError:
         if len(names) == 1 and notation.moves and re.fullmatch(r"[\w:\[\]]+", names[0]):
             hint = did_you_mean(names[0], [move.name for move in notation.moves])

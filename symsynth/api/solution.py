@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, resolve
-from symsynth.api.selection import EdgesLike, SetLike, edge_set, one_vertex
+from symsynth.api.selection import EdgesLike, SetLike, faults_of, one_vertex
 from symsynth.api.template import Template, Verdict, verify
 from symsynth.base import files
 from symsynth.base.turns import in_turn, taking_turns
@@ -239,7 +239,7 @@ class Solution:
         from symsynth.synthesis import faults
 
         old = self._result
-        problem = faults.disabled(old.problem, *edge_set(old.problem.game, edges))
+        problem = faults.disabled(old.problem, faults_of(old.problem.game, edges))
         return self._derived(old.criterion.adapt(old, problem))
 
     def resilience(self) -> list[Loss]:

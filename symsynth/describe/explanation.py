@@ -135,7 +135,8 @@ class _Explainer:
 
     def _moves(self, options: Options | None, successor: int) -> Iterator[ExplainedMove]:
         """The edge's move, and those that faults have taken from it."""
-        notation, point, broken = self.arena.notation, self.point, self.problem.faults.moves
+        notation, point = self.arena.notation, self.point
+        broken = self.problem.faults.broken(point, successor)
         vertex = self.game.arena.vertex(successor)
         names = (move.name for move in notation.moves_of(point, successor) if move.name in broken)
         gone: list[str | None] = [*dict.fromkeys(names)] * self.arena.of(EVEN).holds(point)

@@ -78,7 +78,7 @@ class Teller(NamedTuple):
 
     def _step(self, step: list[int]) -> str:
         arena, source, target = self.arena, step[0], step[-1]
-        broken = self.problem.faults.moves if self.problem else ()
+        broken = self.problem.faults.broken(source, step[1]) if self.problem else ()
         how = ", ".join(
             filter(None, [arena.notation.label(source, step[1], broken), *self._luck(step)])
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.faults import Faults as Faults
+from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import Monitor, with_dependencies
 from symsynth.model.objectives import Condition, Levels, Objective, Priorities

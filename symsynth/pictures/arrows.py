@@ -48,7 +48,8 @@ def options(result: Result, point: int, axes: tuple[Cell, Cell]) -> Iterator[Opt
 
     for successor in islice(own.every.points(), _MOVES):
         if (status := own.status(successor)) != DISABLED:
-            move = arena.notation.label(point, successor, result.problem.faults.moves)
+            broken = result.problem.faults.broken(point, successor)
+            move = arena.notation.label(point, successor, broken)
             yield Option(move, status, spread(arena.space.own(successor), _DEPTH))
 
 

@@ -148,7 +148,8 @@ def _edges(
     options = options_at(result, point) if result and arena.of(EVEN).holds(point) else None
     for successor in (arena.successors(point) & shown).points():
         status = options.status(successor) if options else FREE
-        broken = result.problem.faults.moves if result and status != DISABLED else ()
+        faults = result.problem.faults if result and status != DISABLED else None
+        broken = faults.broken(point, successor) if faults else ()
         label = arena.notation.label(point, successor, broken)
         if result and arena.of(RANDOM).holds(point) and has_odds(result.problem.game):
             name, probability = outcome_of(result.problem.game, point, successor)

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth.base import limits, progress
 from symsynth.errors import LimitError
-from symsynth.model.problem import Faults, Problem
+from symsynth.model.faults import Faults
+from symsynth.model.problem import Problem
 from symsynth.model.result import MEMORY, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template

@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import partial
 from operator import index
 from typing import Any
@@ -19,17 +18,19 @@ from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import EVEN, RANDOM, Arena, Owner
 from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
+from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel, Language, Map, Question
 from symsynth.model.monitors import Monitor, State
 from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation
 from symsynth.model.objectives import Condition, Kind, Objective
-from symsynth.model.problem import Faults, Problem
+from symsynth.model.problem import Problem
 from symsynth.model.relations import Part
 from symsynth.model.result import Result
 from symsynth.model.sets import Clock, EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Variable
+from symsynth.storage.costs import cost_of, fraction_of
 from symsynth.storage.migration import from_version_1
 from symsynth.storage.saving import FORMAT, VERSION, checksum, numbered_bits
 
@@ -48,7 +49,7 @@ def load(document: Any, name: str, into: GameModel | Settings) -> Result:
             f"to version {VERSION}"
         )
     try:
-        if version not in (1, VERSION) or document.get("checksum") != checksum(document):
+        if version not in range(1, VERSION + 1) or document.get("checksum") != checksum(document):
             raise InputError(f"{name} is damaged: its content does not match its checksum")
         with progress.phase("loading"):
             return Reader(
@@ -156,6 +157,10 @@ class Reader:
         faults = Faults(
             self._edges(game.arena, document["faults"]["edges"]),
             frozenset(document["faults"]["moves"]),
+            {
+                name: self._edges(game.arena, root)
+                for name, root in document["faults"].get("partly", {}).items()
+            },
         )
         problem = Problem(
             game,
@@ -248,7 +253,7 @@ class Reader:
         saved, arena = self.saved, self._arena
         outcomes = [
             Outcome(
-                Fraction(*(int(n, 16) for n in weight.split("/"))),
+                fraction_of(weight),
                 self._part(part),
                 bool(shared),
                 str(name),
@@ -266,6 +271,10 @@ class Reader:
             players={name: self.vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
             chance=Chance(partial(_forgotten, self.name) if lost else lambda: outcomes),
+            costs={
+                str(name): cost_of(each, arena.manager, self._function)
+                for name, each in saved.get("costs", ())
+            },
             is_specification=bool(saved["specification"]),
             maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
         )

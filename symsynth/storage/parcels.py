@@ -45,7 +45,8 @@ class Parcel(Generic[Content]):
         content = self.content
         token = _tokens.setdefault(game.language, os.urandom(16).hex())
         _at_hand.setdefault(token, game)
-        writer = Writer(game)
+        # A game that is compiled again gets its costs from its text, and only if they are needed.
+        writer = Writer(game, with_costs=game.origin is None)
         parts = {} if isinstance(content, GameModel) else writer.result(content)
         parts["query"] = game.query and [
             [writer.objective(objective) for objective in game.query.objectives],

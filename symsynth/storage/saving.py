@@ -11,6 +11,7 @@ from symsynth.base import files, progress
 from symsynth.bdd import Function
 from symsynth.bdd.tables import to_table
 from symsynth.model.arena import Owner
+from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import Monitor
 from symsynth.model.objectives import Condition, Objective
@@ -18,9 +19,11 @@ from symsynth.model.relations import Part
 from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Cell
+from symsynth.storage.costs import cost_json, file_name, fraction_text
 
 FORMAT = "symsynth-solution"
-VERSION = 2
+# The newest. A file gets the lowest version that can hold it, so that older releases read it too.
+VERSION = 3
 
 
 def checksum(document: Mapping[str, Any]) -> str:
@@ -56,16 +59,22 @@ class Writer:
     """Each BDD in the document is an index into its `roots`.
 
     A monitor's steps enter the table before any BDD over its bits, since a reader must know them
-    to place those bits.
+    to place those bits. Whatever writes something that version 2 lacks raises the `version`.
     """
 
-    def __init__(self, game: GameModel) -> None:
+    def __init__(self, game: GameModel, *, with_costs: bool = True) -> None:
+        self.version = 2
         self.space = game.arena.space
         self.places = {bit: place for place, bit in enumerate(self.space.bits)}
         self.roots: dict[Function, int] = {}
         self.numbers: dict[Monitor, int] = {}
         self.monitors: list[dict[str, Any]] = []
         self.saved_game = self.game(game)
+        if game.costs and with_costs:
+            self.version = 3
+            self.saved_game["costs"] = [
+                [name, cost_json(cost, self.root)] for name, cost in game.costs.items()
+            ]
 
     def root(self, function: Function) -> int:
         return self.roots.setdefault(function, len(self.roots))
@@ -76,7 +85,7 @@ class Writer:
     def document(self, content: Mapping[str, Any]) -> dict[str, Any]:
         bits = numbered_bits([*self.space.cells, *(monitor.cell for monitor in self.numbers)])
         table = to_table(self.space.manager, list(self.roots), {b: n for n, b in enumerate(bits)})
-        head = {"format": FORMAT, "version": VERSION, "game": self.saved_game}
+        head = {"format": FORMAT, "version": self.version, "game": self.saved_game}
         return {
             **head,
             "monitors": self.monitors,
@@ -92,10 +101,7 @@ class Writer:
         return {
             "objectives": [self.objective(objective) for objective in problem.objectives],
             "memory": [self.monitor(monitor) for monitor in problem.memory],
-            "faults": {
-                "edges": self.set(problem.faults.edges),
-                "moves": sorted(problem.faults.moves),
-            },
+            "faults": self.faults(problem.faults),
             "step": result.step,
             "optimal": result.criterion.options.get("optimal", False),
             "regions": {
@@ -114,10 +120,17 @@ class Writer:
             },
         }
 
+    def faults(self, faults: Faults) -> dict[str, Any]:
+        saved: dict[str, Any] = {"edges": self.set(faults.edges), "moves": sorted(faults.moves)}
+        if faults.partly:
+            self.version = 3
+            saved["partly"] = {name: self.set(edges) for name, edges in faults.partly.items()}
+        return saved
+
     def game(self, game: GameModel) -> dict[str, Any]:
         arena, space = game.arena, game.arena.space
         return {
-            "name": game.name.replace("\\", "/").rpartition("/")[2],
+            "name": file_name(game.name),
             "syntax": arena.notation.syntax.name,
             "constants": dict(game.constants),
             "variables": [variable._asdict() for variable in space.variables.values()],
@@ -130,7 +143,7 @@ class Writer:
                 [move.name, self.part(move.part), move.detail] for move in arena.notation.moves
             ],
             "outcomes": [
-                [f"{weight.numerator:x}/{weight.denominator:x}", self.part(part), shared, name]
+                [fraction_text(weight), self.part(part), shared, name]
                 for weight, part, shared, name in game.chance.outcomes
             ],
             "tick": self.root(arena.clock.tick),

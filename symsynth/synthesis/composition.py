@@ -29,7 +29,7 @@ def joined(one: Problem, other: Problem) -> Problem:
         or one.game.coalition != other.game.coalition
     ):
         raise InputError("solutions to compose must be of one Game object, with one coalition")
-    return extended(with_faults(one, other.faults.edges, other.faults.moves), other.objectives)
+    return extended(with_faults(one, other.faults), other.objectives)
 
 
 def add(old: Result, problem: Problem, criterion: Criterion) -> Result:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 
 from symsynth.base import limits, progress
 from symsynth.bdd.bulk import from_points
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, Arena
-from symsynth.model.problem import Faults, Problem
-from symsynth.model.relations import unite
+from symsynth.model.faults import Faults
+from symsynth.model.problem import Problem
 from symsynth.model.result import SURVIVED, Criterion, Result
 from symsynth.model.sets import EdgeSet
 from symsynth.synthesis.almost_sure import closed
@@ -17,28 +19,38 @@ from symsynth.synthesis.conflicts import conflicts
 from symsynth.synthesis.construct import synthesize
 
 
-def with_faults(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem:
-    """A disabled move takes away those of its edges that no working move has too."""
-    arena, before = problem.game.arena, problem.faults
-    names, lost = before.moves | moves, before.edges | edges
-    if moves:
-        gone = arena.notation.lost_with(names, lambda parts: unite(arena.space, parts).edges)
-        lost |= arena.edges_of(EVEN) & EdgeSet(arena, gone)
-    return problem.with_faults(Faults(lost, names))
+def with_faults(problem: Problem, more: Faults) -> Problem:
+    """A broken move takes away those of its edges that no working twin has."""
+    arena, faults = problem.game.arena, problem.faults.joined(more)
+    lost, moves = faults.edges, arena.notation.moves
+    if more.moves or more.partly:
+        broken = [move for move in moves if move.name in faults.moves]
+        kept = arena.move_edges(move for move in faults.working(moves) if not move.detail)
+        hit = reduce(or_, faults.partly.values(), arena.move_edges(broken))
+        # A choice needs all its details.
+        gone = (hit - kept) | arena.move_edges(move for move in broken if move.detail)
+        lost |= gone.leaving(arena.of(EVEN))
+    partly = {
+        name: own
+        for name, edges in faults.partly.items()
+        if name not in faults.moves and (own := edges - lost)
+    }
+    return problem.with_faults(Faults(lost, faults.moves, partly))
 
 
-def disabled(problem: Problem, edges: EdgeSet, moves: frozenset[str]) -> Problem:
+def disabled(problem: Problem, given: Faults) -> Problem:
     """Of the edges, only Even's count."""
     arena = problem.game.arena
-    own = edges.leaving(arena.of(EVEN))
-    if edges and not own:
+    even, meant = arena.of(EVEN), reduce(or_, given.partly.values(), given.edges)
+    if meant and not meant.leaving(even):
         raise InputError("none of these edges is Even's, and a fault takes away Even's edges only")
-    if moves:
+    if given.moves:
         playable = {name.partition("[")[0] for name in even_moves(arena)}
-        for name in sorted(moves):
+        for name in sorted(given.moves):
             if name.partition("[")[0] not in playable:
                 raise InputError(f"'{name}' is no move that Even can ever make")
-    return with_faults(problem, own, moves)
+    partly = {name: edges.leaving(even) for name, edges in given.partly.items()}
+    return with_faults(problem, Faults(given.edges.leaving(even), given.moves, partly))
 
 
 def adapt(old: Result, problem: Problem, criterion: Criterion) -> Result:
@@ -70,12 +82,12 @@ def even_moves(arena: Arena) -> list[str]:
     return list(dict.fromkeys(move.name for move in own))
 
 
-def single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[str]]]:
+def single_faults(problem: Problem) -> Iterator[tuple[str, Faults]]:
     arena = problem.game.arena
     if arena.notation.moves:
         for name in even_moves(arena):
             if name not in problem.faults.moves:
-                yield name, arena.no_edges, frozenset([name])
+                yield name, Faults(arena.no_edges, frozenset([name]))
         return
     edges = arena.edges_of(EVEN) - problem.faults.edges
     if edges.count() > limits.REPORTED_EDGES:
@@ -87,4 +99,4 @@ def single_faults(problem: Problem) -> Iterator[tuple[str, EdgeSet, frozenset[st
         edge = from_points(
             arena.manager, arena.space.edge_masks, [arena.space.edge(source, target)]
         )
-        yield f"{arena.show(source)} -> {arena.show(target)}", EdgeSet(arena, edge), frozenset()
+        yield f"{arena.show(source)} -> {arena.show(target)}", Faults(EdgeSet(arena, edge))

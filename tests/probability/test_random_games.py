@@ -6,7 +6,7 @@ import symsynth
 from symsynth.analysis.verifier import verify
 from symsynth.bdd.bulk import from_points
 from symsynth.criteria.optimal import Optimal
-from symsynth.model.problem import Faults
+from symsynth.model.faults import Faults
 from symsynth.model.sets import EdgeSet
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal

@@ -75,7 +75,7 @@ def saved(tmp_path):
 
 
 def newer(text):
-    document = json.loads(text) | {"version": 3}
+    document = json.loads(text) | {"version": 4}
     return json.dumps(document | {"checksum": checksum(document)})
 
 
@@ -84,7 +84,7 @@ def newer(text):
     [
         *[(lambda text, cut=cut: text[:cut], "cut short") for cut in (1, 15, 300, 4000, -40, -3)],
         (lambda text: "", "is empty"),
-        (newer, "version 3, from a newer symsynth"),
+        (newer, "version 4, from a newer symsynth"),
         (lambda text: text.replace('"high":7', '"high":6', 1), "damaged"),
         (lambda text: text.rstrip()[:-1] + ",}", r":\d+:\d+: this is not valid JSON"),
         (lambda text: "[" * 200_000, "a nesting too large"),

@@ -1,0 +1,82 @@
+"""A game's costs in a saved solution. One that has an error is saved as that error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from symsynth.bdd import Function, Manager
+from symsynth.bdd.vectors import Vector
+from symsynth.errors import InputError, LimitError, Place
+from symsynth.model.costs import Amount, Cost, Exact, Term
+
+
+def fraction_text(number: Exact) -> str:
+    """In hexadecimal, whose length Python does not limit."""
+    return f"{number.numerator:x}/{number.denominator:x}"
+
+
+def fraction_of(text: str) -> Fraction:
+    return Fraction(*(int(each, 16) for each in text.split("/")))
+
+
+def file_name(path: str) -> str:
+    """Without its folder, which is nobody else's business."""
+    return path.replace("\\", "/").rpartition("/")[2]
+
+
+def cost_json(cost: Cost, root: Callable[[Function], int]) -> dict[str, Any]:
+    try:
+        terms = cost.terms
+    except (InputError, LimitError) as error:
+        return {"error": error.message, "place": _place_json(error.place)}
+    return {
+        "terms": [
+            {
+                "where": root(where),
+                "digits": [root(digit) for digit in number.bits],
+                "range": [number.low, number.high],
+                "table": [fraction_text(value) for value in table],
+                "names": sorted(names),
+                "of_state": of_state,
+                "place": _place_json(place),
+            }
+            for where, (number, table), place, names, of_state in terms
+        ]
+    }
+
+
+def cost_of(
+    saved: Mapping[str, Any], manager: Manager, function: Callable[[int], Function]
+) -> Cost:
+    if "error" in saved:
+        message, place = str(saved["error"]), _place(saved["place"])
+
+        def fail() -> NoReturn:
+            raise InputError(message, place)
+
+        return Cost(fail)
+    terms = []
+    for each in saved["terms"]:
+        (low, high), table = map(int, each["range"]), [*map(fraction_of, each["table"])]
+        if low > high or (table and ((low, high) != (0, len(table) - 1) or table != sorted(table))):
+            raise ValueError("in a cost")
+        amount = Amount(Vector(manager, [*map(function, each["digits"])], low, high), table)
+        names, of_state = frozenset(map(str, each["names"])), bool(each["of_state"])
+        terms.append(Term(function(each["where"]), amount, _place(each["place"]), names, of_state))
+    return Cost(lambda: terms)
+
+
+def _place_json(place: Place | None) -> Place | None:
+    """A line may be a whole file, so a long one is left out."""
+    return place and place._replace(
+        file=file_name(place.file), text=place.text * (len(place.text) <= 200)
+    )
+
+
+def _place(saved: Sequence[Any] | None) -> Place | None:
+    if saved is None:
+        return None
+    file, line, column, text = saved
+    return Place(str(file), int(line), int(column), str(text))
