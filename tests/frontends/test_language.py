@@ -266,7 +266,7 @@ MOVE = "\neven { m: skip; }"
         ("var a: {p, q}; var b: {r, s};\neven when a == b { m: skip; }", "2:13", "cannot compare"),
         ("var a: {p, q}; var b: {q, s};\neven when a == s { m: skip; }", "2:13", "cannot compare"),
         ("var x: 0..3;\neven { m: x' > 0 -> skip; }", "2:11", "next value"),
-        ("var x: 0..3; objective o = G x' > 0;" + MOVE, "1:30", "next value"),
+        ("var x: 0..3; objective o = parity min x';" + MOVE, "1:39", "next value"),
         ("define a = b; define b = a;" + MOVE, "1:26", "'a' refers to itself, through b"),
         ("define f(n) = n; init f(1, 2);" + MOVE, "1:23", "takes 1 argument, not 2"),
         ("define unused = 1 & true;" + MOVE, "1:17", "expected a condition"),
