@@ -6,6 +6,7 @@ from tests.support.data import ROOT
 LAYERS = [
     "base",
     "bdd",
+    "plants",
     "model",
     "expressions",
     "temporal",
