@@ -17,6 +17,7 @@ from symsynth.frontends.prism.declarations import Model, resolve
 from symsynth.frontends.prism.parser import parse_model
 from symsynth.frontends.prism.players import ownership
 from symsynth.frontends.prism.queries import PrismLanguage
+from symsynth.frontends.prism.rewards import costs_of
 from symsynth.frontends.prism.weights import weighted_outcomes
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.chance import Chance
@@ -68,6 +69,7 @@ def _game(name: str, model: Model, options: Options) -> GameModel:
         warnings=warnings,
         players={player: arena.states & arena.set(own) for player, own in players.states.items()},
         chance=Chance(partial(weighted_outcomes, composition, states)),
+        costs=costs_of(composition, arena),
         terms=partial(named_conditions, evaluator),
     )
 

@@ -25,6 +25,7 @@ from symsynth.frontends.prism.parser import (
     Module,
     Outcome,
     Player,
+    Rewards,
 )
 from symsynth.model.variables import Variable
 
@@ -46,6 +47,7 @@ class Model(NamedTuple):
     initial: Node | None
     players: list[str]
     owners: dict[str, str]
+    rewards: list[Rewards]
     warnings: list[str]
 
 
@@ -104,6 +106,7 @@ def resolve(source: Source, items: Sequence[Item], options: Options) -> Model:
         initials[0].condition if initials else None,
         [player.name.value for player in players],
         _owners(players, modules),
+        _of(Rewards, items),
         [
             f"{source.name}: warning: there is no constant '{name}', so its value is ignored"
             + did_you_mean(name, constants)

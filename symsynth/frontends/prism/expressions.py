@@ -5,8 +5,9 @@ from __future__ import annotations
 import decimal
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 
@@ -14,6 +15,7 @@ from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import ROUNDINGS, Evaluator, Flaw, Locals
+from symsynth.expressions.flaws import first_shown
 from symsynth.expressions.scope import Arity, Scope
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import (
@@ -26,6 +28,7 @@ from symsynth.expressions.values import (
     Value,
     fits,
 )
+from symsynth.model.arena import Arena
 from symsynth.model.variables import show_value
 
 FUNCTIONS: dict[str, Arity] = {
@@ -155,6 +158,17 @@ class PrismEvaluator(_Evaluator):
         """Those since the last call, by kind. One of each kind is enough to tell."""
         doubts, self._doubts = self._doubts, {}
         return list(doubts.values())
+
+    @contextmanager
+    def reading(self, arena: Arena) -> Iterator[None]:
+        """For expressions over a game that is already compiled. Warns of their doubts."""
+        self.take_doubts()
+        with self.care.within(arena.vertex_bdd):
+            yield
+        for doubts in self.take_doubts():
+            if doubt := first_shown(doubts, arena.vertex_bdd, arena.notation):
+                message = doubt.message.replace("\n", ", ")
+                warnings.warn(f"{doubt.node.place}: {message}", stacklevel=2)
 
     def second_opinion(self, node: Node, exact: Value, subject: str) -> None:
         doubles = self._in_doubles

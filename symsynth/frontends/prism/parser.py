@@ -20,6 +20,7 @@ _HINTS = (
 )
 _OTHER_TYPES = "ctmc|ctmdp|stochastic|pta|csg|pomdp|popta|tptg|lts|stpg|imdp|idtmc|ipomdp|ma|smdp"
 _LABEL_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
+_REWARDS_HEAD = re.compile(r'rewards(?:\s|//[^\n]*\n)*(?:"([^"\n]*)")?')
 _LONE_WORD = re.compile(r"(\w+)[ \t]*\n")
 _READABLE = "symsynth reads smg, mdp and dtmc"
 _RANGED = "give a range, as in [0..9]"
@@ -99,7 +100,22 @@ class ModelType(NamedTuple):
     keyword: Node
 
 
-Item = Constant | Definition | Declared | Module | Copy | Initial | Player | ModelType | None
+class Rewards(NamedTuple):
+    """A reward structure, with its lines as text."""
+
+    start: Node
+    name: str | None
+    lines: Source
+
+
+class Reward(NamedTuple):
+    of_state: bool
+    action: Node | None
+    guard: Node
+    amount: Node
+
+
+Item = Constant | Definition | Declared | Module | Copy | Initial | Player | ModelType | Rewards
 
 
 class _Builder(ExpressionBuilder):
@@ -111,8 +127,15 @@ class _Builder(ExpressionBuilder):
     def only(self, children: list[Any]) -> Any:
         return children[0]
 
-    def ignored(self, children: list[Any]) -> None:
-        return None
+    def rewards(self, children: list[Any]) -> Rewards:
+        start, text = self.name(children), children[0].value
+        head = _REWARDS_HEAD.match(text)
+        assert head
+        ends = start.offset + head.end(), start.offset + len(text) - len("endrewards")
+        return Rewards(start, head[1], start.source.part(*ends))
+
+    def reward(self, children: list[Any]) -> Reward:
+        return Reward(children[0] is None, *children[1:])
 
     def raised(self, children: list[Node]) -> Node:
         return children[0].derive("caret", children, "pow")
@@ -200,6 +223,11 @@ def _by_name(source: Source, error: InputError) -> InputError:
         hint = did_you_mean(word[1], ("smg", "mdp", "dtmc")) or f"; {_READABLE}"
         return source.error(f"'{word[1]}' is no type of model that is supported{hint}", offset)
     return error
+
+
+def parse_rewards(structure: Rewards) -> list[Reward]:
+    lines: list[Reward] = _grammar().parse(structure.lines, "_REWARD_LINES")
+    return lines
 
 
 def parse_expression(source: Source) -> Node:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
 from symsynth.base import limits
-from symsynth.expressions.flaws import edges_where, first_shown, vertices_where
+from symsynth.expressions.flaws import edges_where, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
@@ -73,22 +71,12 @@ class PrismLanguage:
         return PrismLanguage(evaluator, self.model_type, self.has_coalition)
 
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet:
-        with self._reading(arena):
+        with self.evaluator.reading(arena):
             return vertices_where(self.evaluator, arena, parse_expression(Source(origin, text)))
 
     def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet:
-        with self._reading(arena):
+        with self.evaluator.reading(arena):
             return edges_where(self.evaluator, arena, among, parse_expression(Source(origin, text)))
-
-    @contextmanager
-    def _reading(self, arena: Arena) -> Iterator[None]:
-        self.evaluator.take_doubts()
-        with self.evaluator.care.within(arena.vertex_bdd):
-            yield
-        for doubts in self.evaluator.take_doubts():
-            if doubt := first_shown(doubts, arena.vertex_bdd, arena.notation):
-                message = doubt.message.replace("\n", ", ")
-                warnings.warn(f"{doubt.node.place}: {message}", stacklevel=2)
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
         return self.query_at(arena, Source(origin, text))
@@ -121,7 +109,7 @@ class PrismLanguage:
 
     def _objectives(self, arena: Arena, path: Path, negated: bool) -> tuple[Objective, ...]:
         named = [(path.whole.node, f"!({path.whole.text})")] if negated else path.conjuncts
-        with self._reading(arena):
+        with self.evaluator.reading(arena):
             return tuple(
                 objective_of(self.evaluator, arena, node, text, text, negated=negated)
                 for node, text in named
