@@ -89,8 +89,12 @@ class _Explainer:
         self.problem, self.arena = result.problem, result.problem.arena
         self.game = result.problem.game
         self._positive = result.positive
+        # At a sink the play is won or lost, wherever it goes on to.
+        self._is_decided = (self.problem.achieved | self.problem.unsafe).holds(point)
 
     def region(self, point: int) -> str:
+        """That of the vertex, or of one that the play goes on to."""
+        point = self.point if self._is_decided else point
         if self.result.almost_sure.holds(point):
             return "almost-sure"
         if self._positive is None:
@@ -101,8 +105,10 @@ class _Explainer:
         """Those of the vertex, or of its move to a successor."""
         found: dict[str, Bounds] = {}
         for figures in self.result.figures:
-            here = self.point
-            found |= figures.at(here) if successor is None else figures.of_move(here, successor)
+            if successor is None or self._is_decided:
+                found |= figures.at(self.point)
+            else:
+                found |= figures.of_move(self.point, successor)
         return found
 
     def explanation(self) -> Explanation:
@@ -195,6 +201,8 @@ class _Explainer:
         region, own = self.region(successor), self.region(self.point)
         if self.problem.achieved.holds(self.point):
             return "the target is reached, so anything goes"
+        if broken := self.problem.broken_at(self.point):
+            return f"'{broken.name}' is broken already"
         if status == PROHIBITED and region == own and self.result.figures:
             return "it is not among the best moves"
         if status == PROHIBITED and region == own:

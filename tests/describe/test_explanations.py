@@ -163,3 +163,14 @@ def test_a_cycle_that_misses_an_objective_is_not_said_to_serve_it():
     """
     told = str(symsynth.solve(symsynth.parse(foresight)).explain("turn == start"))
     assert "This cycle misses" in told and "asks]" not in told
+
+
+@pytest.mark.parametrize(
+    ("objective", "value", "region"), [("F x == 0", 1, "almost-sure"), ("G x != 0", 0, "losing")]
+)
+def test_where_the_play_is_decided_no_move_changes_that(objective, value, region):
+    game = symsynth.parse("var x: 0..2; even { go: random { a: x' = 1; b: x' = 2; } on: x' = 1; }")
+    found = symsynth.solve(game, objective, optimal=True).explain({"x": 0})
+    assert [move.value.value for move in found.moves] == [value] * 2
+    assert {outcome.region for move in found.moves for outcome in move.outcomes} == {region}
+    assert "leads to" not in str(found)
