@@ -12,6 +12,7 @@ from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN, ODD, Arena
 from symsynth.model.chance import Chance
 from symsynth.model.costs import Cost
+from symsynth.model.maps import Map
 from symsynth.model.notation import PRISM_SYNTAX
 from symsynth.model.objectives import Objective
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -51,14 +52,6 @@ class Language(Protocol):
     def vertices(self, arena: Arena, text: str, origin: str) -> VertexSet: ...
     def edges(self, arena: Arena, among: EdgeSet, text: str, origin: str) -> EdgeSet: ...
     def query(self, arena: Arena, text: str, origin: str) -> Query: ...
-
-
-class Map(NamedTuple):
-    """Rows of characters, which the game looks up by these two variables."""
-
-    rows: tuple[str, ...]
-    row_variable: str
-    column_variable: str
 
 
 # Compiles a game's text again. Unlike the game, it can be pickled.

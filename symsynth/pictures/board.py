@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
 from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel
+from symsynth.model.maps import Axis
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell
@@ -60,7 +61,7 @@ def board_of(
 ) -> Board:
     problem, game = result.problem, result.problem.game
     arena = game.arena
-    axes, characters = _as_the_map_reads(game, axes)
+    axes, downward, characters = _as_the_map_reads(game, axes)
     sure, won = problem.visible(result.almost_sure), problem.visible(result.region)
     regions = {SURE: sure, CHANCE: won - sure, LOST: arena.states - won}
     deciding = problem.visible(result.template.covered - problem.achieved) & arena.of(EVEN)
@@ -83,7 +84,7 @@ def board_of(
         )
     compass = Compass(option for own in found.values() for each in own for option in each)
     squares = [each._replace(arrows=_arrows(found[each.x, each.y], compass)) for each in squares]
-    downward = bool(characters) or _counts_rows(axes[1], compass)
+    downward = _counts_rows(axes[1], compass) if downward is None else downward
     return Board(axes, downward, squares, characters, _varying(crowded))
 
 
@@ -98,19 +99,21 @@ def _places(
 
 def _as_the_map_reads(
     game: GameModel, axes: tuple[Cell, Cell]
-) -> tuple[tuple[Cell, Cell], dict[tuple[int, int], str]]:
-    """Columns go across, in whichever order the variables were given."""
-    for rows, row_variable, column_variable in game.maps:
+) -> tuple[tuple[Cell, Cell], bool | None, dict[tuple[int, int], str]]:
+    """The axes with the columns across, whether the second grows downward, and the letters."""
+    for rows, row, column in game.maps:
         for across, along in (axes, axes[::-1]):
-            if (across.name, along.name) == (column_variable, row_variable):
-                left, top = across.variable.low, along.variable.low
-                return (across, along), {
-                    (x - left, y - top): character
-                    for y, row in enumerate(rows[: along.variable.high + 1])
-                    for x, character in enumerate(row[: across.variable.high + 1])
-                    if x >= left and y >= top
-                }
-    return axes, {}
+            if (across.name, along.name) == (column.cell, row.cell):
+                xs, ys = _codes(column, across, len(rows[0])), _codes(row, along, len(rows))
+                letters = {(x, y): rows[r][c] for r, y in ys.items() for c, x in xs.items()}
+                return (across, along), row.sign > 0, letters
+    return axes, None, {}
+
+
+def _codes(axis: Axis, cell: Cell, size: int) -> dict[int, int]:
+    """For each row or column that a cell can be at, how far that is from its least value."""
+    low, high = cell.variable.low, cell.variable.high
+    return {n: axis.value(n) - low for n in range(size) if low <= axis.value(n) <= high}
 
 
 def _counts_rows(along: Cell, compass: Compass) -> bool:
@@ -142,9 +145,9 @@ def _varying(vertices: VertexSet) -> list[str]:
         return []
     space, point = vertices.arena.space, vertices.pick()
     varying = (
-        cell.variable.name
+        cell.name
         for cell in space.cells
         for value in [cell.variable.low + space.code(cell, point)]
         if vertices - vertices.arena.set(space.vector(cell).between(value, value))
     )
-    return list(dict.fromkeys(varying))
+    return list(varying)

@@ -19,7 +19,8 @@ from symsynth.model.arena import EVEN, RANDOM, Arena, Owner
 from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
 from symsynth.model.faults import Faults
-from symsynth.model.game import GameModel, Language, Map, Question
+from symsynth.model.game import GameModel, Language, Question
+from symsynth.model.maps import Axis, Map
 from symsynth.model.monitors import Monitor, State
 from symsynth.model.notation import PRISM_SYNTAX, SYNTAXES, Move, Notation
 from symsynth.model.objectives import Condition, Kind, Objective
@@ -276,7 +277,10 @@ class Reader:
                 for name, each in saved.get("costs", ())
             },
             is_specification=bool(saved["specification"]),
-            maps=[Map(tuple(map(str, rows)), str(y), str(x)) for rows, y, x in saved["maps"]],
+            maps=[
+                Map(tuple(map(str, rows)), Axis.parse(y), Axis.parse(x))
+                for rows, y, x in saved["maps"]
+            ],
         )
 
     def _matching(self, given: GameModel, saved: GameModel) -> GameModel:

@@ -148,7 +148,7 @@ class Writer:
             ],
             "tick": self.root(arena.clock.tick),
             "unread": self.root(arena.clock.unread),
-            "maps": game.maps,
+            "maps": [(rows, str(row), str(column)) for rows, row, column in game.maps],
             "specification": game.is_specification,
             "initial": self.set(game.initial),
             "objectives": [self.objective(objective) for objective in game.objectives],

@@ -141,6 +141,32 @@ def test_a_move_that_mostly_meets_a_wall_points_its_own_way(board):
     assert all(statuses(squares[x, 0]).keys() == {(0, 1)} for x in range(7))
 
 
+@pytest.mark.parametrize(
+    ("variables", "lookup", "names", "corner"),
+    [
+        ("var x[2]: 0..3; var y[2]: 0..2;", "MAP[y[1]][x[1]]", ("x[1]", "y[1]"), (0, 0)),
+        ("var t: 0..1; var x[2], y[2]: 0..2;", "MAP[y[t]][x[t]]", ("x[1]", "y[1]"), (0, 0)),
+        ("var at[2]: 0..2;", "MAP[at[0]][at[1]]", ("at[1]", "at[0]"), (0, 0)),
+        ("var x: 1..4; var y: 1..3;", "MAP[y - 1][x - 1]", ("x", "y"), (0, 0)),
+        ("var x: -1..1; var y: -1..1;", "MAP[y + 1][x + 1]", ("x", "y"), (0, 0)),
+        ("var x: 0..3; var y: 0..2;", "MAP[2 - y][x]", ("x", "y"), (0, 2)),
+        ("var x: 1..2; var y: 0..1;", 'MAP[y][x-1] == "a" | MAP[y][x+1]', ("x", "y"), (-1, 0)),
+    ],
+)  # fmt: skip
+def test_a_map_is_drawn_as_it_reads(board, tmp_path, variables, lookup, names, corner):
+    rows = ["abcd", "efgh", "ijkl"]
+    text = f'const MAP; {variables} even {{ go: skip; }} objective o = F {lookup} == "f";'
+    solution = symsynth.solve(symsynth.parse(text, {"MAP": rows}))
+    solution.save(tmp_path / "saved.json")
+    for each in (solution, symsynth.Solution.load(tmp_path / "saved.json")):
+        whole, squares = board(each, names[::-1])
+        assert tuple(cell.name for cell in whole.axes) == names
+        assert whole.downward == (corner[1] == 0)
+        assert whole.characters == {
+            (x, y): rows[abs(y - corner[1])][x - corner[0]] for x, y in squares
+        }
+
+
 def test_squares_with_several_vertices(board):
     solution = symsynth.solve(symsynth.load(SPECS / "warehouse.game"))
     whole, squares = board(solution, ("x", "y"))

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 
 from symsynth.base import limits
 from symsynth.bdd import Function, Manager
@@ -24,6 +23,7 @@ from symsynth.expressions.values import (
     fingerprint,
 )
 from symsynth.frontends.language.lookups import integer_lookup, multiplex, positions
+from symsynth.frontends.language.maps import Lookups
 from symsynth.frontends.language.tables import (
     BOOLEANS,
     CHARACTERS,
@@ -35,7 +35,7 @@ from symsynth.frontends.language.tables import (
     Path,
     Symbol,
 )
-from symsynth.model.game import Map
+from symsynth.model.maps import Map
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,14 @@ class Array(Compound):
 
 @dataclass(frozen=True)
 class Table(Compound):
-    """A table or a string with some of its indices. It is looked up once they are all there."""
+    """A table or a string with some of its indices. It is looked up once they are all there.
+
+    `written` has them as they were before they were cut to its size.
+    """
 
     contents: Contents
     indices: tuple[Integer, ...] = ()
+    written: tuple[Integer, ...] = field(default=(), compare=False)
 
     def __len__(self) -> int:
         return self.contents.shape[len(self.indices)]
@@ -96,7 +100,7 @@ class ContainerEvaluator(Evaluator):
         super().__init__(manager, scope)
         self.loop_steps = 0
         self.sizes: dict[str, Sequence[Node]] = {}
-        self.maps: dict[tuple[Contents, str, str], Map] = {}
+        self.lookups = Lookups()
         self._shapes: dict[str, tuple[int, ...] | None] = {}
         self._lookups: dict[tuple[object, ...], Value] = {}
 
@@ -210,8 +214,11 @@ class ContainerEvaluator(Evaluator):
         if not len(container):
             raise node.error(f"this is {container.description} with no elements")
         known = len(self._flaws)
-        index = self._within(self.integer(at, local), len(container) - 1, node)
-        if isinstance(container, Array):
+        written = self.integer(at, local)
+        index = self._within(written, len(container) - 1, node)
+        if isinstance(container, Table):
+            container = replace(container, written=(*container.written, written))
+        elif isinstance(container, Array):
             # An undefined index has an arbitrary value, which must not set an element free.
             defined = container.defined & ~self.manager.any(f.where for f in self._flaws[known:])
             container = replace(container, defined=defined, primed=primed or container.primed)
@@ -243,7 +250,9 @@ class ContainerEvaluator(Evaluator):
         key = part.contents, *map(fingerprint, part.indices)
         if key not in self._lookups:
             self._lookups[key] = self._look_up(part.contents, self._vectors(part.indices))
-            self._note_map(part)
+            if part.contents.kind == CHARACTERS and len(part.written) == len(part.indices) == 2:
+                row, column = self._vectors(part.written)
+                self.lookups.indices.append((part.contents, row, column))
         return self._lookups[key]
 
     def _one_of(self, values: Sequence[Value], indices: list[Vector], node: Node) -> Value:
@@ -263,7 +272,10 @@ class ContainerEvaluator(Evaluator):
                 cases = [index.between(at, at) for at in range(index.low, index.high + 1)]
                 pointed = [row & case for row in pointed for case in cases]
             self._mentions += [Mention(*each, node) for each in zip(cells, pointed, strict=True)]
-        return self._one_of([self.cell_value(cell, array.primed) for cell in cells], indices, node)
+        value = self._one_of([self.cell_value(cell, array.primed) for cell in cells], indices, node)
+        if isinstance(value, Vector) and len(cells) > 1:
+            self.lookups.picked[tuple(value.bits)] = value, cells
+        return value
 
     def _look_up(self, contents: Contents, indices: list[Vector]) -> Value:
         used: dict[int, int] = {}
@@ -287,22 +299,9 @@ class ContainerEvaluator(Evaluator):
         is_text = contents.kind == CHARACTERS
         return Character(named) if is_text else Symbols(named, self._enumerations(contents))
 
-    @cached_property
-    def _plain_variables(self) -> dict[tuple[object, ...], str]:
-        assert self.space
-        return {
-            fingerprint(self.cell_value(cell, primed)): cell.name
-            for cell in self.space.cells
-            if cell.variable.is_number and not cell.variable.shape and cell.bits
-            for primed in (False, True)
-        }
-
-    def _note_map(self, table: Table) -> None:
-        contents = table.contents
-        if contents.kind == CHARACTERS and len(contents.shape) == 2 and self.space:
-            row, column = (self._plain_variables.get(fingerprint(i)) for i in table.indices)
-            if row and column and row != column and isinstance(rows := contents.data(), list):
-                self.maps[contents, row, column] = Map(tuple(map(str, rows)), row, column)
+    @property
+    def maps(self) -> dict[Map, Map]:
+        return {each: each for each in self.lookups.maps(self.space)} if self.space else {}
 
     def _character(self, value: Value, node: Node) -> Character:
         """A string of one character is as good as that character."""
