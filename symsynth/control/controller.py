@@ -5,26 +5,37 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable
 from random import Random
-from typing import Any
 
 from symsynth.base.turns import taking_turns
-from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
-from symsynth.control.strategies import STRATEGIES, Tuning
-from symsynth.errors import InputError, PromiseWarning
+from symsynth.control.executor import Executor, Step, successor_of
+from symsynth.control.moves import MoveLike, listed
+from symsynth.control.strategies import Tuning, strategy_for
+from symsynth.errors import PromiseWarning
 from symsynth.model.result import Result
 from symsynth.model.variables import Vertex, VertexLike
 
 
 @taking_turns
-class Controller(Pilot):
-    """Picks Even's moves in one play. Made by `Solution.controller`."""
+class Controller(Executor):
+    """Picks Even's moves in one play, so that the objectives are met.
+
+    Made by `Solution.controller`. It can be copied and pickled in mid-play, with its memory.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..2; even { up: x < 2 -> x' = x + 1; home: x' = 0; }")
+    >>> controller = symsynth.solve(game, ["GF x == 2", "GF x == 0"]).controller()
+    >>> controller.choose({"x": 0})
+    {'x': 1}
+    >>> controller.step({"x": 1}).move
+    'up'
+    """
 
     remembered = ("_tracker", "_strategy")
 
     def __init__(self, result: Result, strategy: str, seed: int | None, tuning: Tuning) -> None:
-        if strategy not in STRATEGIES:
-            raise InputError(f"unknown strategy '{strategy}'; choose from {', '.join(STRATEGIES)}")
-        tuning.check()
+        super().__init__(result)
+        self._settings = strategy, seed, tuning
+        self._strategy = strategy_for(result, strategy, tuning, Random(seed))
         if strategy == "published":
             warnings.warn(
                 "the published strategy can take a co-live edge for ever and starve a live group, "
@@ -32,16 +43,9 @@ class Controller(Pilot):
                 PromiseWarning,
                 stacklevel=4,
             )
-        self._kind, self._tuning, self._random = STRATEGIES[strategy], tuning, Random(seed)
-        self._settings = strategy, seed, tuning
-        super().__init__(result)
 
-    def resume(self, state: dict[str, Any]) -> None:
-        super().resume(state)
-        self._random = self._strategy.random
-
-    def _restart(self) -> None:
-        self._strategy = self._kind(self._result, self._tuning, self._random)
+    def _adopt(self, result: Result) -> None:
+        self._strategy.adopt(result)
 
     def choose(self, vertex: VertexLike, unavailable: Iterable[MoveLike] = ()) -> Vertex:
         """The successor to move to. `unavailable` lists moves that cannot be made just now."""

@@ -1,4 +1,4 @@
-"""How far each vertex is from a goal, and which edges shorten that most. Nothing is listed."""
+"""How far each vertex is from a target, and which edges shorten that most. Nothing is listed."""
 
 from __future__ import annotations
 
@@ -21,19 +21,40 @@ _LAYER_NODES = 200
 _LEAST_LAYERS = 25
 
 
+def backward_layers(
+    arena: Arena, target: VertexSet, within: VertexSet, *, cooperative: bool
+) -> Iterator[tuple[VertexSet, VertexSet]]:
+    """Breadth first: the vertices at each distance from the target, and all those no farther.
+
+    A `cooperative` search counts the edges of the shortest path. Otherwise Odd takes the longest
+    way, and a helper is as far as its nearest outcome, since a move and its outcome are one step.
+    """
+    layer, known = target, arena.nothing
+    while layer:
+        by_chance = arena.some(RANDOM, layer) & within
+        if not cooperative:
+            layer |= by_chance - arena.states - known
+        known |= layer
+        yield layer, known
+        if (by_odd := arena.some(ODD, layer)) and not cooperative:
+            by_odd -= arena.some(ODD, arena.vertices - known)
+        layer = (arena.some(EVEN, layer) | by_odd | by_chance) & within - known
+        end_round(arena.space, known.bdd)
+
+
 class Distances:
-    """Breadth first, in steps: Even and chance take the shortest way, and Odd the longest.
+    """In steps, where Even and chance take the shortest way, and Odd the longest.
 
     The search ends early once its layers have taken `nodes` in all. `known` is how far it came.
     """
 
-    def __init__(self, arena: Arena, within: VertexSet, goal: VertexSet, nodes: int) -> None:
-        self.arena, self.goal, manager = arena, goal, arena.manager
-        self.known = goal
+    def __init__(self, arena: Arena, within: VertexSet, target: VertexSet, nodes: int) -> None:
+        self.arena, self.target, manager = arena, target, arena.manager
+        self.known = target
         layers, largest = [], nodes // _LEAST_LAYERS
-        for layer in self._layers(within):
+        for layer, known in backward_layers(arena, target, within, cooperative=False):
             layers.append(layer)
-            size = manager.size(self.known.bdd)
+            self.known, size = known, manager.size(known.bdd)
             nodes -= size + _LAYER_NODES
             if nodes < 0 or size > largest:
                 break
@@ -46,19 +67,6 @@ class Distances:
         ]
         self._steps = _unsigned(manager, bits)
 
-    def _layers(self, within: VertexSet) -> Iterator[VertexSet]:
-        """A helper is as far as its nearest outcome, since a move and its outcome are one step."""
-        arena, layer = self.arena, self.goal
-        while layer:
-            by_chance = arena.some(RANDOM, layer) & within
-            layer |= by_chance - arena.states - self.known
-            self.known |= layer
-            yield layer
-            if forced := arena.some(ODD, layer):
-                forced -= arena.some(ODD, arena.vertices - self.known)
-            layer = (arena.some(EVEN, layer) | forced | by_chance) & within - self.known
-            end_round(arena.space, self.known.bdd)
-
     def farthest(self, vertices: VertexSet) -> VertexSet:
         for bit in reversed(self._steps.bits):
             vertices = vertices & self.arena.set(bit) or vertices
@@ -66,17 +74,17 @@ class Distances:
 
     def closer(self) -> EdgeSet:
         """Even's edges that may shorten the distance."""
-        here, there = self._along(self.arena.edges_of(EVEN).leaving(self.known - self.goal))
+        here, there = self._along(self.arena.edges_of(EVEN).leaving(self.known - self.target))
         return EdgeSet(self.arena, there.less_than(here))
 
-    def briskest(self, closer: EdgeSet, weights: Callable[[], Vector], nodes: int) -> EdgeSet:
+    def greedy(self, closer: EdgeSet, weights: Callable[[], Vector], nodes: int) -> EdgeSet:
         """Those of them that leave the least expected distance, a few moves on.
 
         `delay` is what chance adds to the distance of a vertex in those moves. It is zero or alike
         at most vertices, and so a far smaller diagram than the expected distance itself.
         Where it would take more than `nodes`, the look ahead is shorter, or all edges stay.
         """
-        arena, manager, open_ = self.arena, self.arena.manager, self.known - self.goal
+        arena, manager, open_ = self.arena, self.arena.manager, self.known - self.target
         chance, odds = (arena.edges_from(open_ & arena.of(who)) for who in (RANDOM, ODD))
         here, there = self._along(chance)
         step = _unsigned(manager, [chance.leaving(arena.states).bdd])
@@ -91,13 +99,13 @@ class Distances:
             weighed = summed(weight * (detour + _at_targets(chance, delay)))
             delay = _replaced(delay, chance, weighed.divmod(whole)[0])
             delay = _replaced(delay, odds, _extreme(odds, delay, least=False)[1])
-            briskest, least = _extreme(closer, delay, least=True)
+            greedy, least = _extreme(closer, delay, least=True)
             delay = _replaced(delay, closer, least)
             delay = _replaced(delay, odds, _extreme(odds, delay, least=False)[1])
-            end_round(arena.space, briskest.bdd)
+            end_round(arena.space, greedy.bdd)
             if _size(delay) > nodes:
                 break
-        return briskest
+        return greedy
 
     def _along(self, edges: EdgeSet) -> tuple[Vector, Vector]:
         """The distances at both ends of these edges, and zero elsewhere."""

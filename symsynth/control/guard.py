@@ -8,7 +8,7 @@ from functools import lru_cache
 from symsynth.base.turns import taking_turns
 from symsynth.control.options import Options, options_at
 from symsynth.control.shield import Shield
-from symsynth.control.tracker import Tracker, until_even
+from symsynth.control.tracker import until_even
 from symsynth.errors import ControlError, InputError, NotCoveredError, PromiseWarning, did_you_mean
 from symsynth.model.arena import EVEN
 from symsynth.model.result import Result
@@ -45,7 +45,6 @@ class Guard(Shield):
         self._offers, self._ahead = lru_cache(_KEPT)(self._offered), lru_cache(_KEPT)(self._after)
 
     def start(self, vertex: VertexLike) -> None:
-        self._tracker = Tracker(self._result)
         self._restart()
         self._look(self._known(vertex), final=False)
         if not self.covered and self._result.positive is None:
@@ -59,23 +58,22 @@ class Guard(Shield):
         if not self.covered:
             return action
         options, offers = self._offers(self._here)
-        followed, permitted = self._permitted(options)
+        leader, permitted = self._permitted(options)
         if not permitted:
             raise ControlError(f"at {self._shown} no action is a move that the template allows")
         if not offers[action] & permitted:
-            permitted = self._preferred(options, permitted)
+            permitted = permitted.arena.at(self._own_choice(options, leader, permitted))
             action = next(other for other, offer in enumerate(offers) if offer & permitted)
         successor = (offers[action] & permitted).pick()
-        if warning := self._take(options, successor):
+        if warning := self._pass(options, leader, successor):
             warnings.warn(warning, PromiseWarning, stacklevel=4)
-        self._record(options, followed, successor)
         self._taken = action
         return action
 
     def arrive(self, vertex: VertexLike, *, final: bool) -> None:
         if not self.covered:
             return
-        point, ahead = self._known(vertex), self._ahead(self._own(self._tracker.last or 0))
+        point, ahead = self._known(vertex), self._ahead(self._own(self._tracker.here.point))
         if not ahead.holds(point):
             raise ControlError(
                 f"the environment went from {self._shown} by '{self._names[self._taken]}' to "
@@ -96,13 +94,14 @@ class Guard(Shield):
             raise ControlError(f"the environment is where the game cannot be: {error}") from None
 
     def _look(self, point: int, *, final: bool) -> None:
-        self._here, ours = self._tracker.arrive(point), self._game.of(EVEN).holds(point)
+        position, ours = self._tracker.arrive(point), self._game.of(EVEN).holds(point)
+        self._here = position.point
         if not ours and not final:
             raise ControlError(
                 f"the environment waits for an action at {self._shown}, "
                 f"where in the game {self._game.owner(point)} moves"
             )
-        self.covered, passing = self._covers(self._here), []
+        self.covered, passing = self._covers(position), []
         if self.covered and ours:
             options, offers = self._offers(self._here)
             _, permitted = self._permitted(options)
@@ -114,7 +113,10 @@ class Guard(Shield):
     def _offered(self, point: int) -> tuple[Options, list[VertexSet]]:
         """What the template allows of the actions, and where each leads."""
         options = options_at(self._result, self._result.problem.arena.space.own(point))
-        offers, others = [self._successors_by(options, name) for name in self._names], options.every
+        offers, others = (
+            [self._moves.successors(options, name) for name in self._names],
+            options.every,
+        )
         for offer in offers:
             others -= offer
         return options.without(others), offers

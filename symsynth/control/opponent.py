@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symsynth.control.courses import STEERING_NODES, courses_of
 from symsynth.control.distances import Distances
-from symsynth.control.strategies import Directed, Strategy
+from symsynth.control.goals import STEERING_NODES, goals_of
+from symsynth.control.strategies import Steering, Strategy
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 
 
 class Hostile:
     def __init__(self, result: Result) -> None:
-        self._result, self._courses = result, courses_of(result)
+        self._result, self._goals = result, goals_of(result).pursued
         arena, covered = result.free_arena, result.template.covered
         timed = {
             number: covered - aim.waiting
@@ -31,9 +31,11 @@ class Hostile:
         successors = successors - self._result.almost_sure or successors
         for number in sorted(self._to_relief, key=waits.__getitem__, reverse=True):
             successors = self._to_relief[number].farthest(successors)
-        directed = isinstance(strategy, Directed) and strategy.schedule.queue
-        for number in directed or range(len(self._courses)):
-            successors = self._courses[number].farthest(successors)
+        goals = self._goals
+        if isinstance(strategy, Steering):
+            goals = [strategy.schedule.plan.goals[number] for number in strategy.schedule.queue]
+        for goal in goals:
+            successors = goal.farthest(successors)
         for aim in self._result.problem.aims:
             successors = successors & aim.waiting or successors
         return successors

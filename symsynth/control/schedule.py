@@ -1,83 +1,133 @@
-"""Decides which course to follow, so that work gets done and no live group starves."""
+"""Which goal to pursue, so that work gets done and no live group starves. The exports repeat it."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Self
 
-from symsynth.control.courses import Course
+from symsynth.control.goals import ChainGoal, Goal, Preference
 from symsynth.control.memory import Remembering
 from symsynth.control.options import Demand, Options
+from symsynth.control.tracker import same_objective
 from symsynth.model.sets import VertexSet
-from symsynth.model.template import Chain
 
-_STINTS_PER_PATIENCE = 2
-
-
-def default_patience(chains: Sequence[Chain]) -> int:
-    """Detours for overdue groups then take at most a quarter of the steps."""
-    return 4 * max(2, len(chains))
+# So many preferences have a say in one move. Each costs an image, and an exported controller stack.
+TIE_BREAKERS = 8
 
 
-def longest_stint(course: Course, patience: int) -> int:
-    return _STINTS_PER_PATIENCE * patience * course.moves
+class Plan(NamedTuple):
+    """All that a schedule goes by, and so all that tells one steering controller from another.
+
+    A goal is *due* once it has waited for `goal_patience` moves, and until one is, the `usual`
+    edges are preferred. A live group is served at once after `group_patience` passes. A goal that
+    Odd keeps out of reach loses its turn after `slack` times the moves of its longest way.
+    """
+
+    goals: Sequence[Goal]
+    chains: Sequence[ChainGoal]
+    group_patience: int
+    slack: int
+    goal_patience: int = 0
+    usual: Preference | None = None
+
+    def time_slice(self, goal: Goal) -> int:
+        return self.slack * goal.moves
 
 
 class Schedule(Remembering):
-    """Follows the course at the head of a queue to its end, then sends it to the back.
+    """Keeps the goals in a queue, the longest waiting first.
 
-    A group that has been passed over `patience` times, or `lenience` times that, is served at once.
-    A course that is followed for very long without ending, because Odd keeps it so, goes to the
-    back as well. The memory is bounded by the number of groups and courses.
+    The first that is due leads until it is reached, and then goes to the back. Those behind it
+    break its ties, so that several make progress at once. The memory is a few counters for each
+    goal, and one for each group.
     """
 
-    remembered = ("queue", "stints", "waits")
+    remembered = ("queue", "waited", "served", "passes")
 
-    def __init__(self, courses: Sequence[Course], patience: int, lenience: int = 1) -> None:
-        self.courses, self.patience, self._longest_wait = courses, patience, patience * lenience
-        self.queue = list(range(len(courses)))
-        self.stints = [0] * len(courses)
-        self.waits: dict[tuple[int, int], int] = {}
-
-    def memory(self) -> Hashable:
-        return tuple(self.queue), tuple(self.stints), frozenset(self.waits.items())
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.queue = list(range(len(plan.goals)))
+        self.waited, self.served = [0] * len(plan.goals), [0] * len(plan.goals)
+        self.passes: dict[tuple[int, int], int] = {}
 
     def resume(self, state: dict[str, Any]) -> None:
-        """Under another variable order, a search that is cut short can give other courses."""
+        """Under another variable order, a search that is cut short can give other goals."""
         fits = len(state["queue"]) == len(self.queue)
-        super().resume(state if fits else {"waits": state["waits"]})
+        super().resume(state if fits else {"passes": state["passes"]})
 
-    def lead(self, options: Options, among: Iterable[int]) -> tuple[int | None, VertexSet]:
-        """The successors of an overdue group, or else the first course that has any, with those."""
+    def under(self, plan: Plan) -> Self:
+        """What both plans have keeps its place and its counters. New goals join at the back."""
+        new, kept = type(self)(plan), _counterparts(self.plan.goals, plan.goals)
+        ahead = [kept[number] for number in self.queue if number in kept]
+        new.queue = ahead + [number for number in new.queue if number not in ahead]
+        for before, now in kept.items():
+            new.waited[now], new.served[now] = self.waited[before], self.served[before]
+        chains = _counterparts(self.plan.chains, plan.chains)
+        new.passes = {(chains[c], at): n for (c, at), n in self.passes.items() if c in chains}
+        return new
+
+    def lead(self, options: Options) -> tuple[int | None, VertexSet]:
+        """The successors of a starving group, or else the first due goal with any, and those."""
         demands = (demand for demand in options.demands if demand.successors)
-        longest = max(demands, key=self._wait, default=None)
-        if longest and self._wait(longest) >= self._longest_wait:
+        longest = max(demands, key=self._passes, default=None)
+        if longest and self._passes(longest) >= self.plan.group_patience:
             return None, longest.successors
-        for number in among:
-            if successors := self.courses[number].successors(options):
+        for number in filter(self._is_due, self.queue):
+            if successors := self.plan.goals[number].successors(options):
                 return number, successors
         return None, options.free.arena.nothing
 
-    def _wait(self, demand: Demand) -> int:
-        return self.waits.get(demand[:2], 0)
+    def best(self, options: Options, leader: int | None, among: VertexSet) -> int:
+        """One of these successors, lexicographically: by the goals that are due, by the usual
+        edges, and by the other goals."""
+        goals, behind = self.plan.goals, [number for number in self.queue if number != leader]
+        order: list[Goal | Preference | None] = [goals[n] for n in behind if self._is_due(n)]
+        order += [self.plan.usual] + [goals[n] for n in behind if not self._is_due(n)]
+        for preference in filter(None, order[:TIE_BREAKERS]):
+            if among == among.arena.at(among.pick()):
+                break
+            among = among & preference.successors(options) or among
+        return among.pick()
 
-    def record(self, options: Options, followed: int | None, successor: int) -> list[int]:
-        """Returns the courses that have come to their end."""
+    def record(self, options: Options, leader: int | None, successor: int) -> None:
         for demand in options.demands:
             if demand.successors.holds(successor):
-                self.waits.pop(demand[:2], None)
+                self.passes.pop(demand[:2], None)
             elif demand.successors:
-                self.waits[demand[:2]] = self._wait(demand) + 1
-        if followed is not None and len(self.courses) > 1:
-            self.stints[followed] += 1
-        ended = [
+                self.passes[demand[:2]] = self._passes(demand) + 1
+        if leader is not None and len(self.queue) > 1:
+            self.served[leader] += 1
+        for number in list(self.queue):
+            goal = self.plan.goals[number]
+            reached = goal.end.holds(successor) or goal.end.holds(options.point)
+            if reached or self.served[number] >= self.plan.time_slice(goal):
+                self.queue.remove(number)
+                self.queue.append(number)
+                self.waited[number] = self.served[number] = 0
+            elif not self._is_due(number):
+                self.waited[number] += self._keeps_waiting(goal, options, successor)
+
+    def _keeps_waiting(self, goal: Goal, options: Options, successor: int) -> bool:
+        return True
+
+    def _is_due(self, number: int) -> bool:
+        return self.waited[number] >= self.plan.goal_patience
+
+    def _passes(self, demand: Demand) -> int:
+        return self.passes.get(demand[:2], 0)
+
+
+def _counterparts(old: Iterable[Goal], new: Iterable[Goal]) -> dict[int, int]:
+    """Pairs the goals of each objective in their order."""
+    pairs, left = {}, {number: goal.objective for number, goal in enumerate(new)}
+    for before, goal in enumerate(old):
+        mine = goal.objective
+        same = (
             number
-            for number in self.queue
-            if self.courses[number].end.holds(successor)
-            or self.courses[number].end.holds(options.point)
-            or self.stints[number] >= longest_stint(self.courses[number], self.patience)
-        ]
-        self.queue = [number for number in self.queue if number not in ended] + ended
-        for number in ended:
-            self.stints[number] = 0
-        return ended
+            for number, theirs in left.items()
+            if mine is theirs or (mine and theirs and same_objective(mine, theirs))
+        )
+        if (now := next(same, None)) is not None:
+            pairs[before] = now
+            del left[now]
+    return pairs

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from random import Random
 from typing import ClassVar
 
 from symsynth.base.turns import taking_turns
-from symsynth.control.courses import courses_of
+from symsynth.control.executor import Executor, Step, successor_of
+from symsynth.control.goals import Goal
+from symsynth.control.moves import MoveLike, listed
 from symsynth.control.options import COLIVE, Options
-from symsynth.control.pilot import MoveLike, Pilot, Step, listed, successor_of
+from symsynth.control.plans import shielding
 from symsynth.control.schedule import Schedule
 from symsynth.errors import InputError
 from symsynth.model.result import Result
@@ -20,42 +21,52 @@ from symsynth.model.variables import Vertex, VertexLike
 
 Distribution = Mapping[str, float] | Iterable[tuple[MoveLike, float]]
 
-_LEAST_PATIENCE = 20
+
+class _Lenient(Schedule):
+    """Only a move that passes a goal over counts toward its patience."""
+
+    def _keeps_waiting(self, goal: Goal, options: Options, successor: int) -> bool:
+        wanted = goal.successors(options)
+        return bool(wanted) and not wanted.holds(successor)
 
 
 @taking_turns
-class Shield(Pilot):
-    """Made by `Solution.shield`.
+class Shield(Executor):
+    """Stands between another policy and the game, for one play. Made by `Solution.shield`.
 
     A proposal passes unless it is prohibited, is co-live with the allowance spent, or would keep
     a goal waiting too long. A goal that was passed over `patience` times is then followed to its
     end: were the policy free again after one step, it could undo each step as it is made.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..2; even { up: x < 2 -> x' = x + 1; rest: skip; }")
+    >>> shield = symsynth.solve(game, ["G x < 2", "F x == 1"]).shield(patience=2)
+    >>> [shield.step({"x": 0}, "rest").move for _ in range(3)]
+    ['rest', 'rest', 'up']
+    >>> shield.restrict({"x": 1}, {"up": 0.9, "rest": 0.1})
+    [('rest', 1.0)]
     """
 
-    remembered: ClassVar[tuple[str, ...]] = (
-        "_tracker",
-        "_random",
-        "_schedule",
-        "_neglect",
-        "_colive_left",
-    )
+    remembered: ClassVar[tuple[str, ...]] = ("_tracker", "_random", "_schedule", "_colive_left")
 
     def __init__(
         self, result: Result, patience: int | None, allowance: int, seed: int | None
     ) -> None:
         if allowance < 0 or (patience is not None and patience < 1):
             raise InputError("patience must be at least 1, and the allowance at least 0")
+        super().__init__(result)
         self._patience, self._allowance, self._random = patience, allowance, Random(seed)
         self._settings = patience, allowance, seed
-        super().__init__(result)
+        self._schedule = _Lenient(shielding(result, patience))
+        self._restart()
 
     def _restart(self) -> None:
-        courses = [course for course in courses_of(self._result) if not course.optional]
-        # A policy that tours all goals by itself is never disturbed.
-        tour = max(len(self._result.template.groups), sum(course.moves for course in courses))
-        self._schedule = Schedule(courses, self._patience or _LEAST_PATIENCE + 2 * tour)
-        self._neglect = Counter[int]()
-        self._colive_left = self._allowance
+        """For a new play."""
+        self._tracker.restart()
+        self._schedule, self._colive_left = _Lenient(self._schedule.plan), self._allowance
+
+    def _adopt(self, result: Result) -> None:
+        self._schedule = self._schedule.under(shielding(result, self._patience))
 
     def choose(
         self, vertex: VertexLike, proposal: MoveLike, unavailable: Iterable[MoveLike] = ()
@@ -75,15 +86,14 @@ class Shield(Pilot):
         """Makes a move that is drawn from what `restrict` returns."""
         unavailable = listed(unavailable)
         options = self._options(self._point(vertex), unavailable)
-        followed, permitted = self._permitted(options)
+        leader, permitted = self._permitted(options)
         kept = self._kept(options, permitted, distribution, unavailable)
         if kept:
             proposal, successors, _ = self._random.choices(kept, [each[2] for each in kept])[0]
+            successor = successors.pick()
         else:
-            proposal, successors = None, self._preferred(options, permitted)
-        successor = successors.pick()
-        warning = self._take(options, successor)
-        self._record(options, followed, successor)
+            proposal, successor = None, self._own_choice(options, leader, permitted)
+        warning = self._pass(options, leader, successor)
         step = self._step(options, successor, unavailable)
         notation = options.every.arena.notation
         if isinstance(proposal, str) and not notation.choices.is_helper(successor):
@@ -100,25 +110,22 @@ class Shield(Pilot):
         """
         unavailable = listed(unavailable)
         options = self._options(self._point(vertex), unavailable, asking=True)
-        _, permitted = self._permitted(options)
+        leader, permitted = self._permitted(options)
         kept = self._kept(options, permitted, distribution, unavailable)
         if not kept:
-            own = self._step(options, self._preferred(options, permitted).pick(), unavailable)
+            own = self._step(options, self._own_choice(options, leader, permitted), unavailable)
             return [(own.move or own.successor, 1.0)]
         total = sum(weight for _, _, weight in kept)
         return [(move, weight / total) for move, _, weight in kept]
 
-    def _preferred(self, options: Options, permitted: VertexSet) -> VertexSet:
-        _, leading = self._schedule.lead(options, self._schedule.queue)
-        return permitted & leading or permitted & options.free or permitted
+    def _own_choice(self, options: Options, leader: int | None, permitted: VertexSet) -> int:
+        return self._schedule.best(options, leader, permitted & options.free or permitted)
 
     def _permitted(self, options: Options) -> tuple[int | None, VertexSet]:
-        """The course that must be followed, if any, and the successors that pass."""
-        schedule = self._schedule
-        due = (number for number in schedule.queue if self._neglect[number] >= schedule.patience)
-        followed, successors = schedule.lead(options, due)
-        if successors and not self._result.problem.finished.holds(self._tracker.last or 0):
-            return followed, successors
+        """The goal that must be followed, if any, and the successors that pass."""
+        leader, successors = self._schedule.lead(options)
+        if successors and not self._result.problem.finished.holds(self._tracker.here.point):
+            return leader, successors
         if self._colive_left > 0 or not options.free:
             return None, options.free | options.colive
         return None, options.free
@@ -135,16 +142,13 @@ class Shield(Pilot):
         for move, weight in pairs:
             if not 0 <= weight < math.inf:
                 raise InputError(f"the weight of {move!r:.60} must be finite and not negative")
-            successors = self._successors_by(options, move) & permitted
+            successors = self._moves.successors(options, move) & permitted
             if successors and weight and move not in unavailable:
                 kept.append((move, successors & options.free or successors, float(weight)))
         return kept
 
-    def _record(self, options: Options, followed: int | None, successor: int) -> None:
+    def _pass(self, options: Options, leader: int | None, successor: int) -> str | None:
+        """Records a move, and returns its warning."""
         self._colive_left -= options.status(successor) == COLIVE
-        for number, course in enumerate(self._schedule.courses):
-            if self._neglect[number] < self._schedule.patience:
-                wanted = course.successors(options)
-                self._neglect[number] += bool(wanted) and not wanted.holds(successor)
-        for number in self._schedule.record(options, followed, successor):
-            self._neglect[number] = 0
+        self._schedule.record(options, leader, successor)
+        return self._take(options, successor)

@@ -147,7 +147,7 @@ class _Simulation:
 
     def run(self, controller: Controller, starts: VertexSet, steps: int) -> None:
         result, report, arena = self.result, self.report, self.arena
-        point = controller._tracker.arrive(starts.sample(self.random))
+        point = controller._tracker.arrive(starts.sample(self.random)).point
         (ticking, unread), ticked, sure = map(arena.set, arena.clock), False, False
         for watch in self.watches:
             watch.start()
@@ -158,7 +158,7 @@ class _Simulation:
                 for watch in self.watches:
                     watch.note(point, step, ticked)
                 sure = sure or result.almost_sure.holds(point)
-                if not controller._covers(point):
+                if not controller._covers(controller._tracker.here):
                     report.left_covered_region += 1
                     break
                 if step == steps or result.problem.stuck.holds(point):
@@ -189,4 +189,4 @@ class _Simulation:
             successor = successors.sample(self.random)
         else:
             successor = self.result.problem.game.chance.draw(self.arena, own, self.random)
-        return controller._tracker.move(controller._own(successor))
+        return controller._tracker.move(controller._own(successor)).point

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
-from symsynth.control.courses import Soonest, ToGoal, courses_of
 from symsynth.control.memory import Remembering
 from symsynth.control.options import COLIVE, LIVE, Options
-from symsynth.control.schedule import Schedule, default_patience
+from symsynth.control.plans import PLANS
+from symsynth.control.schedule import Plan, Schedule
 from symsynth.errors import InputError
 from symsynth.model.result import Result
-
-# How much longer `fastest` lets a live group wait, since each detour costs steps.
-_LENIENCE = 1000
 
 
 class Tuning(NamedTuple):
@@ -29,45 +26,35 @@ class Tuning(NamedTuple):
             raise InputError(f"alpha must lie strictly between 0 and 1, not {self.alpha}")
         if not 1 <= self.beta < math.inf:
             raise InputError(f"beta must be at least 1, not {self.beta}")
-        if self.patience is not None and self.patience < 1:
-            raise InputError(f"patience must be at least 1, not {self.patience}")
 
 
 class Strategy(Remembering, ABC):
-    """`pick` is given at least one free or co-live successor."""
-
-    remembered: ClassVar[tuple[str, ...]] = ("random",)
-
-    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
-        self.tuning = tuning
-        self.random = random
-
     @abstractmethod
-    def pick(self, options: Options) -> int: ...
+    def pick(self, options: Options) -> int:
+        """It is given at least one free or co-live successor."""
+
+    def adopt(self, result: Result) -> None:
+        """Goes on under another template."""
 
 
-class Directed(Strategy):
+class Steering(Strategy):
+    """Follows a plan."""
+
     remembered = ("schedule",)
 
-    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
-        super().__init__(result, tuning, random)
-        patience = tuning.patience or default_patience(result.template.chains)
-        self.schedule = self._schedule(result, patience)
-
-    def _schedule(self, result: Result, patience: int) -> Schedule:
-        return Schedule(courses_of(result), patience)
+    def __init__(self, result: Result, planning: Callable[[Result], Plan]) -> None:
+        self._planning, self.schedule = planning, Schedule(planning(result))
 
     def pick(self, options: Options) -> int:
-        followed, successors = self.schedule.lead(options, self.schedule.queue)
-        successor = (successors or options.free or options.colive).pick()
-        self.schedule.record(options, followed, successor)
+        leader, successors = self.schedule.lead(options)
+        successor = self.schedule.best(
+            options, leader, successors or options.free or options.colive
+        )
+        self.schedule.record(options, leader, successor)
         return successor
 
-
-class Fastest(Directed):
-    def _schedule(self, result: Result, patience: int) -> Schedule:
-        courses = [Soonest(result, c) if isinstance(c, ToGoal) else c for c in courses_of(result)]
-        return Schedule(courses, patience, 1 if self.tuning.patience else _LENIENCE)
+    def adopt(self, result: Result) -> None:
+        self.schedule = self.schedule.under(self._planning(result))
 
 
 class RoundRobin(Strategy):
@@ -75,8 +62,7 @@ class RoundRobin(Strategy):
 
     remembered = ("turns",)
 
-    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
-        super().__init__(result, tuning, random)
+    def __init__(self) -> None:
         self.turns: dict[int, int] = {}
 
     def pick(self, options: Options) -> int:
@@ -91,7 +77,9 @@ class Weighted(Strategy):
     """A free edge weighs 1, a live one β, and a co-live one αⁿ after n steps with one on offer."""
 
     remembered = ("random", "offers")
-    offers = 0
+
+    def __init__(self, tuning: Tuning, random: Random) -> None:
+        self.tuning, self.random, self.offers = tuning, random, 0
 
     def pick(self, options: Options) -> int:
         live = options.live
@@ -111,8 +99,8 @@ class Published(Strategy):
 
     remembered = ("random", "changed")
 
-    def __init__(self, result: Result, tuning: Tuning, random: Random) -> None:
-        super().__init__(result, tuning, random)
+    def __init__(self, tuning: Tuning, random: Random) -> None:
+        self.tuning, self.random = tuning, random
         self.changed: dict[int, dict[int, float]] = {}
 
     def pick(self, options: Options) -> int:
@@ -137,10 +125,15 @@ def _draw(random: Random, log_weights: Sequence[float]) -> int:
     return random.choices(range(len(weights)), weights)[0]
 
 
-STRATEGIES: dict[str, type[Strategy]] = {
-    "directed": Directed,
-    "fastest": Fastest,
-    "round-robin": RoundRobin,
-    "weighted": Weighted,
-    "published": Published,
-}
+STRATEGIES = (*PLANS, "round-robin", "weighted", "published")
+
+
+def strategy_for(result: Result, name: str, tuning: Tuning, random: Random) -> Strategy:
+    if name not in STRATEGIES:
+        raise InputError(f"unknown strategy '{name}'; choose from {', '.join(STRATEGIES)}")
+    tuning.check()
+    if name in PLANS:
+        return Steering(result, lambda result: PLANS[name](result, tuning.patience))
+    if name == "round-robin":
+        return RoundRobin()
+    return (Weighted if name == "weighted" else Published)(tuning, random)

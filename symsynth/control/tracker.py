@@ -1,94 +1,131 @@
-"""Follows a play, to know the state of each monitor."""
+"""Follows a play, to know the state of each monitor. The exports repeat this state machine."""
 
 from __future__ import annotations
 
-from copy import copy
+from enum import Enum, auto
+from typing import NamedTuple
 
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN, Arena
+from symsynth.model.objectives import Objective
+from symsynth.model.problem import Problem
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 
 
-class Tracker(Remembering):
-    """It is given points of the game's own arena, and answers with points of the problem's.
+class Phase(Enum):
+    """How the tracker knows where the play is."""
 
-    Whoever observes is taken to report each visit once, until the reports show otherwise. Without
-    such reports it works out what the other players can have done, and where that leaves a
-    monitor's state open, it says so.
+    START = auto()  # It does not: no vertex was given yet.
+    MOVED = auto()  # Our own move led there, and the vertex may still be reported.
+    ARRIVED = auto()  # A move was asked for there.
+    OBSERVED = auto()  # The vertex was reported.
+
+
+class Reports(Enum):
+    """Whoever observes is taken to report each visit once, until the reports show otherwise."""
+
+    NONE = auto()
+    COMPLETE = auto()
+    PARTIAL = auto()
+
+
+class Position(NamedTuple):
+    """`point` has the monitors. `broken` numbers the objectives that the play has violated: their
+    monitors do not remember that, since for the solver a violation is a sink."""
+
+    point: int = 0
+    phase: Phase = Phase.START
+    reports: Reports = Reports.NONE
+    broken: frozenset[int] = frozenset()
+
+
+class Tracker(Remembering):
+    """It is given points of the game's own arena.
+
+    Without complete reports it infers what the other players can have done, and where that leaves
+    a monitor's state open, it says so. `asked` is where the play is if it came to the vertex of
+    the last question.
     """
 
-    remembered = ("last", "asked", "confirmed", "observing", "gaps")
+    remembered = ("here", "asked")
 
     def __init__(self, result: Result) -> None:
         self._watch(result)
-        # Where the play is, with the monitors. After a move of ours, that is yet to be confirmed.
-        self.last: int | None = None
-        # Where it is if a question since then was about a vertex that it came to.
-        self.asked: int | None = None
-        self.confirmed = self.observing = self.gaps = False
+        self.restart()
+
+    def restart(self) -> None:
+        self.here = Position()
+        self.asked: Position | None = None
 
     def _watch(self, result: Result) -> None:
-        self._game, self._arena = result.problem.game.arena, result.problem.watched
-        self._attentive = others_matter(self._arena)
+        problem = self._problem = result.problem
+        self._game, self._arena = problem.game.arena, problem.watched
+        self._others_matter, self._fatal = others_matter(self._arena), fatal(problem)
         self._exact_in = {monitor: result.exact_in(monitor) for monitor in self._arena.monitors}
 
     def follow(self, result: Result) -> None:
-        """A monitor that the new problem has too keeps its state. Any other starts here."""
-        old = self._arena
+        """What the new problem has too keeps its state. Any other monitor starts here."""
+        old = self._problem
         self._watch(result)
-        self.last, self.asked = (
-            None if point is None else self._carried(point, old)
-            for point in (self.last, self.asked)
-        )
+        self.here = self._carried(self.here, old)
+        self.asked = self.asked and self._carried(self.asked, old)
 
-    def _carried(self, point: int, old: Arena) -> int:
-        new, carried = self._arena.space, self._own(point)
+    def _carried(self, position: Position, old: Problem) -> Position:
+        before, new, point = old.watched.space, self._arena.space, self._own(position)
         for monitor in self._arena.monitors:
-            twins = (twin for twin in old.monitors if twin.copied_in(monitor, old.space, new))
+            twins = (twin for twin in old.watched.monitors if twin.copied_in(monitor, before, new))
             if twin := next(twins, None):
-                carried |= old.space.code(twin.cell, point) << new.shift[monitor.cell.name]
-        return carried
+                point |= before.code(twin.cell, position.point) << new.shift[monitor.cell.name]
+        broken = frozenset(
+            number
+            for number, objective in enumerate(self._problem.objectives)
+            if any(same_objective(objective, old.objectives[each]) for each in position.broken)
+        )
+        return position._replace(point=point, broken=broken)
 
     def observe(self, point: int) -> None:
-        self.observing = True
-        self.arrive(point)
+        here = self.here
+        if here.phase is Phase.OBSERVED and self._stays_with_even(point) and self._follows(point):
+            self.move(point)
+        self.here, self.asked = _reporting(self.here), self.asked and _reporting(self.asked)
+        self.here = self._judged(self.arrive(point))._replace(phase=Phase.OBSERVED)
 
-    def arrive(self, point: int) -> int:
-        self.last, in_step = self._located(point)
-        self.asked, self.confirmed, self.gaps = None, True, self.gaps or not in_step
-        return self.last
+    def arrive(self, point: int) -> Position:
+        self.here, self.asked = self._next(point), None
+        return self.here
 
-    def ask(self, point: int) -> int:
+    def ask(self, point: int) -> Position:
         """For a vertex that the play may or may not be at. To a flag it makes a visit."""
         if all(monitor.is_flag for monitor in self._arena.monitors):
             return self.arrive(point)
-        self.asked = self._located(point)[0]
+        self.asked = self._next(point)
         return self.asked
 
-    def move(self, successor: int) -> int:
-        """The play goes on from where it is to a successor, which is a point of the game."""
-        self.last, self.confirmed = self._stepped(successor), False
-        return self.last
+    def move(self, successor: int) -> Position:
+        """The play goes on from where it is to a successor."""
+        self.here, self.asked = self._stepped(self.here, successor), None
+        self.here = self.here._replace(phase=Phase.MOVED)
+        return self.here
 
-    def locate(self, point: int) -> int:
+    def locate(self, point: int) -> Position:
         """Where the play is at this vertex, or would be if it came there next."""
-        if self.last is not None and self.asked is None and self._is_at(point):
-            return self._located(point)[0] if self._follows(point) else self.last
-        return self._located(point)[0]
+        there = self.asked is None and self._is_at(self.here, point) and not self._follows(point)
+        return self.here if there else self._next(point)
 
-    def _located(self, point: int) -> tuple[int, bool]:
-        """Also whether a report of every visit would have this vertex next."""
+    def _next(self, point: int) -> Position:
         if self.asked is None:
-            return self._traced(point)
-        visited = copy(self)
-        visited.last, visited.confirmed = self.asked, True
-        if visited._is_at(point):
-            return self.asked, self.last is None or self._is_at(point) or self._follows(point)
-        readings = [each for each in (self, visited) if each.last is None or each._ways_to(point)]
-        first, *others = (each._traced(point) for each in readings or [self])
-        if any(other[0] != first[0] for other in others):
+            return self._after(self.here, point)
+        if self._is_at(self.asked, point):
+            return self.asked
+        readings = [
+            each
+            for each in (self.here, self.asked)
+            if each.phase is Phase.START or self._walk(each) & self._lifted(point)
+        ]
+        first, *others = (self._after(each, point) for each in readings or [self.here])
+        if any((other.point, other.broken) != (first.point, first.broken) for other in others):
             raise ControlError(
                 f"it is unknown whether the play was at {self._game.show(self._own(self.asked))}, "
                 "which was asked about with no move made there; call observe() with such a vertex "
@@ -96,84 +133,132 @@ class Tracker(Remembering):
             )
         return first
 
-    def _traced(self, point: int) -> tuple[int, bool]:
-        arena, last = self._arena, self.last
-        if last is None or not arena.monitors:
-            return point, True
-        again = self._is_at(point)
-        if again and arena.of(EVEN).holds(last):
-            return last, True
-        if not self._attentive or self._all_final(last):
-            return self._stepped(point), True
-        awaited = again and not self.confirmed
-        in_step = awaited or self._follows(point)
-        if in_step and self.observing and not self.gaps:
-            return last if awaited else self._stepped(point), True
-        return self._settled(point, self._ways_to(point)), in_step
+    def _after(self, last: Position, point: int) -> Position:
+        """The transition function, for the next vertex that the tracker hears of."""
+        arrived = last._replace(phase=Phase.ARRIVED)
+        if last.phase is Phase.START or not self._arena.monitors:
+            return arrived._replace(point=point)
+        if self._stays_with_even(point, last):
+            return arrived
+        if not self._others_matter or self._all_final(last):
+            return self._stepped(arrived, point)
+        awaited = last.phase is Phase.MOVED and self._is_at(last, point)
+        if not awaited and not self._follows(point, last):
+            last = last._replace(reports=Reports.PARTIAL)
+        elif last.reports is Reports.COMPLETE:
+            return arrived if awaited else self._stepped(arrived, point)
+        return self._inferred(last, point)._replace(phase=Phase.ARRIVED)
 
-    def _ways_to(self, point: int) -> VertexSet:
-        """A vertex with all that the monitors can hold when the play comes there unseen."""
-        arena, start = self._arena, self._arena.at(self.last or 0)
-        if self.confirmed:
+    def _stepped(self, last: Position, point: int) -> Position:
+        """The monitors read the last vertex."""
+        arena, space = self._arena, self._arena.space
+        reads = arena.monitors and arena.set(arena.read).holds(last.point)
+        for monitor in arena.monitors:
+            state = space.code(monitor.cell, last.point)
+            if reads:
+                steps = monitor.steps[state].items()
+                state = next(to for to, on in steps if arena.set(on).holds(last.point))
+            point |= state << space.shift[monitor.cell.name]
+        return (self._judged(last) if self._fatal.holds(last.point) else last)._replace(point=point)
+
+    def _inferred(self, last: Position, point: int) -> Position:
+        """The one possible state of each monitor. Where any will do, the bits that all have."""
+        arena, there, walk = self._arena, self._lifted(point), self._walk(last)
+        possible, found = walk & there, self._stepped(last, point)
+        unknown, breaches = list(arena.monitors), walk & self._fatal - arena.of(EVEN)
+        if breaches and until_even(arena, arena.after(breaches)) & there:
+            if not found.broken and self._walk(last, self._fatal) & there:
+                raise self._unseen(point, "whether an objective was violated")
+            aims = enumerate(self._problem.aims)
+            violated = {number for number, aim in aims if aim.unsafe & breaches}
+            found = found._replace(broken=found.broken | violated)
+        if possible:
+            found = found._replace(point=possible.pick())
+            if possible == arena.at(found.point):
+                return found
+            sets = {bit: arena.set(arena.manager.var(bit)) for bit in arena.monitor_bits}
+            varying = {bit for bit, own in sets.items() if possible & own and possible - own}
+            found = found._replace(
+                point=found.point & ~sum(map(arena.space.masks.__getitem__, varying))
+            )
+            unknown = [monitor for monitor in unknown if varying.intersection(monitor.cell.bits)]
+        needed = next((m for m in unknown if self._exact_in[m].holds(found.point)), None)
+        if needed is None:
+            return found
+        if found.broken:
+            # A lost play needs no states. But no swap may trust them either.
+            return found._replace(broken=frozenset(range(len(self._problem.aims))))
+        if possible:
+            raise self._unseen(point, f"the state of {needed.name}")
+        raise ControlError(
+            f"the play cannot have come from {self._game.show(self._own(last))} to "
+            f"{self._game.show(point)}, so the state of {needed.name} is unknown; a new play "
+            "needs a new controller"
+        )
+
+    def _unseen(self, point: int, what: str) -> ControlError:
+        return ControlError(
+            f"at {self._game.show(point)} {what} depends on vertices that were passed unseen; "
+            "call observe() with every vertex of the play"
+        )
+
+    def _judged(self, position: Position) -> Position:
+        aims = enumerate(self._problem.aims)
+        violated = {number for number, aim in aims if aim.unsafe.holds(position.point)}
+        return position._replace(broken=position.broken | violated)
+
+    def _walk(self, last: Position, ends: VertexSet | None = None) -> VertexSet:
+        """All that the play can come to unseen. Even may have moved without asking."""
+        arena, start = self._arena, self._arena.at(last.point)
+        if last.phase is not Phase.MOVED:
             start |= arena.after(start & arena.of(EVEN))
-        return until_even(arena, start) & self._game.at(point).lifted(arena)
+        return until_even(arena, start, ends)
 
-    def _own(self, point: int) -> int:
-        return self._game.space.own(point)
-
-    def _is_at(self, point: int) -> bool:
-        return self.last is not None and self._own(self.last) == point
-
-    def _follows(self, point: int) -> bool:
-        """Nobody has to report the helper of a choice."""
-        game, last = self._game, self._own(self.last or 0)
-        if not self.confirmed and not game.choices.is_helper(last):
+    def _follows(self, point: int, last: Position | None = None) -> bool:
+        """Whether complete reports can have this vertex next. They leave out helpers."""
+        game, own = self._game, self._own(last := last or self.here)
+        if last.phase is Phase.MOVED and not game.choices.is_helper(own):
             return False
-        successors = game.successors(last)
+        successors = game.successors(own)
         return successors.holds(point) or game.outcomes(successors).holds(point)
 
-    def _all_final(self, last: int) -> bool:
+    def _stays_with_even(self, point: int, last: Position | None = None) -> bool:
+        return self._is_at(last or self.here, point) and self._game.of(EVEN).holds(point)
+
+    def _all_final(self, last: Position) -> bool:
         code = self._arena.space.code
-        return all(m.is_flag and code(m.cell, last) for m in self._arena.monitors)
+        return all(m.is_flag and code(m.cell, last.point) for m in self._arena.monitors)
 
-    def _stepped(self, point: int) -> int:
-        arena, last = self._arena, self.last
-        assert last is not None
-        space, reads = arena.space, arena.monitors and arena.set(arena.read).holds(last)
-        for monitor in arena.monitors:
-            state = space.code(monitor.cell, last)
-            if reads:
-                state = next(
-                    to for to, on in monitor.steps[state].items() if arena.set(on).holds(last)
-                )
-            point |= state << space.shift[monitor.cell.name]
-        return point
+    def _is_at(self, position: Position, point: int) -> bool:
+        return position.phase is not Phase.START and self._own(position) == point
 
-    def _settled(self, point: int, possible: VertexSet) -> int:
-        """The one possible state of each monitor. Where any will do, the bits that all have."""
-        space, game, unknown = self._arena.space, self._game, list(self._arena.monitors)
-        located = possible.pick() if possible else self._stepped(point)
-        if possible == self._arena.at(located):
-            return located
-        if possible:
-            sets = {
-                bit: self._arena.set(space.manager.var(bit)) for bit in self._arena.monitor_bits
-            }
-            varying = {bit for bit, own in sets.items() if possible & own and possible - own}
-            located &= ~sum(space.masks[bit] for bit in varying)
-            unknown = [monitor for monitor in unknown if varying.intersection(monitor.cell.bits)]
-        for monitor in unknown:
-            if self._exact_in[monitor].holds(located):
-                assert self.last is not None
-                raise ControlError(
-                    f"at {game.show(point)} the state of {monitor.name} depends on vertices that "
-                    "were passed unseen; call observe() with every vertex of the play"
-                    if possible
-                    else f"the play cannot have come from {game.show(self._own(self.last))} "
-                    f"to {game.show(point)}, so the state of {monitor.name} is unknown; a new "
-                    "play needs a new controller"
-                )
-        return located
+    def _own(self, position: Position) -> int:
+        return self._game.space.own(position.point)
+
+    def _lifted(self, point: int) -> VertexSet:
+        return self._game.at(point).lifted(self._arena)
+
+
+def _reporting(position: Position) -> Position:
+    silent = position.reports is Reports.NONE
+    return position._replace(reports=Reports.COMPLETE) if silent else position
+
+
+def same_objective(one: Objective, other: Objective) -> bool:
+    """The diagrams of two copies of a game cannot be compared, so there formulas go by text."""
+    apart = one.target.arena.space is not other.target.arena.space
+    return one.text == other.text if apart and one.translation else one.same_as(other)
+
+
+def fatal(problem: Problem) -> VertexSet:
+    """Where an objective with monitors is violated. Past there, their states mean nothing.
+
+    A plain `G` counts as violated only by `observe`, so that a controller without monitors can be
+    asked about vertices in any order.
+    """
+    arena, aims = problem.watched, problem.aims
+    timed = (a for a in aims if a.objective.translation and a.objective.translation.monitors)
+    return arena.set(arena.manager.any(aim.unsafe.bdd for aim in timed))
 
 
 def others_matter(arena: Arena) -> bool:
@@ -185,9 +270,10 @@ def others_matter(arena: Arena) -> bool:
     )
 
 
-def until_even(arena: Arena, start: VertexSet) -> VertexSet:
-    """All that the play can come to before Even moves again."""
+def until_even(arena: Arena, start: VertexSet, ends: VertexSet | None = None) -> VertexSet:
+    """All that the play can come to before Even moves again, without going on from `ends`."""
+    ends = arena.of(EVEN) | ends if ends else arena.of(EVEN)
     reached = fresh = start
-    while fresh := arena.after(fresh - arena.of(EVEN)) - reached:
+    while fresh := arena.after(fresh - ends) - reached:
         reached |= fresh
     return reached

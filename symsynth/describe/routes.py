@@ -5,10 +5,12 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from symsynth.bdd import Function
-from symsynth.model.arena import ODD, RANDOM, Arena, Owner
+from symsynth.control.distances import backward_layers
+from symsynth.model.arena import ODD, RANDOM, Arena
 from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
@@ -39,25 +41,19 @@ class _Layers:
     """What can reach a set in so many steps, inside a region. They grow when they are needed."""
 
     def __init__(self, arena: Arena, goal: VertexSet, region: VertexSet) -> None:
-        self._arena, self._region = arena, region
-        self.layers, self._complete = [goal & region], False
-
-    def _grow(self) -> None:
-        last = self.layers[-1]
-        for owner in Owner:
-            last |= self._arena.some(owner, self.layers[-1]) & self._region
-        self._complete = last == self.layers[-1] or len(self.layers) > _LONGEST_ROUTE
-        self.layers.append(last)
+        search = backward_layers(arena, goal & region, region, cooperative=True)
+        self._more = (known for _, known in islice(search, _LONGEST_ROUTE + 1))
+        self.layers = [next(self._more, arena.nothing)]
 
     def depth(self, vertices: VertexSet) -> int | None:
         """That of the nearest one."""
-        while not (self._complete or self.layers[-1] & vertices):
-            self._grow()
+        while not self.layers[-1] & vertices and (known := next(self._more, None)):
+            self.layers.append(known)
         depth = bisect_left(self.layers, True, key=lambda layer: bool(layer & vertices))
         return depth if depth < len(self.layers) else None
 
     def everything(self) -> VertexSet:
-        self.depth(self._arena.nothing)
+        self.layers += self._more
         return self.layers[-1]
 
 

@@ -85,10 +85,13 @@ def c_source(tables: Tables) -> str:
             _access(field, member, len(places), "{value} = ({type})ss_get(bits, {at}, {low});")
         )
         places += [place for element in field.bits for place in element]
+    constants += [
+        f"enum {{ {names.new(name, 'SYMSYNTH_MOVE_')} = {number} }};"
+        for number, (name, _) in enumerate(tables.names)
+    ]
     moves = []
-    for number, (name, relation, changed, detail) in enumerate(tables.moves):
-        constants.append(f"enum {{ {names.new(name, 'SYMSYNTH_MOVE_')} = {number} }};")
-        moves.append((_string(name), relation, len(places), len(changed), int(detail)))
+    for name, relation, changed in tables.moves:
+        moves.append((name, relation, len(places), len(changed)))
         places += changed
     if not tables.fields:
         members, decode = (
@@ -104,21 +107,23 @@ def c_source(tables: Tables) -> str:
         fields="\n".join(members),
         constants="\n".join(constants),
         chain_count=len(tables.chains) - 1,
-        course_count=len(tables.courses),
+        goal_count=len(tables.goals) - 1,
         group_count=len(tables.groups),
         monitor_count=len(tables.monitors),
         doubt_count=len(tables.doubts),
         choice_count=len(tables.choice_bits),
+        name_count=len(tables.names),
         move_count=len(moves),
         node_type="uint16_t" if max(tables.nodes, default=0) < 1 << 16 else "int32_t",
         nodes=_rows(list(zip(numbers, numbers, numbers, strict=True))),
         groups=_rows([*tables.groups, (0, 0, 0)]),
         chains=_rows([*tables.chains, 0], 16),
-        courses=_rows([*tables.courses, (0, 0, 0, 0, 0)]),
+        goals=_rows(tables.goals),
         monitors=_rows([*tables.monitors, (0, 0, 0)]),
         doubts=_rows([*tables.doubts, (0, 0)]),
         places=_rows([*places, 0], 24),
-        moves=_rows([*moves, ('""', 0, 0, 0, 0)], 1),
+        names=_rows([(_string(name), int(detail)) for name, detail in (*tables.names, ("", 0))], 1),
+        moves=_rows([*moves, (0, 0, 0, 0)]),
         encode="\n".join(encode),
         decode="\n".join(decode),
     )

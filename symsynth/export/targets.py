@@ -14,7 +14,13 @@ REDUCTIONS = ("pgsolver", "sol")
 TARGETS = (*CONTROLLERS, *REDUCTIONS, "dot")
 
 
-def export(result: Result, target: str, path: files.StrPath) -> None:
+def export(
+    result: Result,
+    target: str,
+    path: files.StrPath,
+    strategy: str = "directed",
+    patience: int | None = None,
+) -> None:
     if target not in TARGETS:
         raise InputError(f"cannot export to '{target}'; choose from {', '.join(TARGETS)}")
     if target in REDUCTIONS:
@@ -29,13 +35,17 @@ def export(result: Result, target: str, path: files.StrPath) -> None:
                 path, dot_source(arena, whole_game(arena, limits.DOT_VERTICES), result)
             )
             return
+        from symsynth.control.plans import PLANS
         from symsynth.export.c_source import c_source
         from symsynth.export.python_source import python_source
         from symsynth.export.tables import controller_tables
 
-        files.write_text(
-            path, (c_source if target == "c" else python_source)(controller_tables(result))
-        )
+        if strategy not in PLANS:
+            raise InputError(
+                f"cannot export the strategy '{strategy}'; choose from {', '.join(PLANS)}"
+            )
+        tables = controller_tables(result, PLANS[strategy](result, patience))
+        files.write_text(path, (c_source if target == "c" else python_source)(tables))
 
 
 def export_reduction(problem: Problem, positive: bool, target: str, path: files.StrPath) -> None:

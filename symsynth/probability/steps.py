@@ -10,7 +10,7 @@ from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Mask
 from symsynth.analysis.explicit.regions import direct
 from symsynth.base import progress
 from symsynth.model.result import Result
-from symsynth.model.sets import VertexSet
+from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.probability.graphs import Floats, Graph
 from symsynth.probability.listing import Listed
 from symsynth.probability.policies import Policies
@@ -39,6 +39,21 @@ class Steps:
         if self._listed:
             with progress.phase("computing expected steps"):
                 self._steps = _least_steps(self._listed.graph, self._listed.mask(arena.states))
+
+    @property
+    def cheapest_edges(self) -> EdgeSet:
+        """Even's edges that attain it, wherever it is finite."""
+        if not self._listed:
+            return self._counted.arena.no_edges
+        graph = self._listed.graph
+        offers, least = (
+            np.append(self._steps, [np.inf, 0])[graph.targets],
+            np.full(graph.size, np.inf),
+        )
+        np.minimum.at(least, graph.sources, offers)
+        return self._listed.even_edges(
+            np.isfinite(offers) & (offers <= least[graph.sources] * (1 + 1e-12))
+        )
 
     def at(self, point: int) -> float:
         """Infinite where Even cannot make sure of getting there."""

@@ -26,16 +26,14 @@ def solved_games(count, label, without_reach=False):
 def memory(controller):
     strategy = controller._strategy
     return (
-        strategy.schedule.memory()
+        repr(strategy.schedule.recall())
         if hasattr(strategy, "schedule")
         else frozenset(strategy.turns.items())
     )
 
 
 def twin(controller):
-    other = copy.copy(controller)
-    other._strategy = copy.deepcopy(controller._strategy)
-    return other
+    return copy.deepcopy(controller)
 
 
 def product_with_memory(listed, start, controller):

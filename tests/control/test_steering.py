@@ -1,13 +1,15 @@
 """How soon controllers get to their goals."""
 
+from itertools import pairwise
 from random import Random
 
 import pytest
 
 import symsynth
-from symsynth.control import courses
+from symsynth.control import goals
 from tests.support import lakes
 from tests.support.data import SPECS
+from tests.support.exported import python_controller
 from tests.support.games import seeds
 from tests.support.plays import play, random_arena, round_trips
 
@@ -117,11 +119,11 @@ def test_a_game_too_large_to_list():
 
 
 def test_past_its_budget_a_controller_follows_the_chains(monkeypatch):
-    monkeypatch.setattr(courses, "STEERING_NODES", 6000)
+    monkeypatch.setattr(goals, "STEERING_NODES", 6000)
     solution = symsynth.solve(symsynth.load(SPECS / "patrol.game"))
     controller = solution.controller()
-    assert [type(c).__name__ for c in controller._strategy.schedule.courses].count(
-        "AlongChain"
+    assert [type(c).__name__ for c in controller._strategy.schedule.plan.goals].count(
+        "ChainGoal"
     ) == 2
     start = {"turn": "robot", "x": 0, "y": 0, "u": 7, "v": 7}
     assert round_trips(play(solution.game, start, controller.choose, 900), 8) >= 5
@@ -139,3 +141,36 @@ def test_steering_on_random_games_with_choices():
                 assert next(iter(report.objectives.values())).reached and not report.colive_uses
             played += 1
     assert played > 8
+
+
+CARTS = """const N = 2;
+const MAP = ["#############",
+             "#a..#####..B#",
+             "#...........#",
+             "#b..##.##..A#",
+             "#############"];
+var t: 0..N-1; var x[N]: 1..11; var y[N]: 1..3;
+init t == 0 & forall(i in 0..N-1: MAP[y[i]][x[i]] == "ab"[i]);
+even then t' = (t + 1) % N {
+  for i in 0..N-1 { for (dx, dy) in [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)] {
+    go: t == i & MAP[y[i] + dy][x[i] + dx] != "#" ->
+      random { ok @ 0.9: x[i]' = x[i] + dx & y[i]' = y[i] + dy; stall @ 0.1: skip; }
+  } }
+}
+objective apart = G forall(i in 0..N-1: forall(j in 0..i-1: (x[i], y[i]) != (x[j], y[j])));
+for i in 0..N-1 {
+  objective fetch = GF MAP[y[i]][x[i]] == "AB"[i];
+  objective bring = GF MAP[y[i]][x[i]] == "ab"[i];
+}"""
+
+
+def test_two_carts_work_at_once(tmp_path):
+    trips = []
+    for carts in (1, 2):
+        solution, trace = symsynth.solve(symsynth.parse(CARTS, {"N": carts})), []
+        solution.simulate(steps=200 * carts, seed=1, trace=trace.append)
+        ends = [[v["x"][i] for v in trace if v["x"][i] in (1, 11)] for i in range(carts)]
+        trips.append(sum(here != there for own in ends for here, there in pairwise(own)))
+    assert trips[1] >= 1.6 * trips[0] > 20
+    exported, own = python_controller(solution, tmp_path), solution.controller()
+    assert all(exported.choose(vertex) == own.choose(vertex) for vertex in trace)

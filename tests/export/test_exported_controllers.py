@@ -184,3 +184,47 @@ def test_the_python_controller_needs_the_standard_library_alone(cli, tmp_path):
         check=True,
     )
     assert done.stdout == "{'place': 'door'}\n"
+
+
+@needs_cc
+def test_a_name_is_one_move(tmp_path):
+    game = symsynth.parse(
+        """var v: 0..2;
+        even {
+          go: v == 0 -> v' = 1;
+          go: v == 1 -> random { ahead: v' = 2; back: v' = 0; }
+          stay: v == 2 -> skip;
+        }"""
+    )
+    exported = CController(symsynth.solve(game, "F v == 2"), tmp_path)
+    assert list(exported.moves) == ["go", "stay", ""]
+    for v in range(3):
+        assert exported.allows({"v": v}, "go") == (v < 2)
+        exported.choose({"v": v})
+        assert exported.took("go") == (v < 2) != exported.took("stay")
+
+
+def test_a_broken_move_is_neither_named_nor_allowed(export):
+    game = symsynth.parse("var v: 0..2; even { main: v' = (v + 1) % 3; backup: v' = (v + 1) % 3; }")
+    solution = symsynth.solve(game, "GF v == 1").without("main when v < 2")
+    exported, shield = export(solution), solution.shield()
+    for v, move in enumerate(["backup", "backup", "main"]):
+        assert exported.allows({"v": v}, "main") == (v == 2) and exported.allows({"v": v}, "backup")
+        exported.choose({"v": v})
+        step = shield.step({"v": v}, "main")
+        assert exported.move == step.move == move and step.overruled == (v < 2)
+    assert not export(solution.without("main")).allows({"v": 2}, "main")
+
+
+def test_allows_on_a_prism_model(tmp_path):
+    game = symsynth.load(SPECS / "rover.prism", coalition="rover")
+    solution = symsynth.solve(game, ['G !"caught"', 'GF "base"'])
+    exported, own, answers = python_controller(solution, tmp_path), solution.controller(), set()
+    for vertex in list(game.even)[::3]:
+        allowed = {step.move for step in own.moves(vertex)} if own.covers(vertex) else set()
+        for label in (successor["@choice"] for successor in game.successors(vertex)):
+            assert exported.allows(vertex, label) == (label in allowed)
+            answers.add(label in allowed)
+    assert answers == {False, True}
+    with pytest.raises(ValueError, match="no move 'fly'"):
+        exported.allows(vertex, "fly")

@@ -13,18 +13,18 @@ C_FLAGS = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 _TYPES = {"uint8_t": ctypes.c_uint8, "int32_t": ctypes.c_int32, "int64_t": ctypes.c_int64}
 
 
-def python_controller(solution, folder):
-    solution.export(folder / "controller.py", "python")
+def python_controller(solution, folder, **how):
+    solution.export(folder / "controller.py", "python", **how)
     return runpy.run_path(folder / "controller.py")["Controller"](seed=1)
 
 
 class CController:
     """Behind the interface of the Python one."""
 
-    def __init__(self, solution, folder, optimization="-O0"):
+    def __init__(self, solution, folder, optimization="-O0", **how):
         # A library is loaded once for each name.
         source = folder / f"controller{len(list(folder.iterdir()))}.c"
-        solution.export(source, "c")
+        solution.export(source, "c", **how)
         built = source.with_suffix(".so")
         subprocess.run(
             ["cc", *C_FLAGS, optimization, "-shared", "-fPIC", source, "-o", built], check=True
@@ -44,6 +44,10 @@ class CController:
             (variables[n], member)
             for n, (member, _) in zip(solution.game.variables, fields, strict=True)
         ]
+        self.moves = {
+            name: number
+            for number, name in enumerate(re.findall(r'^\{"(.*)",[01]\}', source.read_text(), re.M))
+        }
         self.restart()
 
     def restart(self):
@@ -60,6 +64,13 @@ class CController:
 
     def observe(self, vertex):
         _check(self.library.symsynth_observe(self.state, ctypes.byref(self._packed(vertex))))
+
+    def allows(self, vertex, move):
+        packed = ctypes.byref(self._packed(vertex))
+        return bool(self.library.symsynth_allows(self.state, packed, self.moves[move]))
+
+    def took(self, move):
+        return bool(self.library.symsynth_took(self.state, self.moves[move]))
 
     def choose(self, vertex):
         def value(raw, variable):
