@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock
 
+from symsynth.errors import LimitError
+
 FILE_BYTES = 1 << 29
 SPEC_CHARACTERS = 20_000_000
 NESTING = 1_000
@@ -57,11 +59,18 @@ _counting = Lock()
 
 @contextmanager
 def deep_recursion() -> Iterator[None]:
+    """Makes room for walks as deep as `NESTING`, and refuses those that Python cannot follow.
+
+    From 3.12 on, Python has a second limit, which cannot be raised, for calls that pass through C.
+    """
     with _counting:
         _limits_before.append(sys.getrecursionlimit())
         sys.setrecursionlimit(max(_limits_before[-1], _FRAMES))
     try:
         yield
+    except RecursionError:
+        version = sys.version.split()[0]
+        raise LimitError(f"the input is nested too deeply for Python {version}") from None
     finally:
         with _counting:
             before = _limits_before.pop()

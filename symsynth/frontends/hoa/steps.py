@@ -129,7 +129,7 @@ class _Labels:
             raise type(error)(error.message, self._hoa.source.place(offset)) from None
 
     def _evaluated(self, label: Node) -> Function:
-        manager, operands = self._manager, map(self._evaluated, label.args)
+        manager, operands = self._manager, [self._evaluated(arg) for arg in label.args]
         match label.op:
             case "number":
                 return self._meanings[below(label, "proposition", len(self._meanings))]
@@ -140,5 +140,5 @@ class _Labels:
             case "literal":
                 return manager.constant(label.value)
             case "not":
-                return ~next(operands)
+                return ~operands[0]
         return manager.all(operands) if label.op == "and" else manager.any(operands)
