@@ -43,7 +43,7 @@ class Answered(Figures):
 
 def bounds_at(values: Values, vertex: SetLike) -> Bounds:
     if vertex is not None:
-        return values.at(one_vertex(values.problem.game, vertex, "the vertex"))
+        return values.at(one_vertex(values.problem.game, vertex))
     if least := least_at_start(values):
         return least
     raise InputError("the game has no initial vertices; say which vertex is meant")

@@ -203,7 +203,7 @@ class Game:
 
     def vertex(self, vertex: SetLike) -> Vertex:
         """The one vertex that an expression singles out."""
-        return self._model.arena.vertex(one_vertex(self._model, vertex, "--at"))
+        return self._model.arena.vertex(one_vertex(self._model, vertex))
 
     def with_objectives(self, objectives: Objectives | None) -> Game:
         """The same game, with these as the objectives that are meant where none are given."""

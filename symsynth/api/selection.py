@@ -10,6 +10,7 @@ from functools import reduce
 from operator import or_
 from typing import Any, TypeVar
 
+from symsynth.base.caller import worded
 from symsynth.bdd.bulk import from_points
 from symsynth.bdd.manager import fold
 from symsynth.errors import InputError, did_you_mean
@@ -65,8 +66,10 @@ def _as_expression(text: str) -> str:
     return " & ".join(f"{name} = {value}" for name, value in re.findall(_VALUE, plain))
 
 
-def one_vertex(game: GameModel, given: SetLike, origin: str) -> int:
-    arena, vertices = game.arena, vertex_set(game, given, origin)
+def one_vertex(game: GameModel, given: SetLike, argument: str = "vertex") -> int:
+    """`argument` is what the API calls it."""
+    arena, origin = game.arena, worded(f"the argument '{argument}'", "--at")
+    vertices = vertex_set(game, given, worded(f"<{argument}>", origin))
     if not vertices:
         raise InputError(f"no vertex of the game satisfies {origin}{_unreachable(game, given)}")
     point = vertices.pick()
@@ -86,7 +89,8 @@ def _unreachable(game: GameModel, given: SetLike) -> str:
     valuations = arena.altered(owned={EVEN: arena.space.in_range(arena.space.cells)})
     with suppress(InputError):
         if found := vertex_set(replace(game, arena=valuations), given):
-            hint = "\n--all-vertices keeps those" * (arena.notation.syntax == GAME_SYNTAX)
+            option = worded("load(…, all_vertices=True)", "--all-vertices")
+            hint = f"\n{option} keeps those" * (arena.notation.syntax == GAME_SYNTAX)
             return (
                 ": the valuations that do cannot be reached from the initial vertices, such as\n"
                 f"  {arena.show(found.pick())}{hint}"

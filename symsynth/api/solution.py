@@ -13,6 +13,7 @@ from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, faults_of, one_vertex
 from symsynth.api.template import Template, Verdict, verify
 from symsynth.base import files
+from symsynth.base.caller import worded
 from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
 from symsynth.criteria.choosing import changed, criterion_for, joint
@@ -256,7 +257,7 @@ class Solution:
         """Why one vertex, given as a mapping or an expression, is won or lost."""
         from symsynth.describe.explanation import explain
 
-        point = one_vertex(self._result.problem.game, vertex, "--at")
+        point = one_vertex(self._result.problem.game, vertex)
         return explain(self._trusted(), point)
 
     def incompatible_objectives(self, vertices: SetLike = None) -> list[str]:
@@ -358,13 +359,11 @@ class Solution:
         from symsynth.pictures.drawing import draw_graph, draw_map
 
         if grid is None:
-            if where is not None:
-                raise InputError("a condition for a map needs the two variables of its grid")
-            if shade:
-                raise InputError(
-                    "shading by value is for a map, which needs the two variables of its grid"
-                )
-            centre = None if at is None else one_vertex(self._result.problem.game, at, "--at")
+            if where is not None or shade:
+                name = "shade" if shade else "where"
+                given, needed = (worded(f"{each}=", f"--{each}") for each in (name, "grid"))
+                raise InputError(f"{given} is for a map, which needs two variables in {needed}")
+            centre = None if at is None else one_vertex(self._result.problem.game, at, "at")
             draw_graph(self._result, path, centre, radius)
         else:
             vertices = self.game.vertices if where is None else self.game.where(where)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from symsynth.base import progress
+from symsynth.base.caller import command_line
 from symsynth.base.supervision import Watch
 from symsynth.cli.arguments import build_parser
 from symsynth.cli.board import Board
@@ -62,7 +63,7 @@ def execute(args: Namespace) -> int:
     from symsynth.bdd.backends import is_out_of_nodes
     from symsynth.cli import commands
 
-    with warnings.catch_warnings():
+    with command_line(), warnings.catch_warnings():
         warnings.simplefilter("default")
         warnings.simplefilter("ignore", DeprecationWarning)
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from symsynth.base.caller import worded
 from symsynth.control.options import LIVE
 from symsynth.describe.amounts import amount
 from symsynth.describe.clauses import bare
@@ -57,7 +58,10 @@ def first_rules(problem: Problem, template: Template, width: int) -> Iterator[st
             yield from _wrapped(_INDENT + str(line.sentence), width)
     if hidden := list(_hidden(problem, template, kinds)):
         yield from _wrapped(f"{_INDENT}… not shown: {', '.join(hidden)}", width)
-        yield f"{_INDENT}--rules prints all the rules in full; also see --list, --ltl and --save"
+        yield _INDENT + worded(
+            "template.rules() gives all the rules in full",
+            "--rules prints all the rules in full; also see --list, --ltl and --save",
+        )
     elif not any(kinds.values()) and _has_choice(problem, template):
         yield f"{_INDENT}no rules: every move will do"
 

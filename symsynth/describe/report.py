@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from symsynth.base.caller import worded
 from symsynth.describe.amounts import WIDTH, amount, counted, cut, number
 from symsynth.describe.clauses import bare, count_bare
 from symsynth.describe.digest import first_rules
@@ -39,7 +40,8 @@ def describe_game(game: GameModel) -> str:
             f"  {'constants':12}" + ", ".join(f"{n} = {v}" for n, v in game.constants.items())
         )
     lines += [f"  {'objective':12}{objective}" for objective in game.asked.objectives]
-    lines += [f"  {'objectives':12}none; give one with --objective"] * (not game.asked.objectives)
+    how = worded("to solve()", "with --objective")
+    lines += [f"  {'objectives':12}none; give one {how}"] * (not game.asked.objectives)
     return "\n".join([lines[0], *map(cut, lines[1:])])
 
 

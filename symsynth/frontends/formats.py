@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
@@ -41,8 +42,8 @@ def detect(source: Source) -> str:
         return named[0]
     if source.text.lstrip().startswith("{"):
         raise InputError(
-            f"{source.name} is JSON, not a game; a saved solution is read by --reuse "
-            "or Solution.load"
+            f"{source.name} is JSON, not a game; a saved solution is read by "
+            + worded("Solution.load", "--reuse")
         )
     return "prism" if "endmodule" in source.text else "game"
 
@@ -64,7 +65,7 @@ def read_game(source: Source, format: str | None, options: Options) -> GameModel
 
 def _timed(game: GameModel, text: str) -> GameModel:
     arena = game.arena
-    ticking = game.language.vertices(arena, text, "<--tick>")
+    ticking = game.language.vertices(arena, text, worded("<tick>", "<--tick>"))
     tick = arena.manager.simplify(ticking.bdd, arena.vertex_bdd)
     return replace(game, arena=arena.altered(clock=arena.clock._replace(tick=tick)))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
+from symsynth.base.caller import worded
 from symsynth.bdd import Function
 from symsynth.errors import InputError, did_you_mean
 from symsynth.model.arena import EVEN, ODD, Arena
@@ -119,7 +120,9 @@ class GameModel:
 
     def require_coalition(self) -> None:
         if self.players and self.coalition is None:
+            first = next(iter(self.players))
+            how = worded(f"load(…, coalition={first!r})", f"--coalition {first}")
             raise InputError(
                 f"{self.name} is a game of the players {', '.join(self.players)}; say which of "
-                f"them are Even, as in --coalition {next(iter(self.players))}"
+                f"them are Even, as in {how}"
             )

@@ -7,6 +7,7 @@ from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
+from symsynth.base.caller import worded
 from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, Arena
@@ -160,9 +161,8 @@ class Problem:
     def require_objectives(self) -> None:
         if not self.objectives:
             example = self.arena.notation.syntax.example_objective
-            raise InputError(
-                f"{self.game.name} has no objective; give one, as in --objective '{example}'"
-            )
+            how = worded(f"solve(game, {example!r})", f"--objective '{example}'")
+            raise InputError(f"{self.game.name} has no objective; give one, as in {how}")
 
     def carried_over(self, template: Template, other: Problem) -> Template:
         """A template of this problem, on the arena of another for the same game."""

@@ -6,6 +6,7 @@ import os
 from typing import TYPE_CHECKING
 
 from symsynth.base import files, progress
+from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
@@ -48,7 +49,8 @@ def draw_map(
     from symsynth.pictures.grid import draw_grid
 
     if len(grid) != 2 or grid[0] == grid[1]:
-        raise InputError("a grid is two different variables, as in x,y")
+        example = worded('grid=("x", "y")', "--grid x,y")
+        raise InputError(f"a grid is two different variables, as in {example}")
     with progress.phase("drawing"):
         picture = draw_grid(result, grid, where, title, picture_format(path, is_map=True), values)
     with files.writing(path) as file:

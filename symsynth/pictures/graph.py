@@ -10,6 +10,7 @@ from html import escape
 from itertools import islice
 
 from symsynth.base import limits
+from symsynth.base.caller import worded
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, options_at
 from symsynth.describe.steps import has_odds, outcome_of, show_odds
 from symsynth.errors import InputError, LimitError
@@ -44,7 +45,8 @@ def whole_game(arena: Arena, limit: int = limits.DRAWN_VERTICES) -> list[int]:
     if (count := arena.vertices.count()) > limit:
         raise LimitError(
             f"the game has {count:,} vertices, and a graph is drawn of at most {limit:,}; "
-            "draw the neighbourhood of one with --at, or a map with --grid"
+            f"draw the neighbourhood of one with {worded('at=', '--at')}, "
+            f"or a map with {worded('grid=', '--grid')}"
         )
     return sorted(arena.vertices.points())
 

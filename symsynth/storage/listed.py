@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symsynth.base import limits
+from symsynth.base.caller import worded
 from symsynth.bdd.bulk import from_points
 from symsynth.criteria.choosing import criterion_for
 from symsynth.criteria.qualitative import ALMOST_SURE, POSITIVE
@@ -46,7 +47,8 @@ def _check_size(size: int, sets: Iterable[VertexSet | EdgeSet]) -> int:
             raise LimitError(
                 f"the lists would hold at least {size:,} vertices and edges; the limit is "
                 f"{limits.LISTED_ITEMS:,}, with {limits.LISTED_VALUES:,} values in all. "
-                "--save keeps a solution of any size, and --rules prints it"
+                f"{worded('save()', '--save')} keeps a solution of any size, "
+                f"and {worded('template.rules()', '--rules')} prints it"
             )
     return size
 
@@ -76,8 +78,8 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Te
     lists = data.get("explicit") if isinstance(data, Mapping) else None
     if not isinstance(lists, Mapping):
         raise InputError(
-            f"{origin} holds no template: it is neither from --save, nor has it the key "
-            "'explicit' that --json --list writes"
+            f"{origin} holds no template: it is neither from {worded('save()', '--save')}, nor has "
+            f"it the key 'explicit' that {worded('to_json(lists=True)', '--json --list')} writes"
         )
     criteria = {c.name: c for c in (ALMOST_SURE, POSITIVE, criterion_for(optimal=True))}
     if (criterion := data.get("criterion") or ALMOST_SURE.name) not in list(criteria):

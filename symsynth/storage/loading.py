@@ -10,6 +10,7 @@ from operator import index
 from typing import Any
 
 from symsynth.base import limits, progress
+from symsynth.base.caller import worded
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import from_nodes
 from symsynth.criteria.choosing import criterion_for
@@ -42,7 +43,8 @@ def is_saved(document: Any) -> bool:
 
 def load(document: Any, name: str, into: GameModel | Settings) -> Result:
     if not is_saved(document):
-        raise InputError(f"{name} is no saved solution; --save and Solution.save write those")
+        writer = worded("Solution.save", "--save")
+        raise InputError(f"{name} is no saved solution; {writer} writes those")
     version = document.get("version")
     if isinstance(version, int) and version > VERSION:
         raise InputError(

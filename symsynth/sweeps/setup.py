@@ -6,7 +6,7 @@ import hashlib
 import inspect
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from symsynth.api.automata import Automaton
@@ -14,6 +14,7 @@ from symsynth.api.game import Game, parse
 from symsynth.api.properties import Properties
 from symsynth.api.solution import Solution, solve
 from symsynth.base import files
+from symsynth.base.caller import is_command_line
 from symsynth.errors import InputError, did_you_mean
 from symsynth.sweeps.ranges import Constants
 
@@ -50,6 +51,7 @@ class Setup:
     automata: list[Text]
     tables: Constants
     options: dict[str, Any]
+    for_command_line: bool = field(default_factory=is_command_line)
 
     def to_text(self) -> str:
         return json.dumps(asdict(self))

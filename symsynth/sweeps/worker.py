@@ -21,6 +21,7 @@ from symsynth.api.game import Game
 from symsynth.api.losses import faults_json, losing_start
 from symsynth.api.solution import Solution
 from symsynth.base import progress
+from symsynth.base.caller import command_line
 from symsynth.base.supervision import end_with_watcher
 from symsynth.bdd.backends import import_dd_without_networkx, is_out_of_nodes
 from symsynth.errors import InputError, SymsynthError
@@ -167,7 +168,9 @@ def serve() -> None:
     while True:
         goal, case, finds_moves = json.loads(lines.get())
         try:
-            reporter.send("answer", json.dumps(solver.answer(goal, Case(*case), finds_moves)))
+            with command_line(setup.for_command_line):
+                answer = solver.answer(goal, Case(*case), finds_moves)
+            reporter.send("answer", json.dumps(answer))
         except Exception as error:
             kind, message = _failure(error)
             reporter.send(kind, json.dumps(message))

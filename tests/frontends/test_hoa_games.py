@@ -179,7 +179,7 @@ def test_a_game_is_told_by_its_content_and_may_be_compressed(tmp_path):
 
 
 def test_an_automaton_is_no_game():
-    with pytest.raises(InputError, match=r"(?s)no 'controllable-AP:'.*--automaton"):
+    with pytest.raises(InputError, match=r"(?s)no 'controllable-AP:'.*Automaton"):
         symsynth.load(SPECS / "round-trip.hoa")
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from symsynth.base import progress
+from symsynth.base.caller import worded
 from symsynth.base.limits import deep_recursion
 from symsynth.bdd import Function, open_manager
 from symsynth.bdd.bulk import from_points
@@ -48,7 +49,8 @@ def read_hoa_game(source: Source, options: Options) -> GameModel:
     if hoa.header.controllable is None:
         raise InputError(
             f"{source.name} is an automaton and no game, since it has no 'controllable-AP:'\n"
-            "hint: to make it the objective of a game, give it with --automaton"
+            "hint: to make it the objective of a game, give it "
+            + worded("as Automaton(path)", "with --automaton")
         )
     if hoa.header.players:
         raise hoa.header.players.error(

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from symsynth.base import files, json_text, limits
+from symsynth.base.caller import worded
 from symsynth.errors import InputError, Place
 from symsynth.expressions.options import Options, scalar_constant
 from symsynth.expressions.source import Source
@@ -104,9 +105,9 @@ def constant_expression(
         given = _from_text(given, is_text)
     if not isinstance(given, list):
         if default and default.op == "table":
+            hint = worded("give a list", f"write -c {name.value}=@FILE")
             raise name.error(
-                f"'{name.value}' is a table, but it is given {given!r:.60}\nhint: on the command "
-                f"line, write -c {name.value}=@FILE; in Python, give a list"
+                f"'{name.value}' is a table, but it is given {given!r:.60}\nhint: {hint}"
             )
         is_word = isinstance(given, str) and scalar_constant(given) is None
         if not is_text and not (is_word and (given in symbols or not default)):

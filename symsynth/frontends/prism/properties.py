@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.scope import Scope
@@ -78,9 +79,8 @@ class PropertyFile:
                 return entry
         problem = f"has no property '{which}'" if which else f"holds {len(entries)} properties"
         listing = [f"  {entry.number}: {entry!s:.90}" for entry in entries[:_LISTED]]
-        raise InputError(
-            "\n".join([f"{self.name} {problem}; choose one with --property", *listing])
-        )
+        how = worded("by its name or number", "with --property")
+        raise InputError("\n".join([f"{self.name} {problem}; choose one {how}", *listing]))
 
     def query(self, game: GameModel, entry: Entry, options: Options) -> Query:
         """`options` has values for the file's constants. The game never sees those."""
@@ -110,7 +110,8 @@ class PropertyFile:
                 if token.text in scope.definitions:
                     use = Node("name", (), token.text, entry.source, token.start)
                     for name in sorted(scope.used_by(use).intersection(valueless)):
-                        message = f"'{name}' needs a value; give one with -c {name}=VALUE"
+                        how = worded(f"constants={{{name!r}: VALUE}}", f"-c {name}=VALUE")
+                        message = f"'{name}' needs a value; give one with {how}"
                         raise UnsupportedError(message, use.place)
 
 
