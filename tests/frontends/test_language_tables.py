@@ -10,6 +10,7 @@ import pytest
 import symsynth
 from symsynth.base import limits
 from symsynth.frontends.language.constants import read_constant
+from symsynth.model.maps import Axis
 from tests.frontends.test_input import SAVED_AS
 from tests.support.data import SPECS
 from tests.support.games import seeds
@@ -164,7 +165,7 @@ def lake(rows):
 
 def test_a_map_from_python():
     expected = lake(LAKE)
-    assert expected.maps == [(tuple(LAKE), "row", "column")]
+    assert expected.maps == [(tuple(LAKE), Axis("row"), Axis("column"))]
     spelled = [list(row) for row in LAKE]
     for given in (
         tuple(LAKE),
@@ -207,7 +208,7 @@ def test_given_constants(default, given, shown):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ("@lake.map", "in Python, give a list"),
+        ("@lake.map", "give a list"),
         (["SF", "G"], "ragged"),
         ([[1, None]], r"MAP\[0\]\[1\]: expected a number"),
         ([float("nan")], "expected a number"),
@@ -260,7 +261,10 @@ def test_files_that_hold_no_table(name, content, message, tmp_path):
 
 def test_maps_and_terms_are_recorded():
     game = symsynth.load(SPECS / "warehouse.game")
-    assert [each[1:] for each in game._model.maps] == [("y", "x"), ("py", "px")]
+    assert [(str(row), str(column)) for _, row, column in game._model.maps] == [
+        ("y", "x"),
+        ("py", "px"),
+    ]
     game = symsynth.parse(
         "var x: 0..3; const ON = true; define low = x < 2; define twice = 2 * x;"
         "define up = x' = 1; define is(n) = x == n;" + MOVE
