@@ -5,6 +5,7 @@ from tests.support.data import ROOT
 
 LAYERS = [
     "base",
+    "numerics",
     "bdd",
     "plants",
     "model",
@@ -56,12 +57,13 @@ def test_the_checkers_share_no_solving_code():
     used = {tuple(name[1:3]) for place, name in imports() if place[0] == "analysis"}
     assert not any(name[:1] == ("synthesis",) for name in used)
     assert not used & {("model", "operators"), ("model", "growth"), ("model", "paper_operators")}
-    symbolic = {
-        p[2]
-        for p, n in imports()
-        if p[:2] == ("analysis", "explicit") and n[1:2] in (["bdd"], ["model"])
+
+
+def test_the_numerics_know_no_diagrams_and_no_models():
+    used = {
+        name[1] for place, name in imports() if place[0] == "numerics" and name[0] == "symsynth"
     }
-    assert symbolic == {"listing"}
+    assert used == {"base", "errors", "numerics"}
 
 
 def test_no_files_import_each_other_in_a_circle():

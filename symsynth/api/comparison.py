@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symsynth.analysis.explicit import oink, regions
-from symsynth.analysis.explicit.arrays import ArrayGame, Ints, Mask
+from symsynth.analysis.explicit import oink
 from symsynth.analysis.explicit.listing import Listing
-from symsynth.analysis.explicit.zielonka import zielonka
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, problem_for
 from symsynth.base import progress
@@ -19,6 +17,9 @@ from symsynth.base.turns import in_turn
 from symsynth.criteria.qualitative import Qualitative
 from symsynth.errors import InputError, LimitError
 from symsynth.model.variables import Vertex
+from symsynth.numerics.graphs import ArrayGame, Ints, Mask
+from symsynth.numerics.parity import regions
+from symsynth.numerics.parity.zielonka import zielonka
 
 _SHOWN = 5
 

@@ -11,7 +11,8 @@ from typing import Any
 from symsynth.model.problem import Problem
 from symsynth.model.result import Criterion, Figures, Result
 from symsynth.model.template import Template
-from symsynth.probability.bounds import PRECISION, Bounds
+from symsynth.numerics.bounds import PRECISION
+from symsynth.probability.bounds import Bounds
 from symsynth.probability.guarantee import guarantee_of, guarantee_within
 from symsynth.probability.optimal import synthesize_optimal
 from symsynth.probability.optimality import falling_short

@@ -50,9 +50,10 @@ def export(
 
 def export_reduction(problem: Problem, positive: bool, target: str, path: files.StrPath) -> None:
     """The parity game without chance that `compare` solves, or its solution."""
-    from symsynth.analysis.explicit import pgsolver_text, regions
+    from symsynth.analysis.explicit import pgsolver_text
     from symsynth.analysis.explicit.listing import Listing
-    from symsynth.analysis.explicit.zielonka import zielonka
+    from symsynth.numerics.parity import regions
+    from symsynth.numerics.parity.zielonka import zielonka
 
     if target not in REDUCTIONS:
         raise InputError(f"a game is exported to {' or '.join(REDUCTIONS)}, not to '{target}'")

@@ -1,24 +1,64 @@
-"""A step bound over a whole formula needs only that many sweeps, and no monitor."""
+"""A step bound over a whole formula needs only backward induction, and no monitor."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+from symsynth.analysis.explicit import extent
+from symsynth.base import progress
 from symsynth.bdd import Function
+from symsynth.model.arena import EVEN, ODD, Owner
 from symsynth.model.formulas import Formula
+from symsynth.model.game import GameModel
 from symsynth.model.problem import Problem
+from symsynth.model.sets import VertexSet
+from symsynth.probability.bounds import NEVER, SURELY, Bounds
 
 
 class Deadline(NamedTuple):
-    """The play is won on reaching `won`, and lost at any other state outside `pending`.
+    """`player` wins on reaching `won`, and loses at any other state outside `pending`.
 
-    If it is still pending after so many steps, it is won or lost as `survives` says.
+    If the play is still pending after so many steps, she wins or loses as `survives` says.
     """
 
     won: Function
     pending: Function
     steps: int
     survives: bool
+    player: Owner = EVEN
+
+    @property
+    def negated(self) -> Deadline:
+        return self._replace(won=~self.won & ~self.pending, survives=not self.survives)
+
+    @property
+    def of_losing(self) -> Deadline:
+        """The same question, as Odd sees it."""
+        return self.negated._replace(player=ODD)
+
+    def extremes(self, game: GameModel, start: VertexSet) -> tuple[Bounds, Bounds]:
+        """Her least and her greatest chance, over some states."""
+        import numpy as np
+
+        from symsynth.analysis.explicit.model import ExplicitModel
+        from symsynth.numerics.horizon import bounded_chance
+
+        arena = game.arena
+        won = arena.states & arena.set(self.won)
+        pending = arena.vertices & arena.set(arena.choices.with_helpers(self.pending))
+        found = [SURELY] * bool(start & won) + [NEVER] * bool(start - won - pending)
+        if start := start & pending:
+            # What lies further off than the deadline makes no difference.
+            near = extent.needed(arena, start, pending, (1 + bool(arena.choices)) * self.steps)
+            model = ExplicitModel(arena, game.chance, near, won)
+            seen = model.game.minimized_by(ODD if self.player == EVEN else EVEN)
+            final = np.full(seen.size, float(self.survives))
+            with progress.phase("computing probabilities"):
+                sides = bounded_chance(seen, model.mask(arena.states), self.steps, final)
+            lower, upper = (side[model.mask(start)] for side in sides)
+            found += [Bounds(float(pick(lower)), float(pick(upper))) for pick in (np.min, np.max)]
+        lowers, uppers = zip(*found, strict=True)
+        return Bounds(min(lowers), min(uppers)), Bounds(max(lowers), max(uppers))
 
 
 def deadline_of(problem: Problem) -> Deadline | None:
@@ -32,9 +72,7 @@ def deadline_of(problem: Problem) -> Deadline | None:
 def _deadline(formula: Formula) -> Deadline | None:
     if formula.op == "not":
         inner = _deadline(formula.args[0])
-        return inner and inner._replace(
-            won=~inner.won & ~inner.pending, survives=not inner.survives
-        )
+        return inner and inner.negated
     low, high = formula.window
     atoms = [arg.holds for arg in formula.args if arg.holds is not None]
     if formula.op not in tuple("FGUWR") or len(atoms) < len(formula.args):

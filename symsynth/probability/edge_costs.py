@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from symsynth.analysis.explicit.model import Words, bit_reader
 from symsynth.bdd.lookup import Ints, compacted, read_numbers
 from symsynth.errors import LimitError
 from symsynth.model.costs import Exact
 from symsynth.model.step_costs import StepCosts
-
-Words = NDArray[np.uint64]
 
 # A cost that is not 0 lies within this factor of 1 in size, to leave room for sums and products.
 EXTREME_COST = 10**100
@@ -25,15 +24,7 @@ def edge_costs(
     and 0 is exact. That takes an addition for each distinct pair of numbers, not for each edge.
     """
     space, manager = costs.arena.space, costs.arena.manager
-    columns = {bit: (sources, source_of, at) for at, bit in enumerate(space.bits)}
-    columns |= {space.twin[bit]: (targets, target_of, at) for at, bit in enumerate(space.bits)}
-
-    def value_of(bit: str, edges: Ints) -> NDArray[np.uint8]:
-        words, row_of, at = columns[bit]
-        return (words[:, at // 64] >> np.uint64(at % 64) & np.uint64(1)).astype(np.uint8)[
-            row_of[edges]
-        ]
-
+    columns, value_of = space.edge_masks, bit_reader(space, sources, targets, source_of, target_of)
     ending = space.to_next(costs.arena.choices.none)
     steps, _, _ = read_numbers(manager, ending, (), columns, np.arange(len(source_of)), value_of)
     # The sums so far, each with its number, and the number of each edge's.

@@ -10,20 +10,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth.analysis import cycles
+from symsynth.analysis.explicit import extent
 from symsynth.analysis.verifier import bad_components, surely_reaching
 from symsynth.base import progress
-from symsynth.model.arena import EVEN, Arena
+from symsynth.model.arena import EVEN, ODD, Arena, Owner
 from symsynth.model.problem import Problem
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
-from symsynth.probability import extent
-from symsynth.probability.bounds import Effort
+from symsynth.numerics.bounds import Effort
 from symsynth.probability.values import Values
 
 if TYPE_CHECKING:
-    from symsynth.probability.listing import Listed
-    from symsynth.probability.stages import Solved
+    from symsynth.analysis.explicit.model import ExplicitModel
+    from symsynth.numerics.game import Solution, SparseGame
 
 
 class _Losses(NamedTuple):
@@ -89,24 +89,27 @@ class _Guarantee(Values):
         return _Losses(possible, surely_reaching(self._graph, bad, possible))
 
     def _by_listing(self, lost: VertexSet, undecided: VertexSet) -> _Losses:
-        from symsynth.probability.graphs import end_components, ways_to_lose
-        from symsynth.probability.listing import Listed
+        from symsynth.analysis.explicit.model import ExplicitModel
+        from symsynth.numerics.components import end_components
+        from symsynth.numerics.qualitative import almost_sure, attractor
 
         if not undecided:
             return _Losses(lost, lost)
-        listed = Listed(self.arena, self.problem.game.chance, undecided, self._won)
-        bad = self._bad_within(listed.vertex_set(end_components(listed.graph) >= 0))
-        possible, certain = ways_to_lose(listed.graph, listed.mask(bad))
+        model = ExplicitModel(self.arena, self.problem.game.chance, undecided, self._won)
+        game = model.game.left_to(ODD)
+        bad = model.mask(self._bad_within(model.vertex_set(end_components(game) >= 0)))
+        losing = game.entering(bad, game.payoffs == 0) | bad[game.sources]
+        possible, certain = attractor(game, ODD, losing), almost_sure(game, ODD, losing)
         if possible.all() and not certain.any():
-            self._listed = listed
-        return _Losses(lost | listed.vertex_set(possible), lost | listed.vertex_set(certain))
+            self.model = model
+        return _Losses(lost | model.vertex_set(possible), lost | model.vertex_set(certain))
 
-    def _solve(self, listed: Listed, losing: bool) -> Solved:
-        from symsynth.probability import stages
-        from symsynth.probability.graphs import end_components
+    def solve(self, model: ExplicitModel, game: SparseGame, even: Owner) -> Solution:
+        from symsynth.numerics import topological
+        from symsynth.numerics.components import end_components
 
-        graph = listed.graph.left_to_odd()
-        return stages.solve(graph, end_components(graph), losing, self._effort)
+        game = game.left_to(ODD if even == EVEN else EVEN)
+        return topological.solve(game, end_components(game), effort=self._effort)
 
 
 def guarantee_of(problem: Problem, template: Template) -> Values:

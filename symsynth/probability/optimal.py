@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth.base import limits, progress
 from symsynth.errors import LimitError
+from symsynth.model.arena import EVEN
 from symsynth.model.faults import Faults
 from symsynth.model.problem import Problem
 from symsynth.model.result import MEMORY, Criterion, Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
-from symsynth.probability.bounds import PRECISION, Effort
+from symsynth.numerics.bounds import NEGLIGIBLE, PRECISION, Effort
 from symsynth.probability.guarantee import guarantee_within
 from symsynth.probability.values import Values, values_of
 from symsynth.synthesis.conflicts import Covering, cover, forbidden
@@ -25,9 +26,8 @@ from symsynth.synthesis.construct import surely_won
 from symsynth.synthesis.memory import with_memory
 
 if TYPE_CHECKING:
-    from symsynth.analysis.explicit.arrays import Mask
-    from symsynth.probability.graphs import Floats
-    from symsynth.probability.listing import Listed
+    from symsynth.analysis.explicit.model import ExplicitModel
+    from symsynth.numerics.graphs import Floats, Mask
 
 # Above this, the chance of losing tells edges apart more finely. Vertices of equal value must be
 # judged alike, so it is no number that a value is apt to be.
@@ -90,7 +90,7 @@ def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
     return covering
 
 
-def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attempt]:
+def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[_Attempt]:
     """First all edges that may be best are allowed.
 
     But one that loses too little to tell can be taken very often. So next, on the cycles where the
@@ -98,43 +98,46 @@ def _attempts(result: Result, values: Values, listed: Listed) -> Iterator[_Attem
     """
     import numpy as np
 
-    graph, winning, losing = listed.graph, values.solved(False), values.solved(True)
-    best = np.where((winning.upper < _LIKELY)[graph.sources], winning.taken, losing.taken)
-    may_be_best = (winning.upper[graph.targets] >= winning.lower[graph.sources]) & (
-        losing.lower[graph.targets] <= losing.upper[graph.sources]
-    )
+    from symsynth.numerics.components import on_cycles
+
+    game, winning, losing = model.game, values.of_winning.solution, values.of_losing.solution
+    best = np.where((winning.upper < _LIKELY)[game.sources], winning.best, losing.best)
+    may_be_best = game.at_targets(winning.upper) >= winning.lower[game.sources]
+    may_be_best &= game.complement().at_targets(losing.lower) <= losing.upper[game.sources]
     # Values too small for a float are still better than 0.
-    may_be_best &= graph.targets != graph.lost
-    best |= may_be_best & (winning.lower == 0)[graph.sources]
-    best &= graph.targets != graph.lost
+    hopeful = game.at_targets(np.ones(game.size)) > 0
+    may_be_best &= hopeful
+    best = hopeful & (best | may_be_best & (winning.lower == 0)[game.sources])
 
     def attempt(allowed: Mask, effort: Effort) -> _Attempt:
         with progress.phase("building the optimal template"):
-            extended = result._replace(template=_template(result, listed, allowed))
+            extended = result._replace(template=_template(result, model, allowed))
         guarantee = guarantee_within(extended, effort)
         return _Attempt(
-            WithValues(extended, values, guarantee), _shortfalls(values, guarantee, listed)
+            WithValues(extended, values, guarantee), _shortfalls(values, guarantee, model)
         )
 
     yield (first := attempt(may_be_best, Effort.FLATTEN))
-    short = (first.shortfalls > PRECISION / 100)[graph.sources] & graph.on_cycles(may_be_best)
+    short = (first.shortfalls > PRECISION / 100)[game.sources] & on_cycles(
+        game, may_be_best | ~game.edges_of(EVEN)
+    )
     yield attempt(best | may_be_best & ~short, Effort.UTMOST)
     yield attempt(best, Effort.UTMOST)
 
 
-def _template(sure: Result, listed: Listed, allowed: Mask) -> Template:
-    from symsynth.probability.graphs import end_components
+def _template(sure: Result, model: ExplicitModel, allowed: Mask) -> Template:
+    from symsynth.numerics.components import end_components
 
-    problem, graph, template = sure.problem, listed.graph, sure.template
-    worse = listed.even_edges(~allowed)
+    problem, game, template = sure.problem, model.game, sure.template
+    worse = model.even_edges(~allowed)
     prohibited = (
-        template.prohibited | worse | forbidden(problem, listed.vertices, problem.arena.nothing)
+        template.prohibited | worse | forbidden(problem, model.vertices, problem.arena.nothing)
     )
-    template = template._replace(covered=template.covered | listed.vertices, prohibited=prohibited)
-    lingering = end_components(graph.keeping(allowed | ~graph.evens_edges)) >= 0
+    template = template._replace(covered=template.covered | model.vertices, prohibited=prohibited)
+    lingering = end_components(game, allowed | ~game.edges_of(EVEN)) >= 0
     if not lingering.any():
         return template
-    flat = _won_on_leaving(problem, listed.vertex_set(lingering))
+    flat = _won_on_leaving(problem, model.vertex_set(lingering))
     flat = flat.with_faults(Faults(problem.disabled | worse))
     inside = _complete_cover(flat, problem.arena.nothing).template
     return template._replace(
@@ -152,21 +155,18 @@ def _won_on_leaving(problem: Problem, inside: VertexSet) -> Problem:
     return eased
 
 
-def _shortfalls(values: Values, guarantee: Values, listed: Listed) -> Floats:
+def _shortfalls(values: Values, guarantee: Values, model: ExplicitModel) -> Floats:
     """For each vertex, the relative loss under the template that cannot be ruled out."""
     import numpy as np
 
-    from symsynth.probability.graphs import NEGLIGIBLE
-
-    shortfalls = np.where(listed.mask(guarantee.positive), 0, np.inf)
-    if between := listed.vertices & guarantee.positive - guarantee.sure:
-        own, theirs = listed.mask(between), guarantee.listing(between).mask(between)
-        for losing in (False, True):
-            best, promised = values.solved(losing), guarantee.solved(losing)
-            # The bound on the value that a strategy is known to attain.
-            aim = (best.upper if losing else best.lower)[:-2][own]
-            gaps = (
-                promised.upper[:-2][theirs] - aim if losing else aim - promised.lower[:-2][theirs]
-            )
-            shortfalls[own] = np.maximum(shortfalls[own], gaps / (aim + NEGLIGIBLE))
+    shortfalls = np.where(model.mask(guarantee.positive), 0, np.inf)
+    if between := model.vertices & guarantee.positive - guarantee.sure:
+        own, theirs = model.mask(between), guarantee.listing(between).mask(between)
+        # Each against the bound on the value that a strategy is known to attain.
+        winning, losing = values.of_winning.solution.lower, values.of_losing.solution.upper
+        for aim, gap in (
+            (winning[own], winning[own] - guarantee.of_winning.solution.lower[theirs]),
+            (losing[own], guarantee.of_losing.solution.upper[theirs] - losing[own]),
+        ):
+            shortfalls[own] = np.maximum(shortfalls[own], gap / (aim + NEGLIGIBLE))
     return shortfalls

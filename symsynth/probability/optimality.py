@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from symsynth.model.sets import VertexSet
-from symsynth.probability.bounds import PRECISION
+from symsynth.numerics.bounds import PRECISION
 from symsynth.probability.values import Values
 
 
@@ -16,7 +16,7 @@ def falling_short(guarantee: Values, values: Values, among: VertexSet) -> Vertex
         return between
     best, promised = values.listing(between), guarantee.listing(between)
     short = best.mask(between)
-    possible = values.solved(False).lower[:-2][short]
-    reached = guarantee.solved(False).upper[:-2][promised.mask(between)]
+    possible = values.of_winning.solution.lower[short]
+    reached = guarantee.of_winning.solution.upper[promised.mask(between)]
     short[short.copy()] = reached < possible * (1 - PRECISION)
     return best.vertex_set(short)

@@ -10,7 +10,8 @@ from symsynth.analysis.cycles import Graph
 from symsynth.model.arena import EVEN
 from symsynth.model.game import Question
 from symsynth.model.problem import Problem
-from symsynth.probability.bounds import PRECISION, Bounds
+from symsynth.numerics.bounds import PRECISION
+from symsynth.probability.bounds import Bounds
 from symsynth.probability.deadlines import deadline_of
 from symsynth.probability.values import Values, values_of
 
@@ -76,15 +77,18 @@ def _extremes(problem: Problem, values: Values | None, losing: bool) -> Callable
     """The least probability over the initial vertices, or with True the greatest."""
     initial = problem.game.initial
     assert initial
-    if not (values and values.computed) and (deadline := deadline_of(problem)):
-        from symsynth.probability.sweeps import chances
-
-        return chances(problem.game, deadline, initial, losing).__getitem__
+    if not (values and values.solutions) and (deadline := deadline_of(problem)):
+        return (
+            (deadline.of_losing if losing else deadline).extremes(problem.game, initial).__getitem__
+        )
     known = values or values_of(problem)
-    start = known.problem.at_start(initial)
+    start, chances = (
+        known.problem.at_start(initial),
+        known.of_losing if losing else known.of_winning,
+    )
 
     def extreme(greatest: bool) -> Bounds:
-        found = (known.greatest if greatest else known.least)(start, losing)
+        found = (chances.greatest if greatest else chances.least)(start)
         assert found
         return found
 

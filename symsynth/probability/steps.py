@@ -3,77 +3,59 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, Mask
-from symsynth.analysis.explicit.regions import direct
+from symsynth.analysis.explicit.model import ExplicitModel
 from symsynth.base import progress
+from symsynth.model.arena import EVEN
 from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.probability.graphs import Floats, Graph
-from symsynth.probability.listing import Listed
-from symsynth.probability.policies import Policies
+from symsynth.numerics.bounds import Estimate
+from symsynth.numerics.graphs import Floats
+from symsynth.numerics.total import total_cost
 
-# A first choice may take more steps than floats can solve for. Improving it with a leak mends that.
-_LEAK = 1e-9
+
+def _one_per_step(model: ExplicitModel) -> Floats:
+    """A choice with its outcome is one step, which counts at its state."""
+    return model.mask(model.arena.states)[model.game.sources].astype(np.float64)
 
 
 class Steps:
-    """Odd works against it. A choice with its outcome is one step, which counts at its state.
+    """Odd works against it. `costs` may give the edges other lengths, none of them negative.
 
     Where the template wins only with some probability, the count also ends once the play has left
     what it covers.
     """
 
-    def __init__(self, result: Result, goal: VertexSet) -> None:
-        problem, template, arena = result.problem, result.template, result.free_arena
-        self._counted = template.covered - goal
+    def __init__(
+        self,
+        result: Result,
+        goal: VertexSet,
+        costs: Callable[[ExplicitModel], Floats] | None = None,
+    ) -> None:
+        problem, arena = result.problem, result.free_arena
+        self._counted = result.template.covered - goal
         # Past the target of a lone F, the template says nothing and Even may have no edge left.
-        moving = self._counted - problem.achieved
-        self._listed = (
-            Listed(arena, problem.game.chance, moving, arena.vertices - self._counted)
-            if moving
-            else None
-        )
-        if self._listed:
-            with progress.phase("computing expected steps"):
-                self._steps = _least_steps(self._listed.graph, self._listed.mask(arena.states))
+        moving, done = self._counted - problem.achieved, arena.vertices - self._counted
+        self._model = model = ExplicitModel(arena, problem.game.chance, moving, done)
+        with progress.phase("computing expected steps"):
+            game = model.game.with_costs((costs or _one_per_step)(model), (math.inf, 0))
+            self._solution = total_cost(game, EVEN)
 
     @property
     def cheapest_edges(self) -> EdgeSet:
-        """Even's edges that attain it, wherever it is finite."""
-        if not self._listed:
-            return self._counted.arena.no_edges
-        graph = self._listed.graph
-        offers, least = (
-            np.append(self._steps, [np.inf, 0])[graph.targets],
-            np.full(graph.size, np.inf),
-        )
-        np.minimum.at(least, graph.sources, offers)
-        return self._listed.even_edges(
-            np.isfinite(offers) & (offers <= least[graph.sources] * (1 + 1e-12))
-        )
+        """Even's edges that may attain it, wherever it is finite."""
+        finite = np.isfinite(self._solution.lower)[self._model.game.sources]
+        return self._model.even_edges(self._solution.may_be_best & finite)
+
+    def bounds(self, point: int) -> Estimate:
+        """Infinite where Even cannot make sure of getting there."""
+        if self._model.vertices.holds(point):
+            number = self._model.number(point)
+            return Estimate(*(float(side[number]) for side in self._solution[:2]))
+        return Estimate(math.inf, math.inf) if self._counted.holds(point) else Estimate(0.0, 0.0)
 
     def at(self, point: int) -> float:
-        """Infinite where Even cannot make sure of getting there."""
-        if self._listed and self._listed.vertices.holds(point):
-            return float(self._steps[self._listed.number(point)])
-        return math.inf if self._counted.holds(point) else 0.0
-
-
-def _least_steps(graph: Graph, states: Mask) -> Floats:
-    game, arrived = graph.as_game(), np.arange(graph.size + 2) == graph.won
-    finite, moves = direct(game, [(~arrived).astype(np.int64)]), np.full(game.size, -1)
-    game.attractor(finite, arrived, (EVEN, RANDOM), moves)
-    steps, own = np.full(graph.size, np.inf), finite[:-2]
-    if own.any():
-        # Policies has Odd keep the total low, and starts from a choice of his that ends the play.
-        owners = np.array([ODD, EVEN, RANDOM])[graph.owners[own]]
-        edges = np.flatnonzero(finite[graph.sources] & finite[graph.targets])
-        part, edges = graph.renumbered(np.cumsum(own) - 1, owners, edges)
-        first = part.best_edges((moves[graph.sources] == graph.targets)[edges].astype(np.float64))
-        costs = states[graph.sources[edges]].astype(np.float64)
-        Policies(part, first, _LEAK).improve(costs)
-        steps[own] = Policies(part, first).improve(costs)[:-2]
-    return steps
+        return self.bounds(point).value

@@ -3,33 +3,92 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from symsynth.analysis.explicit import extent
 from symsynth.base import progress
-from symsynth.model.arena import Arena
+from symsynth.model.arena import EVEN, ODD, Arena, Owner
 from symsynth.model.problem import Problem
 from symsynth.model.result import PUBLISHED, Result
 from symsynth.model.sets import VertexSet
-from symsynth.probability import extent
 from symsynth.probability.bounds import NEVER, SURELY, Bounds
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
 
 if TYPE_CHECKING:
-    from symsynth.analysis.explicit.arrays import Ints
-    from symsynth.probability.listing import Listed
-    from symsynth.probability.stages import Solved
+    from symsynth.analysis.explicit.model import ExplicitModel
+    from symsynth.numerics.game import Solution, SparseGame
+
+
+class WinningChances:
+    """One player's chance of winning, at the points and sets of a problem.
+
+    Odd's is Even's chance of losing. It is computed itself, and so is as precise when it is tiny.
+    """
+
+    def __init__(self, values: Values, player: Owner) -> None:
+        self._values, self._player = values, player
+        self._if_won, self._if_lost = (SURELY, NEVER) if player == EVEN else (NEVER, SURELY)
+
+    @property
+    def solution(self) -> Solution:
+        """For the latest `listing`."""
+        values, player, model = self._values, self._player, self._values.model
+        assert model
+        if player not in values.solutions:
+            game = model.game if player == EVEN else model.game.complement()
+            with progress.phase("computing probabilities"):
+                values.solutions[player] = values.solve(model, game, player)
+        return values.solutions[player]
+
+    def at(self, point: int) -> Bounds:
+        values, model = self._values, self._values.model
+        if (won := values.sure.holds(point)) or not values.positive.holds(point):
+            return self._if_won if won else self._if_lost
+        if model is None or not model.vertices.holds(point):
+            model = values.listing(values.arena.at(point))
+        number, (lower, upper, _) = model.number(point), self.solution
+        return Bounds(float(lower[number]), float(upper[number]))
+
+    def least(self, vertices: VertexSet) -> Bounds | None:
+        """None if there are no vertices."""
+        return self._extreme(vertices, NEVER)
+
+    def greatest(self, vertices: VertexSet) -> Bounds | None:
+        return self._extreme(vertices, SURELY)
+
+    def _extreme(self, vertices: VertexSet, utmost: Bounds) -> Bounds | None:
+        values, between = self._values, vertices - self._values.sure
+        settled = [self._if_won] * (between != vertices)
+        settled += [self._if_lost] * bool(between and between - values.positive)
+        if utmost in settled or not between or not (between := between & values.positive):
+            return utmost if utmost in settled else next(iter(settled), None)
+        own = values.listing(between).mask(between)
+        sides = self.solution.lower[own], self.solution.upper[own]
+        return Bounds(*(float(side.min() if utmost == NEVER else side.max()) for side in sides))
 
 
 class Values(ABC):
-    """Points and sets are the problem's. With `losing`, the answer is the chance of losing, which
-    is as precise when it is tiny."""
+    """Even's chances. The BDDs say where they are 0 and 1; what lies between is listed."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._listed: Listed | None = None
-        self._solved: dict[bool, Solved] = {}
+        self.model: ExplicitModel | None = None
+        self.solutions: dict[Owner, Solution] = {}
+
+    @property
+    def of_winning(self) -> WinningChances:
+        return WinningChances(self, EVEN)
+
+    @property
+    def of_losing(self) -> WinningChances:
+        return WinningChances(self, ODD)
+
+    def at(self, point: int) -> Bounds:
+        return self.of_winning.at(point)
+
+    def least(self, vertices: VertexSet) -> Bounds | None:
+        return self.of_winning.least(vertices)
 
     @property
     @abstractmethod
@@ -47,63 +106,21 @@ class Values(ABC):
         """Where it is above 0."""
 
     @abstractmethod
-    def _solve(self, listed: Listed, losing: bool) -> Solved: ...
+    def solve(self, model: ExplicitModel, game: SparseGame, even: Owner) -> Solution:
+        """The model's game or its complement, in which the problem's Even is called `even`."""
 
-    @property
-    def computed(self) -> bool:
-        return bool(self._solved)
-
-    def at(self, point: int, losing: bool = False) -> Bounds:
-        if (won := self.sure.holds(point)) or not self.positive.holds(point):
-            return SURELY if won != losing else NEVER
-        listed = self._listed
-        if listed is None or not listed.vertices.holds(point):
-            listed = self.listing(self.arena.at(point))
-        number, (lower, upper, _) = listed.number(point), self.solved(losing)
-        return Bounds(float(lower[number]), float(upper[number]))
-
-    def least(self, vertices: VertexSet, losing: bool = False) -> Bounds | None:
-        """None if there are no vertices."""
-        return self._extreme(vertices, losing, NEVER)
-
-    def greatest(self, vertices: VertexSet, losing: bool = False) -> Bounds | None:
-        return self._extreme(vertices, losing, SURELY)
-
-    def _extreme(self, vertices: VertexSet, losing: bool, utmost: Bounds) -> Bounds | None:
-        settled = set(self._settled(vertices, losing))
-        between = vertices - self.sure
-        if utmost in settled or not between or not (between := between & self.positive):
-            return utmost if utmost in settled else next(iter(settled), None)
-        own = self.listing(between).mask(between)
-        sides = (side[:-2][own] for side in self.solved(losing)[:2])
-        return Bounds(*(float(side.min() if utmost == NEVER else side.max()) for side in sides))
-
-    def _settled(self, vertices: VertexSet, losing: bool) -> Iterator[Bounds]:
-        if vertices & self.sure:
-            yield NEVER if losing else SURELY
-        if vertices - self.sure and vertices - self.positive:
-            yield SURELY if losing else NEVER
-
-    def listing(self, start: VertexSet) -> Listed:
+    def listing(self, start: VertexSet) -> ExplicitModel:
         """It holds these vertices, whose values are in between, and all such that they reach."""
-        from symsynth.probability.listing import Listed
+        from symsynth.analysis.explicit.model import ExplicitModel
 
-        if self._listed is None or not start <= self._listed.vertices:
+        if self.model is None or not start <= self.model.vertices:
             between = self.positive - self.sure
             # Whoever asks twice is likely to ask again.
-            if self._listed is None or not extent.listable(between):
+            if self.model is None or not extent.listable(between):
                 between = extent.needed(self.arena, start, between)
-            self._listed = Listed(self.arena, self.problem.game.chance, between, self.sure)
-            self._solved = {}
-        return self._listed
-
-    def solved(self, losing: bool) -> Solved:
-        """For the latest listing."""
-        assert self._listed
-        if losing not in self._solved:
-            with progress.phase("computing probabilities"):
-                self._solved[losing] = self._solve(self._listed, losing)
-        return self._solved[losing]
+            self.model = ExplicitModel(self.arena, self.problem.game.chance, between, self.sure)
+            self.solutions = {}
+        return self.model
 
 
 class _BestChances(Values):
@@ -129,19 +146,10 @@ class _BestChances(Values):
         with progress.phase("solving for positive winning"):
             return positive_region(self.problem, self.sure)
 
-    def _solve(self, listed: Listed, losing: bool) -> Solved:
-        import numpy as np
+    def solve(self, model: ExplicitModel, game: SparseGame, even: Owner) -> Solution:
+        from symsynth.numerics.probabilities import chances
 
-        from symsynth.probability.games import solve
-
-        def priorities() -> list[Ints]:
-            zero = np.zeros(listed.graph.size, dtype=np.int64)
-            return [
-                sum((level * listed.mask(where) for level, where in levels if level), zero)
-                for levels in self.problem.priorities or [()]
-            ]
-
-        return solve(listed.graph, priorities, losing)
+        return chances(game, lambda: model.priorities(self.problem), even)
 
 
 def values_of(problem: Problem, result: Result | None = None) -> Values:

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import symsynth
-from symsynth.analysis.explicit import regions
-from symsynth.analysis.explicit.arrays import ArrayGame
 from symsynth.analysis.explicit.listing import Listing
-from symsynth.analysis.explicit.zielonka import zielonka
 from symsynth.base import limits
 from symsynth.model.operators import Subgame
+from symsynth.numerics.graphs import ArrayGame
+from symsynth.numerics.parity import regions
+from symsynth.numerics.parity.zielonka import zielonka
 from tests.support import oracle
 from tests.support.data import SPECS
 from tests.support.games import KINDS, build, ids, mixed_kinds, random_game, seeds

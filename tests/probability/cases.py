@@ -48,9 +48,9 @@ def problem_of(listed, weights, backend=None):
 
 def assert_holds(values, truths):
     for point, truth in enumerate(truths):
-        for losing, chance in ((False, truth), (True, 1 - truth)):
-            bounds = values.at(point, losing)
-            assert bounds.lower <= chance <= bounds.upper and bounds.tight, (point, losing)
+        for chances, chance in ((values.of_winning, truth), (values.of_losing, 1 - truth)):
+            bounds = chances.at(point)
+            assert bounds.lower <= chance <= bounds.upper and bounds.tight, (point, chance)
             assert (bounds.value in (0, 1)) == (chance in (0, 1))
 
 

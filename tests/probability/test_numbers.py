@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import symsynth
+from symsynth.analysis.explicit import extent
 from symsynth.analysis.verifier import verify
 from symsynth.base import limits
 from symsynth.criteria.optimal import Optimal
 from symsynth.criteria.qualitative import ALMOST_SURE, POSITIVE
-from symsynth.probability import cycles, extent, linear, rational
-from symsynth.probability.bounds import Bounds, Effort
+from symsynth.numerics import enclosure, linear, rational
+from symsynth.numerics.bounds import Effort
+from symsynth.probability.bounds import Bounds
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
 from symsynth.probability.steps import Steps
@@ -23,8 +25,8 @@ from tests.support.games import seeds
 from tests.support.lakes import EIGHT
 
 
-def value(problem, losing=False):
-    return values_of(problem).least(problem.at_start(problem.game.initial), losing)
+def value(problem, side="of_winning"):
+    return getattr(values_of(problem), side).least(problem.at_start(problem.game.initial))
 
 
 def holds(bounds, truth):
@@ -53,7 +55,7 @@ def test_ladders(size):
 
 def test_bounds_stay_honest_where_nothing_helps(monkeypatch):
     monkeypatch.setattr(rational, "_WORK", 0)
-    monkeypatch.setattr(cycles, "_SWEPT_EDGES", 1_000_000)
+    monkeypatch.setattr(enclosure, "_ITERATED_EDGES", 1_000_000)
     bounds = value(two_ladders(100))
     assert bounds.lower <= 0.7 <= bounds.upper and not bounds.tight
     assert str(bounds).startswith("between ")
@@ -72,7 +74,7 @@ def test_tiny_chances_of_winning_and_of_losing():
         [] x>0 & x<101 -> 1/4: (x'=x+1) + 3/4: (x'=x-1); endmodule"""
     game, truth = symsynth.parse(text), Fraction(2, 3**101 - 1)
     assert holds(value(posed(game, "F x=101")), truth)
-    assert holds(value(posed(game, "F x=0"), losing=True), truth)
+    assert holds(value(posed(game, "F x=0"), "of_losing"), truth)
     assert value(posed(game, "F x=0")).value < 1
 
 
@@ -93,32 +95,28 @@ def test_a_template_keeps_a_chance_below_all_floats():
     assert verify(problem, result.template, positive=True).sound
 
 
-def test_each_way_to_bounds_holds_the_truth_alone(monkeypatch):
-    ways = {"correct": cycles._Side, "flatten": cycles._Side, "sweep": cycles._Side}
+@pytest.mark.parametrize("kept", ["iterate", "solve_exactly"])
+def test_each_way_to_bounds_holds_the_truth_alone(monkeypatch, kept):
+    for name in {"correct", "flatten", "iterate"} - {kept}:
+        monkeypatch.setattr(enclosure._Side, name, lambda *_: None)
+    if kept == "iterate":
+        monkeypatch.setattr(rational, "_WORK", 0)
     for random in seeds(6):
         listed, weights = with_two_sinks(random, ["F"], owners=(0, 1, 2, 2))
-        truths = exact.values(listed, weights)
-        for kept in ("sweep", "exact_bounds"):
-            with monkeypatch.context() as patch:
-                for name, home in (ways | {"exact_bounds": cycles}).items():
-                    if name != kept:
-                        patch.setattr(home, name, lambda *_: None)
-                assert_holds(values_of(problem_of(listed, weights)), truths)
+        assert_holds(values_of(problem_of(listed, weights)), exact.values(listed, weights))
 
 
 def test_merging_too_much_only_widens_the_bounds(monkeypatch):
-    enclose, widened = cycles.enclose, 0
+    enclose, widened = enclosure.enclose, 0
 
-    def flattened(graph, least, most, effort, solve):
-        found = enclose(graph, least, most, Effort.CORRECT, solve)
-        if effort == Effort.CORRECT:
-            return found
-        sides = cycles._Side(graph, least, cycles.BELOW), cycles._Side(graph, most, cycles.ABOVE)
-        for side in sides:
-            side.flatten(np.append(found.lower, [0, 0]), found.choice, 0.2, solve)
-        return found._replace(lower=sides[0].bound, upper=sides[1].bound)
+    def flattened(game, least, most, leaver, effort, solve):
+        with monkeypatch.context() as patch:
+            patch.setattr(enclosure._Side, "correct", correct if not effort else lambda *_: None)
+            return enclose(game, least, most, leaver, min(effort, Effort.FLATTEN), solve)
 
-    monkeypatch.setattr("symsynth.probability.stages.enclose", flattened)
+    correct = enclosure._Side.correct
+    monkeypatch.setattr(enclosure, "_TOLERANCES", [0.2])
+    monkeypatch.setattr("symsynth.numerics.topological.enclose", flattened)
     for random in seeds(25):
         listed, weights = with_two_sinks(random, ["F"], (5, 7), owners=(0, 1, 2, 2, 2))
         values = values_of(problem_of(listed, weights))
@@ -176,6 +174,8 @@ def test_odd_makes_the_way_long_or_endless():
     problem = posed(game, "G true")
     steps = Steps(ALMOST_SURE.solve(problem), game.where("v == 4"))
     assert list(map(steps.at, range(6))) == pytest.approx([5, 4, 3, 4, 0, np.inf])
+    assert holds(steps.bounds(0), 5)
+    assert not Steps(ALMOST_SURE.solve(problem), game.where("true")).cheapest_edges
 
 
 def test_only_what_can_be_reached_is_listed(monkeypatch):

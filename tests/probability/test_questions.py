@@ -1,14 +1,15 @@
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
 import symsynth
+from symsynth.analysis.explicit import extent
 from symsynth.api.probability import probabilities
 from symsynth.model.problem import Problem
-from symsynth.probability import deadlines, extent
-from symsynth.probability.sweeps import chances
+from symsynth.probability import deadlines
 from symsynth.probability.values import values_of
 from tests.probability.cases import posed, problem_of, with_two_sinks
 from tests.support.data import SPECS
@@ -105,16 +106,17 @@ def test_bounds_of_0_and_1_need_no_arrays():
     )
 
 
-def assert_sweeps_agree(problem, starts):
+def assert_induction_agrees(problem, starts):
     values, deadline = values_of(problem), deadlines.deadline_of(problem)
-    for start, losing in ((start, losing) for start in starts for losing in (False, True)):
-        swept, _ = chances(problem.game, deadline, start, losing)
-        truth = values.least(problem.at_start(start), losing)
-        assert swept.tight and swept.lower <= truth.upper and truth.lower <= swept.upper
-        assert (swept.lower == swept.upper) == (truth.value in (0, 1))
+    sides = (deadline, values.of_winning), (deadline.of_losing, values.of_losing)
+    for start, (asked, chances) in product(starts, sides):
+        found, _ = asked.extremes(problem.game, start)
+        truth = chances.least(problem.at_start(start))
+        assert found.tight and found.lower <= truth.upper and truth.lower <= found.upper
+        assert (found.lower == found.upper) == (truth.value in (0, 1))
 
 
-def test_sweeps_agree_with_the_product(monkeypatch):
+def test_induction_agrees_with_the_product(monkeypatch):
     monkeypatch.setattr(extent, "_vertices_per_image", lambda _: Fraction(1, 10**6))
     for random in seeds(30):
         listed, weights = with_two_sinks(random, ["F"])
@@ -123,16 +125,16 @@ def test_sweeps_agree_with_the_product(monkeypatch):
         k = random.randint(1, 5)
         text = random.choice([f"F<={k} {b}", f"G<={k} {a}", f"{a} U<={k} {b}", f"{b} R<={k} {a}"])
         problem = posed(game, f"!({text})" if random.random() < 0.5 else text)
-        assert_sweeps_agree(problem, [game.where(f"v == {random.randrange(3)}")])
+        assert_induction_agrees(problem, [game.where(f"v == {random.randrange(3)}")])
 
 
 def test_a_choice_with_its_outcome_is_one_step():
     game = symsynth.load(SPECS / "lake.game")
     for steps in (5, 6, 9):
-        assert_sweeps_agree(posed(game, f'F<={steps} here == "G"'), [game.initial])
+        assert_induction_agrees(posed(game, f'F<={steps} here == "G"'), [game.initial])
 
 
-def test_sweeps_are_not_for_clocks_that_skip_steps():
+def test_induction_is_not_for_clocks_that_skip_steps():
     text = """var x: 0..2; init x == 0; tick x == 1; objective soon = F<=1 x == 2;
         random when x == 0 { on: x' = 1; } even when x == 2 { back: x' = 1; }
         random when x == 1 { on: x' = 2; back: x' = 0; }"""

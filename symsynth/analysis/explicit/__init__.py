@@ -1,1 +1,1 @@
-"""Solvers on adjacency arrays. Only `listing` knows of BDDs."""
+"""From BDDs to the arrays of `numerics`, and from those to other tools."""

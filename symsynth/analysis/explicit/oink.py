@@ -10,9 +10,9 @@ import tempfile
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import ArrayGame, Ints, Mask
 from symsynth.analysis.explicit.pgsolver_text import game_lines
 from symsynth.errors import InputError
+from symsynth.numerics.graphs import ArrayGame, Ints, Mask
 
 
 def find_oink() -> str:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import ArrayGame, Ints
-from symsynth.analysis.explicit.zielonka import Solved
+from symsynth.numerics.graphs import ArrayGame, Ints
+from symsynth.numerics.parity.zielonka import Winners
 
 _UNQUOTABLE = re.compile(r'["\r\n]')
 
@@ -28,7 +28,7 @@ def game_lines(
         yield f"{vertex} {turned[vertex]} {owner} {successors}{name};\n"
 
 
-def solution_lines(game: ArrayGame, solved: Solved) -> Iterator[str]:
+def solution_lines(game: ArrayGame, solved: Winners) -> Iterator[str]:
     winners = np.where(solved.even_wins, 0, 1).tolist()
     yield f"paritysol {game.size};\n"
     for vertex, (owner, move) in enumerate(

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, spread
 from symsynth.base import limits
 from symsynth.errors import LimitError
+from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Ints, spread
 
 
 class Reduced(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
-from symsynth.analysis.explicit.conjunction import single_parity
-from symsynth.analysis.explicit.gadgets import Reduced, remove_chance
 from symsynth.base.recursion import Recursive, run
+from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
+from symsynth.numerics.parity.conjunction import single_parity
+from symsynth.numerics.parity.gadgets import Reduced, remove_chance
 
 # Where Even wins a min-even parity game without chance.
 ParitySolver = Callable[[ArrayGame, Ints], Mask]

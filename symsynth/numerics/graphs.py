@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
 
 EVEN, ODD, RANDOM = 0, 1, 2
 # Below this many vertices in a frontier, a Python loop beats numpy's overhead.

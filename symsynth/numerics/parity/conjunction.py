@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import ArrayGame, Ints
-from symsynth.analysis.explicit.gadgets import Reduced, check_size, compressed
 from symsynth.base import limits
 from symsynth.errors import LimitError
+from symsynth.numerics.graphs import ArrayGame, Ints
+from symsynth.numerics.parity.gadgets import Reduced, check_size, compressed
 
 # A node of the tree stands for the vertices whose priorities are at least these.
 Node = tuple[int, ...]

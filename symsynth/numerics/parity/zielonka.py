@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symsynth.analysis.explicit.arrays import EVEN, ArrayGame, Ints, Mask
 from symsynth.base.recursion import Recursive, run
+from symsynth.numerics.graphs import EVEN, ArrayGame, Ints, Mask
 
 
-class Solved(NamedTuple):
+class Winners(NamedTuple):
     """`moves` has a winning successor for each vertex that its owner wins."""
 
     even_wins: Mask
     moves: Ints
 
 
-def zielonka(game: ArrayGame, priorities: Ints) -> Solved:
+def zielonka(game: ArrayGame, priorities: Ints) -> Winners:
     moves = np.full(game.size, -1, dtype=np.int64)
-    return Solved(run(_solve(game, priorities, np.ones(game.size, dtype=bool), moves)), moves)
+    return Winners(run(_solve(game, priorities, np.ones(game.size, dtype=bool), moves)), moves)
 
 
 def _solve(game: ArrayGame, priorities: Ints, within: Mask, moves: Ints) -> Recursive[Mask]:

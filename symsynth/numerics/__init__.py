@@ -1,0 +1,1 @@
+"""Solvers on sparse arrays. They know nothing of BDDs, models or properties."""
