@@ -30,7 +30,8 @@ class Goal(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """The vertices that are nearer to a goal. It may be out of reach `for_want_of` one variable."""
+    """The vertices that are nearer to a goal. It may be out of reach `for_want_of` time, or of one
+    variable: more of that would bring it within reach, and less would not."""
 
     goal: Goal
     nearer: VertexSet
@@ -51,6 +52,11 @@ class _Layers:
             self.layers.append(known)
         depth = bisect_left(self.layers, True, key=lambda layer: bool(layer & vertices))
         return depth if depth < len(self.layers) else None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether, for all that has been searched, no way is too long to be found."""
+        return len(self.layers) <= _LONGEST_ROUTE
 
     def everything(self) -> VertexSet:
         self.layers += self._more
@@ -101,14 +107,15 @@ class Routes:
             if depth := route.depth(here):
                 return Heading(goal, route.layers[depth - 1])
         guesses = (self._as_if(goal, route, point) for route in self._to(number))
-        return next(filter(None, guesses), None) or self._untimed(goal, point)
+        guess = next(filter(None, guesses), None)
+        return guess if guess and guess.for_want_of else self._untimed(goal, point, guess)
 
     def is_cut_off(self, objective: Objective, point: int) -> bool:
         """Whether no way at all leads from a vertex to what the objective asks."""
         own = (goal.vertices for goal in self.goals if goal.objective is objective)
         routes = [_Layers(self._arena, goal, self._alive) for goal in own]
         here = self._arena.at(point)
-        return any(r.depth(here) is None and len(r.layers) <= _LONGEST_ROUTE for r in routes)
+        return any(r.depth(here) is None and r.is_whole for r in routes)
 
     def _as_if(self, goal: Goal, route: _Layers, point: int) -> Heading | None:
         """The way that there would be if one variable, such as a battery, had another value.
@@ -130,17 +137,38 @@ class Routes:
             if depth := route.depth(freed(cell, arena.at(point)) - goal.vertices):
                 nearer = freed(cell, route.layers[depth - 1]) | goal.vertices
                 if nearer & arena.successors(point):
-                    return Heading(goal, nearer, cell.name)
+                    able = freed(cell, arena.at(point)) & route.everything()
+                    lacks = route.is_whole and self._is_supply(cell, goal, point, able)
+                    return Heading(goal, nearer, cell.name if lacks else None)
         return None
 
-    def _untimed(self, goal: Goal, point: int) -> Heading | None:
+    def _is_supply(self, cell: Cell, goal: Goal, point: int, able: VertexSet) -> bool:
+        """`able` are the vertices that reach the goal, and differ from the point in the cell alone.
+
+        A variable that the objective speaks of is where the play is, and not what it runs on.
+        """
+        arena, own = self._arena, cell.variable.low + self._arena.space.code(cell, point)
+        read = [monitor.relation for monitor in goal.objective.condition(alone=True).monitors]
+        read.append(arena.space.narrowed(goal.vertices.bdd, arena.states.bdd))
+        if cell.variable.symbols or any(arena.manager.support(f) & {*cell.bits} for f in read):
+            return False
+        return not able & arena.set(arena.space.vector(cell).at_most(own))
+
+    def _untimed(self, goal: Goal, point: int, guess: Heading | None) -> Heading | None:
         """The way that there would be if the monitors stood still, and so no deadline passed."""
         arena, game = self._arena, self._game
         states = {bit: bool(point & arena.space.masks[bit]) for bit in arena.monitor_bits}
+        if not states:
+            return guess
         target = arena.manager.fixing(states)(goal.vertices.bdd)
-        route = self._in_the_game.setdefault(target, _Layers(game, game.set(target), game.vertices))
-        depth = route.depth(game.at(game.space.own(point))) if states else None
-        return Heading(goal, route.layers[depth - 1].lifted(arena), "time") if depth else None
+        if target not in self._in_the_game:
+            alive = game.set(arena.manager.exists(arena.monitor_bits, self._alive.bdd))
+            self._in_the_game[target] = _Layers(game, game.set(target), alive)
+        route = self._in_the_game[target]
+        if not (depth := route.depth(game.at(game.space.own(point)))):
+            return guess
+        is_timed = any(state.ticks is not None for each in arena.monitors for state in each.states)
+        return Heading(goal, route.layers[depth - 1].lifted(arena), "time" if is_timed else None)
 
 
 def _goals(problem: Problem) -> Iterator[Goal]:

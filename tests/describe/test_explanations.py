@@ -174,3 +174,19 @@ def test_where_the_play_is_decided_no_move_changes_that(objective, value, region
     assert [move.value.value for move in found.moves] == [value] * 2
     assert {outcome.region for move in found.moves for outcome in move.outcomes} == {region}
     assert "leads to" not in str(found)
+
+
+@pytest.mark.parametrize(
+    ("moves", "objectives", "lacking"),
+    [
+        ("go: x < 3 -> x' = x + 2; stay: skip;", ["F<=2 x == 3"], None),
+        ("go: x' = min(x + 1, 3);", ["F<=2 x == 3"], "time"),
+        ("go: x' = min(x + 1, 3) & k' = max(k - 1, 0);", ["G k > 0", "F x == 3"], "k"),
+        ("go: x' = min(x + 1, 3) & k' = max(k - 1, 0);", ["G k > 0", "F<=9 x == 3"], "k"),
+        ("go: x' = min(x + 1, 3) & k' = min(k + 1, 4);", ["G k < 4", "F x == 3"], None),
+    ],
+)
+def test_a_goal_is_out_of_reach_for_want_of_what_more_of_would_help(moves, objectives, lacking):
+    game = symsynth.parse(f"var x, k: 0..4; even {{ {moves} }}")
+    outcome = symsynth.solve(game, objectives).explain({"x": 0, "k": 2}).outcome
+    assert (outcome.partition("for want of ")[2] or None) == lacking, outcome
