@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from symsynth.analysis.vacuity import vacuity_warnings
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, resolve
 from symsynth.api.selection import EdgesLike, SetLike, faults_of, one_vertex
@@ -58,13 +59,16 @@ def solve(
         )
     request = resolve(game._model, objectives)
     criterion = request.criterion(positive=positive, optimal=optimal)
+    problem = request.problem()
+    for remark in vacuity_warnings(problem, problem.objectives):
+        warnings.warn(remark, stacklevel=3)
     if construction == "repaired":
-        return Solution(criterion.solve(request.problem()))
+        return Solution(criterion.solve(problem))
     if not isinstance(criterion, Qualitative):
         raise InputError("the published construction has no optimal templates")
     from symsynth.synthesis.published.construct import synthesize_as_published
 
-    solution = Solution(synthesize_as_published(request.problem(), criterion))
+    solution = Solution(synthesize_as_published(problem, criterion))
     if not solution.verify():
         warnings.warn(
             f"the published construction fails here: {solution.verify().reason}", stacklevel=3
@@ -222,6 +226,8 @@ class Solution:
         for request in requests:
             options |= request.options()
         problem = composition.extended(old.problem, [o for r in requests for o in r.objectives])
+        for remark in vacuity_warnings(problem, problem.objectives[len(old.problem.objectives) :]):
+            warnings.warn(remark, stacklevel=3)
         # A property's result is about its own objectives, so it stands only if they are all.
         questions = (r.question for r in requests if len(r.objectives) == len(problem.objectives))
         criterion = criterion_for(**options).answering(next(questions, None))
