@@ -8,9 +8,8 @@ from tests.bench import (
     control,
     hoa,
     maps,
-    peers,
-    probability,
-    releases,
+    parity,
+    prism,
     scale,
     steering,
     sweeps,
@@ -20,18 +19,20 @@ from tests.bench import (
 from tests.bench.running import Limits, WrongAnswerError
 
 SUITES = {
-    "release": releases.release,
-    "beyond": releases.beyond,
+    "large": scale.large,
     "yardstick": scale.yardstick,
     "deep": scale.deep,
     "shapes": scale.shapes,
     "reading": scale.reading,
     "verifying": scale.verifying,
     "plot": scale.plot,
-    "parity": peers.parity,
-    "exponential": peers.exponential,
-    "prism": peers.prism,
-    "prism-rows": peers.prism_rows,
+    "parity": parity.parity,
+    "exponential": parity.exponential,
+    "regions": prism.regions,
+    "probabilities": prism.probabilities,
+    "rewards": prism.rewards,
+    "templates": prism.templates,
+    "prism-rows": prism.prism_rows,
     "composition": changes.composition,
     "survival": changes.survival,
     "control": control.control,
@@ -41,8 +42,6 @@ SUITES = {
     "translation": temporal.translation,
     "requirements": temporal.requirements,
     "hoa": hoa.hoa,
-    "hoa-forms": hoa.both_forms,
-    "probability": probability.probability,
     "steering": steering.steering,
     "words": words.words,
     "pictures": words.pictures,
@@ -55,12 +54,12 @@ def main():
     parser.add_argument("--timeout", type=float, default=Limits.seconds, help="for each case")
     parser.add_argument("--max-memory", type=float, default=Limits.gigabytes, help="in GB")
     parser.add_argument("--repeats", type=int, default=Limits.repeats, help="for each median")
-    parser.add_argument("--earlier", metavar="PATH|REVISION", help="for the suite 'release'")
+    parser.add_argument("--only", action="append", metavar="MODEL", help="of the PRISM models")
     args = parser.parse_args()
     if unknown := set(args.suites) - SUITES.keys():
         parser.error(f"unknown suites: {', '.join(sorted(unknown))}")
     Limits.seconds, Limits.gigabytes = args.timeout, args.max_memory
-    Limits.repeats, releases.Earlier.source = max(args.repeats, 1), args.earlier
+    Limits.repeats, Limits.only = max(args.repeats, 1), args.only
     for name in args.suites or SUITES:
         print(f"\n## {name}\n", flush=True)
         try:

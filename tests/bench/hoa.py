@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from statistics import median
 
 from symsynth.base.files import read_text
-from tests.bench.peers import _parity_case
+from tests.bench.parity import _parity_case
 from tests.bench.running import call, cpu_timed, expect, header, row, symsynth
 from tests.support.data import SHARED, rows
 
@@ -26,7 +26,7 @@ def by_spot(name):
 
 
 def _ours(case):
-    outcome = symsynth("solve", GAMES / case["file"])
+    outcome = symsynth("solve", GAMES / case["file"]).by_cpu()
     if not outcome.failed:
         expect(outcome.json["realizable"], case["realizable"] == "true", case["file"])
     return outcome
@@ -34,38 +34,28 @@ def _ours(case):
 
 def _spot(case):
     if not find_spec("spot"):
-        return float(case["spot_s"])
+        return "–"
     seconds, realizable = call(by_spot, case["file"])
     expect(realizable, case["realizable"] == "true", f"Spot on {case['file']}")
     return seconds
 
 
 def hoa():
-    results = [(case, _ours(case), _spot(case)) for case in CASES]
-    if not results:
+    """The slowest games, and those that also come listed. PeSTel gets that form."""
+    times = {case["file"].partition(".")[0]: (_ours(case), case) for case in CASES}
+    if not times:
         yield "skipped: the public games are absent"
         return
-    results.sort(key=lambda each: -each[1].seconds)
-    within = sum(ours.seconds <= max(2, 5 * spot) for _, ours, spot in results)
-    yield (
-        f"{len(results)} games, all with the right verdict. Median "
-        f"{median(ours.seconds for _, ours, _ in results):.2f} s with start-up. {within} are "
-        f"within 2 s or five times Spot's {'' if find_spec('spot') else 'recorded '}time:"
-    )
-    yield "\n" + header("game", "states", "propositions", "edges", "symsynth", "Spot")
-    for case, ours, spot in results[:6]:
-        sizes = (int(case[key]) for key in ("states", "propositions", "edges"))
-        yield row(case["file"].partition(".")[0], *sizes, ours, spot)
-
-
-def both_forms():
-    """PeSTel reads HOA only once Spot has split it, so it gets the listed form."""
-    yield header("game", "edges, HOA", "edges, listed", "HOA", "PGSolver", "PeSTel")
-    cases = {case["file"].partition(".")[0]: case for case in CASES}
+    middle = median(ours.seconds for ours, _ in times.values())
+    yield f"{len(times)} games, all with the right verdict. The median is {middle:.2f} s.\n"
+    yield header("game", "states", "propositions", "symsynth", "Spot", "listed", "PeSTel")
+    index = rows(SHARED / "parity" / "index.tsv")
+    listed = {each["file"].partition(".")[0].partition("_")[2]: each for each in index}
     with tempfile.TemporaryDirectory() as folder:
-        for listed in rows(SHARED / "parity" / "index.tsv"):
-            name = listed["file"].partition(".")[0].partition("_")[2]
-            if name in cases:
-                ours, pestel, _ = _parity_case(listed, folder)
-                edges = int(cases[name]["edges"]), int(listed["edges"])
-                yield row(name, *edges, _ours(cases[name]), ours, pestel or "–")
+        for rank, name in enumerate(sorted(times, key=lambda name: -times[name][0].seconds)):
+            if rank < 4 or name in listed:
+                ours, case = times[name]
+                others = _parity_case(listed[name], folder)[:2] if name in listed else (None, None)
+                sizes = (int(case[key]) for key in ("states", "propositions"))
+                cells = (each.by_cpu() if each else "–" for each in others)
+                yield row(name, *sizes, ours, _spot(case), *cells)

@@ -7,7 +7,7 @@ import symsynth
 from tests.bench.running import call, expect, header, row
 from tests.support.data import SHARED, SPECS, constants_of, rows
 
-# The warehouse as it had to be written without tables and without outcomes.
+# The warehouse without tables, and without chance inside a move.
 BY_HAND = """
 const W = {width}; const H = {height}; const FULL = {full};
 define wall(a, b) = {wall};

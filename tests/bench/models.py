@@ -1,4 +1,4 @@
-"""Games of any size for the benchmarks, as text that every release reads."""
+"""Games of any size for the benchmarks."""
 
 RANDOM_WALK = """
 dtmc

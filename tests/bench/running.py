@@ -20,6 +20,7 @@ class Limits:
     seconds = 180.0
     gigabytes = 8.0
     repeats = 3
+    only = ()
 
 
 class WrongAnswerError(Exception):

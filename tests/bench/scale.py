@@ -1,5 +1,6 @@
 """The example specs as they grow."""
 
+import json
 import sys
 import tempfile
 from functools import partial
@@ -7,7 +8,7 @@ from pathlib import Path
 from random import Random
 
 import symsynth as library
-from tests.bench.models import RANDOM_WALK, philosophers
+from tests.bench.models import RANDOM_WALK, flags, philosophers, warehouse_map
 from tests.bench.running import (
     call,
     cpu_timed,
@@ -62,21 +63,35 @@ def yardstick():
     yield f"\nA game of nine vertices, from start to exit: {small} s."
 
 
+def _on_both_back_ends(title, *words):
+    """There are no reference counts at these sizes, so the two check each other."""
+    both = [symsynth("solve", *words, "--backend", name).by_cpu() for name in ("cudd", "oxidd")]
+    answers = [each.json["regions"] for each in both if not each.failed]
+    expect(answers[:1], answers[-1:], title)
+    return both
+
+
 def shapes():
-    """There are no reference counts at these sizes, so the two back ends check each other."""
     yield header("game", "vertices", "cudd", "oxidd")
     for spec, constants in (("link", "N=16"), ("scheduler", "N=100"), ("bridge", "K=10,L=16")):
-        one, other = (
-            symsynth(
-                "solve", SPECS / f"{spec}.game", "-c", constants, "--backend", backend
-            ).by_cpu()
-            for backend in ("cudd", "oxidd")
-        )
-        answers = [each.json | {"backend": None} for each in (one, other) if not each.failed]
-        expect(answers[:1], answers[-1:], spec)
-        yield row(
-            f"{spec}, {constants}", f"{answers[0]['vertices']:.1e}" if answers else "?", one, other
-        )
+        both = _on_both_back_ends(spec, SPECS / f"{spec}.game", "-c", constants)
+        counts = [f"{each.json['vertices']:.1e}" for each in both if not each.failed]
+        yield row(f"{spec}, {constants}", next(iter(counts), "?"), *both)
+
+
+def large():
+    """Many objectives, and large maps with a long battery."""
+    yield header("game", "cudd", "MB", "oxidd", "MB")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "flags.game").write_text(flags(64))
+        cases = {"64 times F b[i]": [path, *(f"--objective=F b[{i}]" for i in range(64))]}
+        for side, roaming, full in ((30, True, 130), (60, False, 260), (100, False, 420)):
+            constants = [f"-cMAP={json.dumps(warehouse_map(side, roaming))}", f"-cFULL={full}"]
+            title = f"warehouse {side}, {'open' if roaming else 'aisle'}"
+            cases[title] = [SPECS / "warehouse.game", *constants]
+        for title, words in cases.items():
+            both = _on_both_back_ends(title, *words)
+            yield row(title, *(cell for each in both for cell in (each, round(each.megabytes))))
 
 
 def _text(kind, size):
@@ -129,12 +144,13 @@ def time_verifying(spec, size):
 
 
 def verifying():
-    yield header("game", "solving", "verifying", "ratio", "shrinking", "ratio")
+    """Each is a ratio to the time of solving."""
+    yield header("game", "verifying", "shrinking")
     for spec, sizes in (("patrol", (32, 48)), ("plant", (32, 48)), ("philosophers", (6, 8, 16))):
         for size in sizes:
             solving, *others = call(time_verifying, spec, size)
-            cells = [(each, f"{each / solving:.1f}") if each else ("–", "–") for each in others]
-            yield row(f"{spec}, N = {size}", solving, *cells[0], *cells[1])
+            ratios = (f"{each / solving:.1f}" if each else "–" for each in others)
+            yield row(f"{spec}, N = {size}", *ratios)
 
 
 def deep():
