@@ -61,6 +61,16 @@ class Compiled(NamedTuple):
     mentions: tuple[Mention, ...] = ()
 
 
+class Truth(NamedTuple):
+    """Where a condition holds at every point of a vertex, and where at some.
+
+    The two differ only on the cells of reals.
+    """
+
+    surely: Function
+    possibly: Function
+
+
 class ValuesLimitError(LimitError):
     """Arithmetic on these `variables` has outgrown a limit. On fewer vertices it may not."""
 
@@ -152,6 +162,15 @@ class Evaluator:
         if not isinstance(value, Number):
             raise node.error(f"expected a number, but this is {describe(value)}")
         return value
+
+    def truth(self, value: Value, node: Node) -> Truth:
+        """Like `as_condition`, for one that may be in doubt."""
+        return Truth(*[self.as_condition(value, node)] * 2)
+
+    def extremes(self, value: Value, node: Node) -> tuple[Number, Number]:
+        """Like `as_number`, for one that may vary within a vertex: the least, and the most."""
+        number = self.as_number(value, node)
+        return number, number
 
     def as_integer(self, value: Value, node: Node) -> Integer:
         if not isinstance(value, Integer):
@@ -302,8 +321,7 @@ class Evaluator:
         with self.care.within():
             for node, local, positive in operands:
                 before = len(self._flaws)
-                value = self.condition(node, local)
-                value = value if positive else ~value
+                value = self.operand(node, local, positive)
                 values.append(value)
                 for flaw in self._flaws[before:]:
                     value |= flaw.where
@@ -312,6 +330,10 @@ class Evaluator:
         if len(self._flaws) > start:
             self._restrict_flaws(start, self.manager.all(excuses))
         return self.manager.all(values)
+
+    def operand(self, node: Node, local: Locals, positive: bool) -> Function:
+        """One of a conjunction."""
+        return self.condition(node, local) if positive else ~self.condition(node, local)
 
     def _restrict_flaws(self, start: int, matters: Function) -> None:
         flaws, self._flaws[start:] = _merged(self._flaws[start:]), []

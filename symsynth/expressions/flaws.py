@@ -38,10 +38,11 @@ def raise_edge_flaws(flaws: Iterable[Flaw], arena: Arena, among: EdgeSet) -> Non
 
 
 def vertices_where(evaluator: Evaluator, arena: Arena, node: Node) -> VertexSet:
+    """A cell of reals counts if the condition holds at some point of it."""
     with deep_recursion(), evaluator.care.within(arena.vertex_bdd):
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.current(node)
-    holds = evaluator.as_condition(value, node)
+        holds = evaluator.truth(value, node).possibly
     raise_flaws(flaws, arena.vertex_bdd, arena.notation)
     return arena.set(holds & arena.vertex_bdd)
 
@@ -51,6 +52,6 @@ def edges_where(evaluator: Evaluator, arena: Arena, among: EdgeSet, node: Node) 
     with deep_recursion(), evaluator.care.within(*ends):
         evaluator.scope.check(node)
         value, flaws, _ = evaluator.compile(node)
-    holds = evaluator.as_condition(value, node)
+        holds = evaluator.truth(value, node).possibly
     raise_edge_flaws(flaws, arena, among)
     return arena.edges_where(among, holds)

@@ -157,7 +157,7 @@ class Affinity:
 
     def related(self, variables: Sequence[Variable]) -> list[tuple[str, str]]:
         """Pairs of plain integers that the spec holds against each other."""
-        rank = {v.name: n for n, v in enumerate(variables) if v.is_number and v.length is None}
+        rank = {v.name: n for n, v in enumerate(variables) if v.is_integer and v.length is None}
         compared = self.compared | self.loosely_compared
         groups = [sorted(names & rank.keys(), key=rank.__getitem__) for names in compared]
         return sorted({(a, b) for group in groups if len(group) == 2 for a, b in [group]})

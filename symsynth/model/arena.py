@@ -102,9 +102,11 @@ class Arena(Universe):
         """A choice satisfies a predicate over next values if one of its outcomes does."""
         if not self.choices or self.manager.support(predicate) <= self.space.twin.keys():
             return EdgeSet(self, among.bdd & predicate)
-        outcomes = self.edges_from(self.vertices - self.states).bdd & predicate
-        direct = EdgeSet(self, among.bdd & predicate).entering(self.states)
-        return direct | among.entering(EdgeSet(self, outcomes).sources)
+        outcomes = self.edges_from(self.vertices - self.states - self.outside)
+        helpers = EdgeSet(self, outcomes.bdd & predicate).entering(self.states).sources
+        if self.choices.later_bits:
+            helpers |= outcomes.pre(helpers)
+        return EdgeSet(self, among.bdd & predicate).entering(self.states) | among.entering(helpers)
 
     def even_edges(self, sources: VertexSet, targets: VertexSet) -> EdgeSet:
         """Edges(X, Y): Even's edges from one set to another."""
@@ -137,8 +139,16 @@ class Arena(Universe):
         """The states in which some moves end: helpers give way to their outcomes."""
         if not self.choices:
             return successors
-        states = successors & self.set(self.choices.none)
-        return states | self.after(successors - states)
+        found, states = self.nothing, self.set(self.choices.none)
+        while successors:
+            found |= successors & states
+            successors = self.after(successors - states - self.outside)
+        return found
+
+    @property
+    def outside(self) -> VertexSet:
+        """The helpers that stand for a real that has left its range."""
+        return self.set(self.vertex_bdd & self.choices.outside)
 
     def difference(self, other: Arena) -> str | None:
         """What tells another arena over the same space from this one, if anything."""

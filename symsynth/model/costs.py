@@ -57,7 +57,8 @@ class Term(NamedTuple):
     """The steps in `where` cost this much more. Both may hold anything at what is no step.
 
     With `names`, only a move or an outcome of one of those names pays it. A term `of_state` is
-    what PRISM calls a state reward: it is there whether or not a step is taken.
+    what PRISM calls a state reward: it is there whether or not a step is taken. Where it varies
+    within a cell of reals, `amount` is the most that it can be, and `least` the least.
     """
 
     where: Function
@@ -65,6 +66,7 @@ class Term(NamedTuple):
     place: Place | None = None
     names: frozenset[str] = frozenset()
     of_state: bool = False
+    least: Amount | None = None
 
 
 class Cost:

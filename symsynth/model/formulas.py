@@ -25,3 +25,10 @@ class Formula(NamedTuple):
     window: Window = Window()
     holds: Function | None = None
     text: str = ""
+    doubt: Function | None = None
+
+    def where(self, positive: bool) -> Function:
+        """Where an atom surely holds, or surely fails. On a cell in `doubt` it does neither."""
+        assert self.holds is not None
+        fails = ~self.holds if self.doubt is None else ~self.holds & ~self.doubt
+        return self.holds if positive else fails

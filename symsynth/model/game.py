@@ -16,6 +16,7 @@ from symsynth.model.costs import Cost
 from symsynth.model.maps import Map
 from symsynth.model.notation import PRISM_SYNTAX
 from symsynth.model.objectives import Objective
+from symsynth.model.plant import Plant
 from symsynth.model.sets import EdgeSet, VertexSet
 
 
@@ -82,6 +83,7 @@ class GameModel:
     is_specification: bool = False
     query: Query | None = None
     origin: Origin | None = None
+    plant: Plant | None = None
 
     @property
     def asked(self) -> Query:

@@ -15,6 +15,7 @@ from symsynth.model.space import Space
 from symsynth.model.variables import OutOfRangeError, Vertex, show_vertex
 
 CHOICE_KEY = "@choice"
+OUT_OF_RANGE = "out of range"
 
 _NAME = r"[^\s(),]+"
 _MOVE = re.compile(
@@ -50,7 +51,8 @@ class Move(NamedTuple):
 class Notation:
     """The user sees a helper vertex as its state, with the name of the move under `@choice`.
 
-    `related` lists pairs of cells whose difference is worth printing.
+    `related` lists pairs of cells whose difference is worth printing. `replies` are the named
+    outcomes that are up to Odd.
     """
 
     def __init__(
@@ -61,12 +63,14 @@ class Notation:
         *,
         choices: Choices | None = None,
         syntax: Syntax = GAME_SYNTAX,
+        replies: Sequence[Move] = (),
     ) -> None:
         self.space = space
         self.moves = tuple(moves)
         self.related = tuple(related)
         self.choices = Choices(space) if choices is None else choices
         self.syntax = syntax
+        self.replies = tuple(replies)
 
     @property
     def variables(self) -> list[str]:
@@ -78,11 +82,25 @@ class Notation:
         for name in self.choices.variables:
             del vertex[name]
         if self.choices.is_helper(point):
-            vertex[CHOICE_KEY] = self.label(self.choices.state_of(point), point)
+            vertex[CHOICE_KEY] = self._choice_label(point)
         return vertex
 
+    def _choice_label(self, helper: int) -> str | None:
+        state = self.choices.state_of(helper)
+        if self.choices.is_outside(helper):
+            return OUT_OF_RANGE
+        return self.label(state, helper) or self.label(state, self.choices.first_of(helper))
+
     def show(self, space: Space, point: int) -> str:
-        return show_vertex(self.vertex(space, point))
+        """A real is shown as its whole cell."""
+        vertex, shown = self.vertex(space, point), []
+        for name, value in vertex.items():
+            if name in space.variables and (grid := space.variables[name].grid):
+                codes = ((cell.name, space.code(cell, point)) for cell in space.cells_of[name])
+                shown += [f"{own} in {grid.show_cells(code, code)}" for own, code in codes]
+            else:
+                shown.append(show_vertex({name: value}))
+        return ", ".join(shown)
 
     def point(self, space: Space, vertex: Any) -> int:
         if not (self.choices and isinstance(vertex, Mapping) and CHOICE_KEY in vertex):
@@ -115,6 +133,11 @@ class Notation:
         if self._has_details:
             return join_label(list(moves))
         return next((move.name for move in moves), None)
+
+    def reply(self, helper: int, target: int) -> str | None:
+        """The name of an outcome that is up to Odd."""
+        helper, target = self.space.own(helper), self.space.own(target)
+        return next((each.name for each in self.replies if each.part.holds(helper, target)), None)
 
     @cached_property
     def _has_details(self) -> bool:

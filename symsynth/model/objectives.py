@@ -99,6 +99,12 @@ class Objective(NamedTuple):
         return cls(name, Kind.TEMPORAL, arena.nothing, (), text or name, None, translation, formula)
 
     def condition(self, *, alone: bool) -> Condition:
+        """A real that leaves its range breaks an objective, unless that is met for good."""
+        own = self._in_range(alone)
+        arena = self.target.arena
+        return own._replace(unsafe=own.unsafe | arena.choices.outside & ~own.settled)
+
+    def _in_range(self, alone: bool) -> Condition:
         """An `F` that is not alone needs a monitor, since the play goes on after its target."""
         if self.translation:
             return self.translation

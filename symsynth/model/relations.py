@@ -32,6 +32,14 @@ class Part:
         next_bits = [self.space.twin[bit] for bit in self.changed]
         return self.space.manager.exists(next_bits, self.relation)
 
+    @property
+    def branching(self) -> Function:
+        """The sources of more than one edge."""
+        manager, twins = self.space.manager, [self.space.twin[bit] for bit in self.changed]
+        some = manager.product(twins)
+        sides = map(manager.var, twins)
+        return manager.any(some(self.relation, bit) & some(self.relation, ~bit) for bit in sides)
+
     @cached_property
     def _backward(self) -> tuple[Unary, Unary, Binary, Function]:
         # A bit that is always set to one value, such as whose turn it is, needs no renaming:

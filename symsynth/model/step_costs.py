@@ -50,7 +50,11 @@ class StepCosts:
         self.name, self.sign = name, -1 if negated else 1
         self.arena, self._chance = game.arena, game.chance
         self._faults = faults or Faults(game.arena.no_edges)
-        self._written = game.cost(name).terms
+        # Within a cell of reals the worst counts, which for a gain is the least.
+        self._written = [
+            term._replace(amount=term.least) if negated and term.least else term
+            for term in game.cost(name).terms
+        ]
         self._named = [term for term in self._written if term.names]
 
     def of_edge(self, source: int, target: int) -> Exact:
@@ -138,7 +142,8 @@ class StepCosts:
                 for each in self._chance.outcomes
             ]
         }
-        moves = {EVEN: self._faults.working(arena.notation.moves), ODD: arena.notation.moves}
+        notation = arena.notation
+        moves = {EVEN: self._faults.working(notation.moves), ODD: notation.moves + notation.replies}
         for owner, own in moves.items():
             alike: dict[tuple[int, ...], list[tuple[str, Part]]] = {}
             for name, part, _ in own:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from symsynth.errors import InputError
+from symsynth.plants.grids import Grid, as_double
 
-Scalar = int | bool | str
+Scalar = int | float | bool | str
 Vertex = dict[str, Any]
 VertexLike = Mapping[str, Any]
 
@@ -22,6 +23,7 @@ class OutOfRangeError(InputError):
 class Variable(NamedTuple):
     """An integer, boolean or enumeration, or with a `shape` an array of them.
 
+    With a `grid` it is a real, which the game knows as the integer that numbers its cell.
     A value is stored as its distance from `low`. Names of our own variables start with `@`.
     """
 
@@ -31,6 +33,7 @@ class Variable(NamedTuple):
     boolean: bool = False
     symbols: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
+    grid: Grid | None = None
 
     @property
     def length(self) -> int | None:
@@ -44,6 +47,10 @@ class Variable(NamedTuple):
     @property
     def is_number(self) -> bool:
         return not self.boolean and not self.symbols
+
+    @property
+    def is_integer(self) -> bool:
+        return self.is_number and not self.grid
 
     def cells(self) -> list[Cell]:
         """Row by row: the last index runs fastest."""
@@ -68,6 +75,8 @@ class Variable(NamedTuple):
     def value(self, code: int) -> Scalar:
         if self.boolean:
             return bool(code)
+        if self.grid:
+            return self.grid.centre(code)
         return self.symbols[code] if self.symbols else self.low + code
 
     def code(self, value: object) -> int:
@@ -81,6 +90,12 @@ class Variable(NamedTuple):
             if is_flag and value in (0, 1):
                 return int(bool(value))
             expected = "true or false"
+        elif self.grid:
+            expected = f"a number in {self.grid}"
+            if isinstance(value, float | Real) and not isinstance(value, bool) and value == value:
+                if (cell := self.grid.cell_of(as_double(value))) is None:
+                    raise OutOfRangeError(f"'{self.name}' must be {expected}, not {value}")
+                return cell
         else:
             expected = f"an integer in {self.low}..{self.high}"
             if isinstance(value, int | Integral) and not isinstance(value, bool):
@@ -132,6 +147,8 @@ def elements(name: str, value: object) -> Iterator[tuple[str, Any]]:
 def show_value(value: object) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(show_value, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:.8g}"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import cache
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -15,17 +14,18 @@ from numpy.typing import NDArray
 from symsynth.base import limits
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.vectors import Vector
+from symsynth.plants.dynamics import Cases
 from symsynth.plants.enclosures import Enclosures
 from symsynth.plants.grids import Axis, Grid
 from symsynth.plants.intervals import SLACK, Floats, Interval
 from symsynth.plants.terms import Term
 
 Ints = NDArray[np.int64]
-# The values of a given, each with where it is taken.
-Cases = Mapping[Fraction | int, Function]
 
 # A table is worked out in pieces of about this many rows, whose arrays fit the processor's cache.
 _CHUNK = 1 << 15
+# Each distinct bound takes a BDD. With this many, rounding adds far less than a cell does.
+_DISTINCT_BOUNDS = 1 << 14
 
 
 class TableTooLargeError(Exception):
@@ -109,7 +109,7 @@ class Abstraction:
         for case, where in self._split(term, within):
             table = self._table(case)[upper]
             undefined |= where & self._where(np.isnan(table), case)
-            values, codes = np.unique(np.nan_to_num(table), return_inverse=True)
+            values, codes = np.unique(_coarsened(np.nan_to_num(table), upper), return_inverse=True)
             codes = codes.reshape(table.shape)
             digits = range((len(values) - 1).bit_length())
             bits = [self._where(codes >> place & 1 == 1, case) for place in digits]
@@ -216,6 +216,15 @@ class Abstraction:
             )
             leaves = [manager.ite(variable, leaves[high], leaves[low]) for low, high in pairs]
         return leaves[codes.item()]
+
+
+def _coarsened(bounds: Floats, upper: bool) -> Floats:
+    """Where there are very many, they are rounded outward to multiples of a power of two."""
+    if len(np.unique(bounds)) <= _DISTINCT_BOUNDS:
+        return bounds
+    unit = 2.0 ** math.ceil(math.log2(np.ptp(bounds) / _DISTINCT_BOUNDS))
+    coarse: Floats = (np.ceil if upper else np.floor)(bounds / unit) * unit
+    return coarse
 
 
 def _numbered(first: Ints, second: Ints) -> tuple[list[tuple[int, int]], Ints]:

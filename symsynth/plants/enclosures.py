@@ -17,8 +17,9 @@ from functools import reduce
 import numpy as np
 
 from symsynth.plants import intervals
+from symsynth.plants.grids import as_double
 from symsynth.plants.intervals import ONE, UNDEFINED, ZERO, Interval, apply, either, widened
-from symsynth.plants.terms import TRANSCENDENTAL, Term, as_double
+from symsynth.plants.terms import TRANSCENDENTAL, Term
 
 Box = Mapping[str, Interval]
 Slopes = dict[str, Interval]

@@ -7,12 +7,23 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
+
+if TYPE_CHECKING:
+    from random import Random
 
 # Far nearer to π than a double can tell. As a fraction, `pi / 2` is exactly a border of `-pi..pi`.
 PI = Fraction("3.141592653589793238462643383279502884197")
 
 _PI_DENOMINATORS = 10**7
+
+
+def as_double(value: SupportsFloat) -> float:
+    """The nearest one, or NaN if the value is too large for any."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,23 @@ class Grid:
         """The value that stands for a cell."""
         return float(self.border(cell) + self.width / 2)
 
+    def ends(self, cell: int) -> tuple[float, float]:
+        """The first and the last double of a cell."""
+        low, high = self.borders[cell : cell + 2]
+        return low, high if self._is_closed(cell) else math.nextafter(high, low)
+
+    def _is_closed(self, cell: int) -> bool:
+        return cell == self.cells - 1 and not self.wraps
+
+    def clamped(self, value: float, cell: int) -> float:
+        """The nearest double of a cell."""
+        first, last = self.ends(cell)
+        return max(first, min(value, last))
+
+    def draw(self, cell: int, random: Random) -> float:
+        """A point of a cell, uniformly."""
+        return self.clamped(random.uniform(*self.ends(cell)), cell)
+
     def wrapped(self, value: float) -> float:
         """The same angle within the range. Without `wraps`, the value itself."""
         low, high = self.borders[0], self.borders[-1]
@@ -72,8 +100,8 @@ class Grid:
 
     def show_cells(self, first: int, last: int) -> str:
         """A run of cells as an interval."""
-        closed = last == self.cells - 1 and not self.wraps
-        return f"[{self.show_border(first)}, {self.show_border(last + 1)}{']' if closed else ')'}"
+        bracket = "]" if self._is_closed(last) else ")"
+        return f"[{self.show_border(first)}, {self.show_border(last + 1)}{bracket}"
 
     def __str__(self) -> str:
         return f"{self.show_border(0)}..{self.show_border(self.cells)}"

@@ -14,6 +14,8 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
 
+from symsynth.plants.grids import as_double
+
 # A power of constants is worked out exactly up to this exponent.
 _EXACT_POWERS = 1024
 
@@ -140,14 +142,6 @@ def comparison(sign: str, left: Term, right: Term) -> Term:
     if sign == "==":
         return apply("equal", left, right)
     return apply("negative", difference(left, right) if sign == "<" else difference(right, left))
-
-
-def as_double(value: Fraction) -> float:
-    """The nearest one, or NaN if the value is too large for any."""
-    try:
-        return float(value)
-    except OverflowError:
-        return math.nan
 
 
 def _in_fractions(op: str, values: list[Fraction]) -> Fraction | None:

@@ -35,16 +35,32 @@ def cost_json(cost: Cost, root: Callable[[Function], int]) -> dict[str, Any]:
         "terms": [
             {
                 "where": root(where),
-                "digits": [root(digit) for digit in number.bits],
-                "range": [number.low, number.high],
-                "table": [fraction_text(value) for value in table],
+                **_amount_json(amount, root),
                 "names": sorted(names),
                 "of_state": of_state,
                 "place": _place_json(place),
             }
-            for where, (number, table), place, names, of_state in terms
+            | ({"least": _amount_json(least, root)} if least else {})
+            for where, amount, place, names, of_state, least in terms
         ]
     }
+
+
+def _amount_json(amount: Amount, root: Callable[[Function], int]) -> dict[str, Any]:
+    return {
+        "digits": [root(digit) for digit in amount.number.bits],
+        "range": [amount.number.low, amount.number.high],
+        "table": [fraction_text(value) for value in amount.table],
+    }
+
+
+def _amount(
+    saved: Mapping[str, Any], manager: Manager, function: Callable[[int], Function]
+) -> Amount:
+    (low, high), table = map(int, saved["range"]), [*map(fraction_of, saved["table"])]
+    if low > high or (table and ((low, high) != (0, len(table) - 1) or table != sorted(table))):
+        raise ValueError("in a cost")
+    return Amount(Vector(manager, [*map(function, saved["digits"])], low, high), table)
 
 
 def cost_of(
@@ -59,12 +75,10 @@ def cost_of(
         return Cost(fail)
     terms = []
     for each in saved["terms"]:
-        (low, high), table = map(int, each["range"]), [*map(fraction_of, each["table"])]
-        if low > high or (table and ((low, high) != (0, len(table) - 1) or table != sorted(table))):
-            raise ValueError("in a cost")
-        amount = Amount(Vector(manager, [*map(function, each["digits"])], low, high), table)
+        where, amount = function(each["where"]), _amount(each, manager, function)
+        least = _amount(each["least"], manager, function) if "least" in each else None
         names, of_state = frozenset(map(str, each["names"])), bool(each["of_state"])
-        terms.append(Term(function(each["where"]), amount, _place(each["place"]), names, of_state))
+        terms.append(Term(where, amount, _place(each["place"]), names, of_state, least))
     return Cost(lambda: terms)
 
 

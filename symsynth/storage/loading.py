@@ -34,6 +34,7 @@ from symsynth.model.template import LiveGroup, Template
 from symsynth.model.variables import Variable
 from symsynth.storage.costs import cost_of, fraction_of
 from symsynth.storage.migration import from_version_1
+from symsynth.storage.plants import grid_of, plant_of
 from symsynth.storage.saving import FORMAT, VERSION, checksum, numbered_bits
 
 
@@ -239,6 +240,7 @@ class Reader:
         moves = [
             Move(str(name), self._part(part), bool(detail)) for name, part, detail in saved["moves"]
         ]
+        replies = [Move(str(name), self._part(part)) for name, part in saved.get("replies", ())]
         related = [
             (space.variables[one].name, space.variables[other].name)
             for one, other in saved["related"]
@@ -248,7 +250,7 @@ class Reader:
             space,
             {owner: self._function(saved["owned"][owner]) for owner in Owner},
             {owner: [self._part(part) for part in saved["parts"][owner]] for owner in Owner},
-            Notation(space, moves, related, choices=choices, syntax=syntax),
+            Notation(space, moves, related, choices=choices, syntax=syntax, replies=replies),
             Clock(self._function(saved["tick"]), self._function(saved["unread"])),
         )
 
@@ -274,6 +276,8 @@ class Reader:
             players={name: self.vertices(arena, root) for name, root in saved["players"]},
             coalition=None if saved["coalition"] is None else tuple(saved["coalition"]),
             chance=Chance(partial(_forgotten, self.name) if lost else lambda: outcomes),
+            plant=saved.get("plant")
+            and plant_of(saved["plant"], self.space, self._function, self._part),
             costs={
                 str(name): cost_of(each, arena.manager, self._function)
                 for name, each in saved.get("costs", ())
@@ -342,7 +346,10 @@ def _variable(saved: Mapping[str, Any]) -> Variable:
         bool(saved["boolean"]),
         symbols,
         shape,
+        grid_of(saved["grid"]) if "grid" in saved else None,
     )
+    if variable.grid and (variable.low, variable.high) != (0, variable.grid.cells - 1):
+        raise ValueError(f"in the grid of {variable.name}")
     span = len(symbols) - 1 if symbols else 1 if variable.boolean else variable.high - variable.low
     if not 0 <= span == variable.high - variable.low or min(shape, default=1) < 1:
         raise ValueError(f"in the variable {variable.name}")

@@ -18,8 +18,9 @@ from symsynth.model.objectives import Condition, Objective
 from symsynth.model.relations import Part
 from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
-from symsynth.model.variables import Cell
+from symsynth.model.variables import Cell, Variable
 from symsynth.storage.costs import cost_json, file_name, fraction_text
+from symsynth.storage.plants import grid_json, plant_json
 
 FORMAT = "symsynth-solution"
 # The newest. A file gets the lowest version that can hold it, so that older releases read it too.
@@ -55,6 +56,12 @@ def save(result: Result, path: files.StrPath) -> None:
         files.write_text(path, "{" + ",\n".join(lines) + "}\n")
 
 
+def _variable(variable: Variable) -> dict[str, Any]:
+    saved = variable._asdict()
+    grid = saved.pop("grid")
+    return saved | {"grid": grid_json(grid)} if grid else saved
+
+
 class Writer:
     """Each BDD in the document is an index into its `roots`.
 
@@ -70,6 +77,12 @@ class Writer:
         self.numbers: dict[Monitor, int] = {}
         self.monitors: list[dict[str, Any]] = []
         self.saved_game = self.game(game)
+        # An earlier release would misread helpers that are Odd's.
+        if game.plant or game.arena.notation.replies:
+            self.version = 3
+            replies = game.arena.notation.replies
+            self.saved_game["replies"] = [[each.name, self.part(each.part)] for each in replies]
+            self.saved_game["plant"] = game.plant and plant_json(game.plant, self.root, self.part)
         if game.costs and with_costs:
             self.version = 3
             self.saved_game["costs"] = [
@@ -133,7 +146,7 @@ class Writer:
             "name": file_name(game.name),
             "syntax": arena.notation.syntax.name,
             "constants": dict(game.constants),
-            "variables": [variable._asdict() for variable in space.variables.values()],
+            "variables": [*map(_variable, space.variables.values())],
             "choices": arena.choices.variables,
             "order": [self.places[bit] for bit in sorted(space.bits, key=space.manager.level)],
             "related": arena.notation.related,

@@ -12,13 +12,18 @@ class Alphabet:
     """The letters are the vertices that monitors read, less the bits that no atom depends on.
 
     So whatever is asked about letters costs little, however large the game is.
+
+    Where a real can leave its range there is a letter for that, which is never read. No atom holds
+    on it, so nothing counts as met for good only because it holds on every cell.
     """
 
     def __init__(self, arena: Arena, atoms: Iterable[Function]) -> None:
         self.arena, self.manager = arena, arena.manager
-        self.vertices = arena.vertex_bdd & arena.read
+        self.vertices = arena.vertex_bdd & (arena.read | arena.choices.outside)
+        self.inside = ~arena.choices.outside if arena.outside else self.manager.true
         self.narrowed = {atom: self._narrowed(atom) for atom in dict.fromkeys(atoms)}
-        self._bits = set[str]().union(*map(self.manager.support, self.narrowed.values()))
+        read = (self.inside, *self.narrowed.values())
+        self._bits = set[str]().union(*map(self.manager.support, read))
         others = [bit for bit in arena.space.bits if bit not in self._bits]
         self.letters = self.manager.exists(others, self.vertices)
 

@@ -17,7 +17,10 @@ _checked: WeakSet[Arena] = WeakSet()
 def require_ticks(arena: Arena) -> None:
     if arena in _checked or arena.clock.tick == arena.manager.true:
         return
-    idle, before = arena.vertices - arena.set(arena.clock.tick & arena.read), arena.nothing
+    idle, before = (
+        arena.vertices - arena.outside - arena.set(arena.clock.tick & arena.read),
+        arena.nothing,
+    )
     while idle != before:
         staying = arena.manager.any(arena.some(owner, idle).bdd for owner in Owner)
         idle, before = idle & arena.set(staying), idle

@@ -35,4 +35,4 @@ def as_plain(formula: Formula) -> tuple[Kind, Function] | None:
         formula = formula.args[0]
     if not operators or formula.holds is None:
         return None
-    return Kind(operators[-2:]), formula.holds if positive else ~formula.holds
+    return Kind(operators[-2:]), formula.where(positive)

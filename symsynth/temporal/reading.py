@@ -94,20 +94,25 @@ class _Reader:
     def _atom(self, node: Node, local: Locals) -> Formula:
         evaluator, arena = self._evaluator, self._arena
         value, flaws, mentions = evaluator.compile(node, local)
-        holds = evaluator.as_condition(value, node)
         if mentions:
+            evaluator.truth(value, node)
             if flaws:
                 raise_edge_flaws(flaws, arena, arena.edges_from(arena.states))
             return _StepReader(evaluator, arena, node).formula(node, local)
         raise_flaws(flaws, arena.vertex_bdd, arena.notation)
-        return Formula("atom", holds=holds, text=self._spelled(node, local))
+        return self._judged(value, node, local)
+
+    def _judged(self, value: Value, node: Node, local: Locals) -> Formula:
+        surely, possibly = self._evaluator.truth(value, node)
+        doubt = None if surely == possibly else possibly & ~surely
+        return Formula("atom", holds=surely, text=self._spelled(node, local), doubt=doubt)
 
     def _spelled(self, node: Node, local: Locals) -> str:
         indices = {name: _shown(each.value) or name for name, each in local.items()}
         return spelled(node, indices, self._arena.notation.syntax).words
 
     def _is(self, formula: Formula, value: bool) -> bool:
-        return formula.holds is not None and formula.holds == self._arena.manager.constant(value)
+        return formula.holds is not None and formula.where(value) == self._arena.manager.true
 
     def _connective(self, node: Node, local: Locals) -> Formula:
         """The operands of an atom guard each other, and a constant guards the formulas too."""
@@ -164,8 +169,7 @@ class _StepReader(_Reader):
         return node.op in _PRIMES
 
     def _atom(self, node: Node, local: Locals) -> Formula:
-        holds = self._evaluator.as_condition(self._evaluator.compile(node, local).value, node)
-        return Formula("atom", holds=holds, text=self._spelled(node, local))
+        return self._judged(self._evaluator.compile(node, local).value, node, local)
 
     def _computed(self, node: Node, local: Locals) -> Formula:
         evaluator = self._evaluator

@@ -225,8 +225,7 @@ class Terms:
     def _of(self, formula: Formula, positive: bool) -> Term:
         op, args = formula.op, formula.args
         if formula.holds is not None:
-            atom = self.atom(self.alphabet.narrowed[formula.holds], text_of(formula.text))
-            return atom if positive else self.opposite(atom)
+            return self._literal(formula, positive)
         if op == "not":
             return self.of(args[0], not positive)
         if op == "X":
@@ -240,6 +239,13 @@ class Terms:
             connective = AND if (op == "and") == positive else OR
             return self.join(connective, [self.of(arg, positive) for arg in args])
         return self._of_until(formula, positive)
+
+    def _literal(self, atom: Formula, positive: bool) -> Term:
+        alphabet, text = self.alphabet, text_of(atom.text)
+        holds = alphabet.narrowed[atom.where(positive or atom.doubt is None)]
+        holds = ~holds if not positive and atom.doubt is None else holds
+        text = text if positive else negated(text, alphabet.arena.notation.syntax)
+        return self.atom(holds & alphabet.inside, text)
 
     def _of_until(self, formula: Formula, positive: bool) -> Term:
         """A lower bound is a delay, and `f R g` is `g W (f & g)`."""

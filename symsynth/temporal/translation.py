@@ -53,6 +53,7 @@ class Translation:
     def __init__(self, arena: Arena, formula: Formula) -> None:
         parts = _parts(formula)
         atoms = [part.holds for part in parts if part.holds is not None]
+        atoms += [part.where(False) for part in parts if part.doubt is not None]
         if any(part.window != Window() for part in parts):
             require_ticks(arena)
             atoms.append(arena.clock.tick)

@@ -20,8 +20,9 @@ from symsynth.frontends.language.costs import costs_of
 from symsynth.frontends.language.declarations import Declared, declare, requirements
 from symsynth.frontends.language.expressions import check_expression
 from symsynth.frontends.language.formulas import plain_text
+from symsynth.frontends.language.hidden import choices_of
 from symsynth.frontends.language.loops import unrolled
-from symsynth.frontends.language.moves import MoveCompiler, choices_of
+from symsynth.frontends.language.moves import MoveCompiler
 from symsynth.frontends.language.parser import (
     Block,
     Declaration,
@@ -38,7 +39,9 @@ from symsynth.model.chance import Chance
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Notation
 from symsynth.model.objectives import Kind, Objective
+from symsynth.model.plant import Plant
 from symsynth.model.reachability import reachable_in_stages
+from symsynth.plants.terms import ONE, apply
 
 _ON_SETS = (Kind.SAFETY, Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
 
@@ -126,7 +129,19 @@ class _Compiler:
             costs=costs_of(self.spec, self.evaluator, arena, moves.weighted),
             maps=list(self.evaluator.maps.values()),
             terms=language.terms,
+            plant=self._plant(moves) if self.evaluator.reals else None,
         )
+
+    def _plant(self, moves: MoveCompiler) -> Plant:
+        evaluator, restrictions = (
+            self.evaluator,
+            (e for e in self.spec if isinstance(e, Restriction)),
+        )
+        nodes = [each.condition for each in restrictions if each.keyword.value == "init"]
+        with evaluator.care.within(self.start):
+            terms = [evaluator.term(evaluator.current(n).value, n, condition=True) for n in nodes]
+            start = evaluator.law(apply("and", ONE, *terms), {})
+        return Plant(moves.laws, evaluator.disturbances, evaluator.noises, start)
 
     def _reachable(self, start: Function, known: Function) -> tuple[Function, MoveCompiler]:
         """The search stops at a flawed vertex: what lies behind it is not the user's doing."""
@@ -150,8 +165,10 @@ class _Compiler:
                 self._warn(node, message)
         exact = {each.node: "a weight" for each in moves.weighted if each.node}
         exact |= {call: f"{call.value}(…)" for call in self.evaluator.roundings}
+        exact |= dict.fromkeys(self.evaluator.exact, "a real")
         for node, user in exact.items():
-            for division in inherited_divisions(node, self.evaluator.scope):
+            is_call = node.op == "call" and node.value in self.evaluator.scope.definitions
+            for division in inherited_divisions(node, self.evaluator.scope, is_call):
                 if division in self.evaluator.rounded:
                     advice = "for a fraction, write a decimal, as in 1.0 / 3"
                     self._warn(division, f"{user} uses this '/', which rounds down; {advice}")
@@ -164,13 +181,21 @@ class _Compiler:
         result = None
         for each in self.spec:
             if isinstance(each, Restriction) and each.keyword.value == keyword:
-                value, flaws, _ = self.evaluator.current(each.condition)
-                raise_flaws(flaws, within, self.plain)
-                holds = self.evaluator.as_condition(value, each.condition)
+                holds = self._condition(each.condition, within, somewhere=keyword == "init")
                 result, within = holds if result is None else result & holds, within & holds
                 if within == self.manager.false:
                     raise each.condition.error(f"'{keyword}' holds nowhere")
         return result
+
+    def _condition(self, node: Node, within: Function, *, somewhere: bool = False) -> Function:
+        """On a cell it must hold `somewhere`, or else be the same at all points."""
+        evaluator = self.evaluator
+        value, flaws, _ = evaluator.current(node)
+        with evaluator.gathering() as late:
+            truth = evaluator.truth(value, node).possibly if somewhere else None
+            holds = evaluator.as_condition(value, node) if truth is None else truth
+        raise_flaws([*flaws, *late], within, self.plain)
+        return holds
 
     def _timed(self, arena: Arena) -> Arena:
         """The user's `--tick` takes the place of the file's."""
@@ -182,9 +207,7 @@ class _Compiler:
             return arena
         node = ticks[0].condition if given is None else parse_expression(Source("<--tick>", given))
         check_expression(self.evaluator.scope, node)
-        value, flaws, _ = self.evaluator.current(node)
-        raise_flaws(flaws, arena.states.bdd, self.plain)
-        tick = self.evaluator.as_condition(value, node)
+        tick = self._condition(node, arena.states.bdd)
         return arena.altered(clock=arena.clock._replace(tick=tick))
 
     def _objectives(self, language: GameLanguage, arena: Arena) -> Iterator[Objective]:

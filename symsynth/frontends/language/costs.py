@@ -97,7 +97,7 @@ class _CostCompiler:
         """The values of the hidden variables between the start of such a move and its end."""
         arena, manager = self.arena, self.manager
         states, found = arena.set(arena.choices.none), arena.nothing
-        entered = arena.set(manager.any(part.post(states.bdd) for part in parts))
+        entered = arena.set(manager.any(part.post(manager.true) for part in parts))
         own_bits = [bit for bit in arena.space.bits if bit not in arena.choices.bits]
         while entered := entered - states - found:
             found |= arena.set(manager.exists(own_bits, entered.bdd))
@@ -107,7 +107,8 @@ class _CostCompiler:
     @cached_property
     def _parts(self) -> dict[str, list[tuple[str, Part]]]:
         """The edges of moves and outcomes with their names. `go` also finds `go[1][2]`."""
-        named = [(move.name, move.part) for move in self.arena.notation.moves]
+        notation = self.arena.notation
+        named = [(move.name, move.part) for move in (*notation.moves, *notation.replies)]
         named += ((each.name, part) for each in self.outcomes for part in each.parts)
         found: dict[str, list[tuple[str, Part]]] = {}
         for name, part in named:

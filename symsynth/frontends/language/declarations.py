@@ -15,30 +15,35 @@ from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Definition, Node
 from symsynth.frontends.language.constants import constant_expression
 from symsynth.frontends.language.containers import Table
-from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
+from symsynth.frontends.language.equations import PlantEvaluator
+from symsynth.frontends.language.expressions import FUNCTIONS, check_expression
+from symsynth.frontends.language.hidden import hidden_variables
+from symsynth.frontends.language.inputs import grid_of, noise_of
 from symsynth.frontends.language.loops import as_written
-from symsynth.frontends.language.moves import hidden_variables
 from symsynth.frontends.language.parser import (
+    REAL_HINT,
     Block,
     Constant,
     Declaration,
     Goal,
+    Inputs,
     Loop,
     Moves,
     NamedGoal,
+    Range,
     Restriction,
     Tick,
     Variables,
     parse_goal,
 )
 from symsynth.frontends.language.tables import Contents, show_data
-from symsynth.model.arena import RANDOM
+from symsynth.model.arena import ODD, RANDOM, Owner
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
 
 class Declared(NamedTuple):
-    evaluator: GameEvaluator
+    evaluator: PlantEvaluator
     space: Space
     constants: dict[str, str]
     related: list[tuple[str, str]]
@@ -64,17 +69,26 @@ def declare(spec: Sequence[Declaration], options: Options, apart: Apart | None =
             goals[item.name] = parse_goal(item.text, scope, indices)
         _observe(affinity, [item if isinstance(item, Node) else goals[item.name].argument], indices)
 
-    evaluator = GameEvaluator(open_manager(options.settings), scope)
     declared = [
         (name, sizes, each)
         for each in spec
         if isinstance(each, Variables)
         for name, *sizes in each.names_and_sizes
     ]
+    inputs = [
+        (name.value, each) for each in spec if isinstance(each, Inputs) for name in each.names
+    ]
+    reals = [name.value for name, _, each in declared if isinstance(each.type, Range)]
+    evaluator = PlantEvaluator(open_manager(options.settings), scope, [*reals, *dict(inputs)])
     evaluator.sizes = {name.value: sizes for name, sizes, _ in declared}
     values = {each.name.value: _constant(evaluator, each.name) for each in constants}
     variables = [_variable(evaluator, *each) for each in declared]
     check_size(variables, [name for name, _, _ in declared])
+    for name, (_, written, distribution) in inputs:
+        if written.cells:
+            evaluator.noises[name] = noise_of(evaluator, written, distribution)
+        else:
+            evaluator.disturbances[name] = grid_of(evaluator, written)
     hidden = hidden_variables(evaluator, [each for each in spec if isinstance(each, Block)])
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity, hidden)
     return Declared(
@@ -97,6 +111,9 @@ def _scope(spec: Sequence[Declaration], options: Options) -> Scope:
         elif isinstance(declaration, Variables):
             for name, *_ in declaration.names_and_sizes:
                 scope.add_variable(name)
+        elif isinstance(declaration, Inputs):
+            for name in declaration.names:
+                scope.add_variable(name)
     for symbol in chain.from_iterable(enumerations):
         if symbol.value in scope.variables or symbol.value in scope.definitions:
             scope.declare(symbol)
@@ -107,30 +124,37 @@ def _scope(spec: Sequence[Declaration], options: Options) -> Scope:
 def _check_and_observe(declaration: Declaration, affinity: Affinity) -> None:
     scope = affinity.scope
     if isinstance(declaration, Variables):
-        bounds = declaration.type if len(declaration.type) == 2 else []
+        bounds = [each for each in declaration.type if isinstance(each, Node)]
+        first = next(each for each in bounds[0].walk() if not each.args) if bounds else None
+        if first and first.value == "real" and "real" not in scope.definitions:
+            raise first.error(f"a real needs its number of cells\nhint: {REAL_HINT}")
         for node in chain(bounds, *(sizes for _, *sizes in declaration.names_and_sizes)):
+            scope.check(node)
+    elif isinstance(declaration, Inputs):
+        shape = declaration.distribution.args if declaration.distribution else ()
+        for node in filter(None, [*declaration.range[:3], *shape]):
             scope.check(node)
     elif isinstance(declaration, Restriction | Tick):
         _observe(affinity, [declaration.condition])
     elif isinstance(declaration, Block):
         affinity.on_top |= _observe(affinity, [declaration.when])
         _observe(affinity, [declaration.then])
-        _check_moves(affinity, declaration.moves, declaration.owner == RANDOM)
+        _check_moves(affinity, declaration.moves, declaration.owner)
 
 
 def _check_moves(
     affinity: Affinity,
     moves: Moves,
-    by_chance: bool,
+    picker: Owner,
     outer: tuple[str, ...] = (),
-    guard: Node | None = None,
+    guards: tuple[Node | None, ...] = (),
 ) -> None:
-    """`outer` and `guard` belong to the move of which these are the outcomes."""
+    """`outer` and `guards` belong to the moves of which these are the outcomes."""
     for move, indices in as_written(moves, outer):
         if isinstance(move, Node):
             _observe(affinity, [move], indices)
             continue
-        if move.weight and not by_chance:
+        if move.weight and picker != RANDOM:
             raise move.weight.error(
                 "a player's move has no weight\nhint: for a move that may fail, write "
                 "go: random { works @ 0.9: EFFECT; fails @ 0.1: skip; }"
@@ -139,15 +163,21 @@ def _check_moves(
             affinity.scope.check(move.weight, indices)
             affinity.observe(move.weight, local=indices)
         if isinstance(move.effect, Node):
-            _observe(affinity, [guard, move.guard, move.effect], indices)
-        elif by_chance:
+            _observe(affinity, [*guards, move.guard, move.effect], indices)
+        elif guards and picker == ODD:
+            raise move.name.error(
+                f"'{move.name.value}' is Odd's reply, which ends a step, and so has no outcomes\n"
+                "hint: let it pass the turn to a block of its own"
+            )
+        elif picker == move.effect.owner == RANDOM:
             raise move.name.error(
                 f"'{move.name.value}' is picked by chance already, and so has no outcomes\n"
                 "hint: put them in its place, each with the product of the two weights"
             )
         else:
             _observe(affinity, [move.guard], indices)
-            _check_moves(affinity, move.effect, True, indices, move.guard)
+            owner, outcomes = move.effect
+            _check_moves(affinity, outcomes, owner, indices, (*guards, move.guard))
 
 
 def _observe(affinity: Affinity, nodes: list[Node | None], indices: Sequence[str] = ()) -> Names:
@@ -158,7 +188,7 @@ def _observe(affinity: Affinity, nodes: list[Node | None], indices: Sequence[str
     return affinity.observe(*given, local=indices)
 
 
-def _constant(evaluator: GameEvaluator, name: Node) -> str:
+def _constant(evaluator: PlantEvaluator, name: Node) -> str:
     value = evaluator.flawless(name, {})
     if isinstance(value, Table):
         return str(Contents.of(evaluator.as_data(value, name), lambda _: name.place))
@@ -166,13 +196,16 @@ def _constant(evaluator: GameEvaluator, name: Node) -> str:
 
 
 def _variable(
-    evaluator: GameEvaluator, name: Node, sizes: list[Node], declaration: Variables
+    evaluator: PlantEvaluator, name: Node, sizes: list[Node], declaration: Variables
 ) -> Variable:
     shape = evaluator.shape(name)
     if math.prod(shape) > limits.ARRAY_LENGTH:
         raise sizes[0].too_large(f"an array has at most {limits.ARRAY_LENGTH:,} elements")
     if len(shape) > limits.NESTING:
         raise sizes[0].too_large(f"an array has at most {limits.NESTING:,} dimensions")
+    if isinstance(declaration.type, Range):
+        grid = grid_of(evaluator, declaration.type)
+        return Variable(name.value, 0, grid.cells - 1, shape=shape, grid=grid)
     if not declaration.type:
         return Variable(name.value, boolean=True, shape=shape)
     if len(declaration.type) == 1:

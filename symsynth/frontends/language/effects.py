@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from symsynth.bdd import Function, Manager
-from symsynth.expressions.evaluator import Flaw, Locals, Mention
+from symsynth.expressions.evaluator import Compiled, Flaw, Mention
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.language.expressions import GameEvaluator
 from symsynth.model.relations import Part
@@ -19,16 +19,14 @@ BLOCK = 128
 
 def effect_parts(
     evaluator: GameEvaluator,
+    effect: Compiled,
     own: Node,
-    local: Locals,
-    shared: Node | None,
     guard: Function,
     restriction: Function | None,
 ) -> tuple[list[Part], list[Flaw]]:
-    """`shared` is the block's `then`, and `restriction` the game's `vertices`."""
+    """`own` is the effect as written, and `restriction` the game's `vertices`."""
     space, manager = evaluator.space, evaluator.manager
     assert space
-    effect = evaluator.effect(own, local, shared)
     holds, pointed = evaluator.as_condition(effect.value, own), _pointed(effect.mentions)
     parts, flaws = [], []
     for where, cells in _blocks(manager, pointed):

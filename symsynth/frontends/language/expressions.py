@@ -14,11 +14,13 @@ from symsynth.expressions.values import Exact, Integer, Number, Value, describe
 from symsynth.frontends.language.next_values import NextValueEvaluator
 from symsynth.frontends.language.tables import show_data
 from symsynth.frontends.language.weights import dividing_exactly
+from symsynth.plants.terms import TRANSCENDENTAL
 
 FUNCTIONS: dict[str, Arity] = {
     **dict.fromkeys(("min", "max"), (2, None)),
-    **dict.fromkeys(("abs", "len", *ROUNDINGS), (1, 1)),
-    "any": (0, 0),
+    **dict.fromkeys(("abs", "len", *ROUNDINGS, *TRANSCENDENTAL), (1, 1)),
+    **dict.fromkeys(("any", "pi"), (0, 0)),
+    "pow": (2, 2),
 }
 
 

@@ -1,9 +1,10 @@
-"""Compiles the moves of a spec's blocks, with the outcomes of those that are up to chance."""
+"""Compiles the moves of a spec's blocks, with the outcomes that are up to chance or to Odd."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
+from typing import TYPE_CHECKING, NamedTuple
 
 from symsynth.base import limits
 from symsynth.bdd import Function
@@ -11,43 +12,64 @@ from symsynth.expressions.evaluator import Flaw, Locals
 from symsynth.expressions.syntax import Node
 from symsynth.expressions.values import Number
 from symsynth.frontends.language.effects import effect_parts
-from symsynth.frontends.language.expressions import GameEvaluator
-from symsynth.frontends.language.loops import Instance, as_written, unrolled
+from symsynth.frontends.language.equations import PlantEvaluator
+from symsynth.frontends.language.hidden import Stage, Stages
+from symsynth.frontends.language.loops import Instance, unrolled
 from symsynth.frontends.language.next_values import FRACTION_FOR_INTEGER
-from symsynth.frontends.language.parser import Block, MoveRule, Moves
+from symsynth.frontends.language.parser import Block, MoveRule, Moves, Outcomes
+from symsynth.frontends.language.reals import Real
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
-from symsynth.model.arena import RANDOM, Arena, Owner
-from symsynth.model.choices import Choices
+from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
+from symsynth.model.choices import MOVE, OUTCOME, Choices
 from symsynth.model.notation import Move, Notation
 from symsynth.model.relations import Part, cluster
-from symsynth.model.space import Space
-from symsynth.model.variables import Variable
+from symsynth.model.variables import Cell
+from symsynth.plants.dynamics import Law
+from symsynth.plants.terms import ONE, Term
 
-_CHOICE = "@move"
+if TYPE_CHECKING:
+    from symsynth.plants.abstraction import Image
+
 _FRACTION_GIVES_NO_EDGE = "this gives no edge where it is a fraction; use floor, ceil or round"
+_OPEN_HINT = "\nhint: write a move for each value, as in for m in 0..2 { go: mode' = m & …; }"
 _REQUIREMENT_HINT = (
     "\nhint: if the player is to lose there, leave the values free, as in x' = any, and ask for "
     "this in an objective, as in G abs(x' - x) <= 1"
 )
 
 
-def hidden_variables(evaluator: GameEvaluator, blocks: Sequence[Block]) -> list[Variable]:
-    """One that numbers the moves that are up to chance, if there are any."""
-    count, steps = 0, evaluator.loop_steps
-    for block in blocks:
-        if any(_is_choice(item) for item, _ in as_written(block.moves)):
-            rules = islice(unrolled(evaluator, block.moves, {}), limits.MOVES)
-            count += sum(_is_choice(each.item) for each in rules)
-    evaluator.loop_steps = steps
-    return [Variable(_CHOICE, 0, count)] if count else []
+class _Guard(NamedTuple):
+    """Where a move is enabled, its weight there, and its guard over true values."""
+
+    where: Function
+    weight: Number = 1
+    term: Term = ONE
 
 
-def choices_of(space: Space) -> Choices:
-    return Choices(space, [_CHOICE] if _CHOICE in space.variables else [])
+class _Reply(NamedTuple):
+    """What one effect does, as edges between states. They may read the cells of some `noises`.
+
+    From the vertices in `escapes` it may take a real out of range. `discrete` has the same edges
+    with all reals left as they are, for the `law` to change them.
+    """
+
+    name: str
+    steps: list[Part]
+    escapes: Function
+    noises: frozenset[str]
+    discrete: list[Part]
+    law: Law
 
 
-def _is_choice(item: MoveRule | Node) -> bool:
-    return isinstance(item, MoveRule) and not isinstance(item.effect, Node)
+class _Effect(NamedTuple):
+    """One plain effect, or the replies among which Odd picks. Picking a cell is a reply too."""
+
+    replies: list[_Reply]
+    is_odds: bool
+
+    @property
+    def noises(self) -> list[str]:
+        return sorted({name for reply in self.replies for name in reply.noises})
 
 
 def _is_constraint(effect: Node) -> bool:
@@ -61,11 +83,12 @@ class MoveCompiler:
     """`steps` go from state to state. `parts` are the same, but through the helpers of choices.
 
     `restriction` is the game's `vertices`, and `enabled` has the guards of each move as written.
-    `doubts` are flaws that are worth only a warning.
+    `doubts` are flaws that are worth only a warning. In a game with reals, `laws` has all of
+    Odd's edges without their changes to those, each with the law that makes these.
     """
 
     def __init__(
-        self, evaluator: GameEvaluator, choices: Choices, restriction: Function | None
+        self, evaluator: PlantEvaluator, choices: Choices, restriction: Function | None
     ) -> None:
         assert evaluator.space
         self.evaluator = evaluator
@@ -81,20 +104,39 @@ class MoveCompiler:
         self.weighted: list[Weighted] = []
         self.enabled: dict[Node, list[Function]] = {}
         self._owned = dict.fromkeys(Owner, self.manager.false)
-        self._helpers: list[Function] = []
+        self.replies: list[Move] = []
+        self.laws: list[tuple[Part, Law]] = []
+        self._stages, self._numbers = Stages(space, choices), count(1)
+        self._helpers: dict[Owner, list[Function]] = {owner: [] for owner in Owner}
+        self._escapes: list[Function] = []
+        self._doubted = self.manager.false
         self._offered: dict[str, Function] = {}
         self._count = 0
 
     def add_blocks(self, blocks: Sequence[Block], known: Function) -> None:
         """All of the spec's, for the vertices in `known`."""
-        whens = [self._narrowed(known, block.when, {}) for block in blocks]
+        whens = [self._narrowed(known, block.when, {}).where for block in blocks]
         for block, when in zip(blocks, whens, strict=True):
             self._add_block(block, when)
         self.parts = {owner: cluster(own) for owner, own in self.parts.items()}
+        if self.evaluator.reals:
+            self._add_exits()
         self._check_owners(blocks, whens)
         for block, when in zip(blocks, whens, strict=True):
             moving = self.manager.any(part.sources for part in self.parts[block.owner])
             self.flaws.append(Flaw(when & ~moving, "a vertex has no enabled move", block.keyword))
+
+    def _add_exits(self) -> None:
+        """To be out of range, and also to be where doubt leaves Even no move, loses."""
+        moving = self.manager.any(part.sources for part in self.parts[EVEN])
+        exits = {EVEN: self._doubted & self.choices.none & ~moving}
+        exits[ODD] = self.manager.any(self._escapes)
+        for owner, sources in exits.items():
+            if sources != self.manager.false:
+                part = self._stages.exits(sources)
+                self.parts[owner].append(part)
+                self._helpers[ODD].append(part.post(self.manager.true))
+        self.parts[ODD].append(self._stages.returns())
 
     def _check_owners(self, blocks: Sequence[Block], whens: Sequence[Function]) -> None:
         for block, when in zip(blocks, whens, strict=True):
@@ -108,32 +150,46 @@ class MoveCompiler:
 
     def arena(self, states: Function, related: Sequence[tuple[str, str]]) -> Arena:
         owned = {owner: own & states for owner, own in self._owned.items()}
-        owned[RANDOM] |= self.choices.with_helpers(states) & self.manager.any(self._helpers)
-        notation = Notation(self.space, self.moves, related, choices=self.choices)
+        for owner, helpers in self._helpers.items():
+            owned[owner] |= self.choices.with_helpers(states) & self.manager.any(helpers)
+        notation = Notation(
+            self.space, self.moves, related, choices=self.choices, replies=self.replies
+        )
         return Arena(self.space, owned, self.parts, notation)
 
-    def _narrowed(self, context: Function, condition: Node | None, local: Locals) -> Function:
-        """The context, narrowed by a condition whose flaws count only in that context."""
+    def _narrowed(
+        self, context: Function, condition: Node | None, local: Locals, picker: Owner = RANDOM
+    ) -> _Guard:
+        """The context, narrowed by a condition whose flaws count only in that context.
+
+        On a cell in doubt, Odd may make a move and Even may not. For chance that is a flaw.
+        """
         if condition is None:
-            return context
-        with self.evaluator.care.within(context):
-            value, flaws, _ = self.evaluator.current(condition, local)
+            return _Guard(context)
+        evaluator, term = self.evaluator, ONE
+        with evaluator.care.within(context), evaluator.gathering() as flaws:
+            value, own, _ = evaluator.current(condition, local)
+            flaws += own
+            if picker == RANDOM or not isinstance(value, Real):
+                holds = evaluator.as_condition(value, condition)
+            elif picker == ODD:
+                holds, term = evaluator.truth(value, condition).possibly, value.term
+            else:
+                holds, possibly = evaluator.truth(value, condition)
+                self._doubted |= context & possibly
         self.flaws += [flaw._replace(where=flaw.where & context) for flaw in flaws]
-        return context & self.evaluator.as_condition(value, condition)
+        return _Guard(context & holds, term=term)
 
     def _add_block(self, block: Block, when: Function) -> None:
         for rule, local, suffix in self._unrolled(block.moves, {}, block):
             name = rule.name.value + suffix
-            guard, weight = self._guard(rule, local, when)
-            if isinstance(rule.effect, Node):
-                steps = self._steps(block, rule, local, guard, f"the move '{name}'")
-                parts = [self._between_states(step) for step in steps]
-                if block.owner == RANDOM:
-                    self.weighted.append(Weighted(name, weight, rule.weight, parts))
-            else:
-                parts = [self._choice(block, rule, name, local, guard)]
+            guard = self._guard(rule, local, when, block.owner)
+            parts = self._move(block, rule, name, local, guard)
             self.parts[block.owner] += parts
             self.moves += [Move(name, part) for part in parts]
+            if block.owner == ODD and self.evaluator.reals:
+                with self.evaluator.care.within(guard.where):
+                    self.laws += [(part, self.evaluator.law(guard.term, {})) for part in parts]
 
     def _unrolled(self, moves: Moves, local: Locals, block: Block) -> Iterator[Instance[MoveRule]]:
         rules = list(islice(unrolled(self.evaluator, moves, local), limits.MOVES + 1))
@@ -142,76 +198,184 @@ class MoveCompiler:
             raise block.keyword.too_large(f"the game has more than {limits.MOVES:,} moves")
         return iter(rules)
 
-    def _guard(self, rule: MoveRule, local: Locals, context: Function) -> tuple[Function, Number]:
-        """Where a move is enabled, and its weight there."""
-        evaluator, guard = self.evaluator, self._narrowed(context, rule.guard, local)
-        weight: Number = 1
+    def _guard(self, rule: MoveRule, local: Locals, context: Function, picker: Owner) -> _Guard:
+        evaluator, guard = self.evaluator, self._narrowed(context, rule.guard, local, picker)
         if rule.weight:
-            with evaluator.care.within(guard):
-                value, flaws, _ = evaluator.current(dividing_exactly(rule.weight), local)
-            weight = evaluator.as_number(value, rule.weight)
+            with evaluator.care.within(guard.where), evaluator.gathering() as flaws:
+                value, own, _ = evaluator.current(dividing_exactly(rule.weight), local)
+                weight = evaluator.as_number(value, rule.weight)
             negative = evaluator.arithmetic.compare("<", weight, 0)
-            flaws += (Flaw(negative, "a weight must not be negative", rule.weight),)
-            self.flaws += [flaw._replace(where=flaw.where & guard) for flaw in flaws]
-            guard &= evaluator.arithmetic.compare(">", weight, 0)
-        self.enabled.setdefault(rule.name, []).append(guard)
-        return guard, weight
+            flaws += (*own, Flaw(negative, "a weight must not be negative", rule.weight))
+            self.flaws += [flaw._replace(where=flaw.where & guard.where) for flaw in flaws]
+            guard = _Guard(guard.where & evaluator.arithmetic.compare(">", weight, 0), weight)
+        self.enabled.setdefault(rule.name, []).append(guard.where)
+        return guard
 
-    def _steps(
-        self, block: Block, rule: MoveRule, local: Locals, guard: Function, subject: str
+    def _move(
+        self, block: Block, rule: MoveRule, name: str, local: Locals, guard: _Guard
     ) -> list[Part]:
+        """Returns its edges from states, and adds those that go on from its helpers."""
+        stages, where, subject = self._stages, guard.where, f"the move '{name}'"
+        if isinstance(rule.effect, Outcomes) and rule.effect.owner == RANDOM:
+            stage, enabled = self._new_stage(rule, name, where), []
+            outcomes = self._unrolled(rule.effect.moves, local, block)
+            for number, (outcome, inner, suffix) in enumerate(outcomes, 1):
+                own, drawn = outcome.name.value + suffix, self._guard(outcome, inner, where, RANDOM)
+                subject = f"the outcome '{own}' of '{name}'"
+                effect = self._effect(block, outcome, inner, drawn.where, subject, RANDOM)
+                after = {**stage, OUTCOME: number}
+                self.parts[RANDOM] += self._drawn(effect, drawn, own, outcome.weight, stage, after)
+                enabled.append(drawn.where)
+            self._require_outcome(rule, f"the move '{name}'", where, enabled)
+            self._helpers[RANDOM].append(where & stages.at(stage))
+            return [stages.between(Part(self.space, where, ()), self.choices.none, stage)]
+        effect = self._effect(block, rule, local, where, subject, block.owner)
+        stage = self._new_stage(rule, name, where) if effect.is_odds else {}
+        if block.owner == RANDOM:
+            return self._drawn(effect, guard, name, rule.weight, {}, stage)
+        if not effect.is_odds:
+            return [stages.between(step, self.choices.none, {}) for step in effect.replies[0].steps]
+        if effect.noises:
+            self._helpers[RANDOM].append(where & stages.at(stage))
+            self.parts[RANDOM] += self._drawn(effect, guard, "", None, stage, {**stage, OUTCOME: 1})
+        else:
+            self._add_replies(effect, where, stage)
+        return [stages.between(Part(self.space, where, ()), self.choices.none, stage)]
+
+    def _new_stage(self, rule: MoveRule, name: str, where: Function) -> Stage:
+        """That of the first helpers of a move."""
+        by_chance = isinstance(rule.effect, Outcomes) and rule.effect.owner == RANDOM
+        picker = "chance" if by_chance else "Odd"
+        twice = f"two moves called '{name}' are up to {picker} at one vertex; name them apart"
+        before = self._offered.get(name, self.manager.false)
+        self._offered[name] = before | where
+        self.flaws.append(Flaw(where & before, twice, rule.name))
+        return {MOVE: next(self._numbers)}
+
+    def _require_outcome(
+        self, rule: MoveRule, subject: str, where: Function, enabled: Sequence[Function]
+    ) -> None:
+        message = f"{subject} is enabled but has no enabled outcome"
+        self.flaws.append(Flaw(where & ~self.manager.any(enabled), message, rule.name))
+
+    def _drawn(
+        self, effect: _Effect, guard: _Guard, name: str, node: Node | None, at: Stage, after: Stage
+    ) -> list[Part]:
+        """The edges by which chance picks an effect, and with it a cell of each of its noises."""
+        stages, sources = self._stages, self._stages.at(at)
+        if not effect.is_odds:
+            parts = [stages.between(step, sources, {}) for step in effect.replies[0].steps]
+            self.weighted.append(Weighted(name, guard.weight, node, parts))
+            return parts
+        self._add_replies(effect, guard.where, after)
+        part = stages.between(Part(self.space, guard.where, ()), sources, after, effect.noises)
+        noises = {noise: self.evaluator.noises[noise] for noise in effect.noises}
+        for share, cells in stages.equally_likely(noises):
+            with self.evaluator.care.within(guard.where):
+                weight = self.evaluator.arithmetic.multiply(guard.weight, share)
+            self.weighted.append(Weighted(name, weight, node, [part.where(cells)]))
+        return [part]
+
+    def _add_replies(self, effect: _Effect, where: Function, stage: Stage) -> None:
+        stages, helpers = self._stages, self._stages.at(stage, effect.noises)
+        self._helpers[ODD].append(where & helpers)
+        for name, steps, escapes, _, discrete, law in effect.replies:
+            parts = [stages.between(step, helpers, {}) for step in steps]
+            self.parts[ODD] += parts
+            self.replies += [Move(name, part) for part in parts if name]
+            self._escapes.append(escapes & helpers)
+            if self.evaluator.reals:
+                self.laws += [(stages.between(step, helpers, {}), law) for step in discrete]
+
+    def _effect(
+        self,
+        block: Block,
+        rule: MoveRule,
+        local: Locals,
+        where: Function,
+        subject: str,
+        picker: Owner,
+    ) -> _Effect:
+        """Of a move or an outcome that is not up to chance itself."""
+        if isinstance(rule.effect, Node):
+            reply = self._reply(block, rule, local, _Guard(where), subject, picker)
+            return _Effect([reply], is_odds=bool(reply.law.equations))
+        replies, enabled = [], []
+        for outcome, inner, suffix in self._unrolled(rule.effect.moves, local, block):
+            name, guard = outcome.name.value + suffix, self._guard(outcome, inner, where, ODD)
+            own = f"the outcome '{name}' of {subject.removeprefix('the move ')}"
+            replies.append(self._reply(block, outcome, inner, guard, own, ODD)._replace(name=name))
+            enabled.append(guard.where)
+        self._require_outcome(rule, subject, where, enabled)
+        return _Effect(replies, is_odds=True)
+
+    def _reply(
+        self,
+        block: Block,
+        rule: MoveRule,
+        local: Locals,
+        guard: _Guard,
+        subject: str,
+        picker: Owner,
+    ) -> _Reply:
+        """`picker` is who picks among the next values of the discrete variables."""
         assert isinstance(rule.effect, Node)
-        with self.evaluator.care.within(guard):
-            steps, flaws = effect_parts(
-                self.evaluator, rule.effect, local, block.then, guard, self.restriction
-            )
+        evaluator, where = self.evaluator, guard.where
+        with evaluator.care.within(where), evaluator.gathering() as undefined:
+            effect = evaluator.effect(rule.effect, local, block.then)
+            effect, equations = evaluator.equations(effect, rule.effect)
+            steps, flaws = effect_parts(evaluator, effect, rule.effect, where, self.restriction)
+            places = {mention.cell: mention.node for mention in effect.mentions}
+            images = [evaluator.image(cell, term, places[cell]) for cell, term in equations.items()]
+            law = evaluator.law(guard.term, equations)
+        self.flaws += [flaw._replace(where=flaw.where & where) for flaw in undefined]
+        self._check_edges(rule, subject, block.owner, where, steps, flaws)
+        noises = frozenset(name for term in equations.values() for name in term.inputs)
+        reply = _Reply("", steps, self.manager.false, noises & {*evaluator.noises}, steps, law)
+        if equations:
+            reply = self._with_images(reply, equations, images)
+            if picker != ODD:
+                message = f"{subject} has an equation, so it must fix its discrete next values"
+                open_ = self.manager.any(step.branching for step in reply.discrete)
+                self.flaws.append(Flaw(open_, message + _OPEN_HINT, rule.name))
+        self.steps[block.owner] += self._stages.with_any_noise(reply.steps, reply.noises)
+        return reply
+
+    def _with_images(self, reply: _Reply, cells: Iterable[Cell], images: Sequence[Image]) -> _Reply:
+        """Its steps leave these reals free, within `vertices`. Now they go to their images."""
+        space, manager = self.space, self.manager
+        reals = frozenset(bit for cell in cells for bit in cell.bits)
+        following = [space.twin[bit] for bit in reals]
+        met = manager.all(image.cells for image in images)
+        leaving = manager.any(image.escapes for image in images)
+        discrete, escapes = [], []
+        for step in reply.steps:
+            relation = manager.exists(following, step.relation)
+            discrete.append(Part(space, relation, step.changed - reals))
+            escapes.append(step.sources & leaving)
+            if self.restriction is not None:
+                escapes.append(Part(space, relation & ~step.relation & met, step.changed).sources)
+        steps = [step.where(met) for step in reply.steps]
+        return reply._replace(steps=steps, escapes=manager.any(escapes), discrete=discrete)
+
+    def _check_edges(
+        self,
+        rule: MoveRule,
+        subject: str,
+        owner: Owner,
+        where: Function,
+        steps: Sequence[Part],
+        flaws: Sequence[Flaw],
+    ) -> None:
+        assert isinstance(rule.effect, Node)
         moving = self.manager.any(step.sources for step in steps)
         message = f"{subject} is enabled but has no edge"
         hint = "\nno next values that are in range and a vertex satisfy its effect"
-        hint += _REQUIREMENT_HINT * (block.owner != RANDOM and _is_constraint(rule.effect))
+        hint += _REQUIREMENT_HINT * (owner != RANDOM and _is_constraint(rule.effect))
         for flaw in flaws:
             if flaw.message == FRACTION_FOR_INTEGER:
                 # Beside other ways to meet the effect, this is only an equation that fails.
                 self.doubts.append(flaw._replace(message=_FRACTION_GIVES_NO_EDGE))
                 flaw = flaw._replace(where=flaw.where & ~moving)
             self.flaws.append(flaw)
-        self.flaws.append(Flaw(guard & ~moving, message + hint, rule.name))
-        self.steps[block.owner] += steps
-        return steps
-
-    def _choice(
-        self, block: Block, rule: MoveRule, name: str, local: Locals, guard: Function
-    ) -> Part:
-        """Returns the edges to the move's helpers, and gives Random those that go on from there."""
-        assert not isinstance(rule.effect, Node)
-        number, possible = len(self._helpers) + 1, []
-        self._helpers.append(guard & self._holds(number))
-        for outcome, inner, suffix in self._unrolled(rule.effect, local, block):
-            own = outcome.name.value + suffix
-            enabled, weight = self._guard(outcome, inner, guard)
-            steps = self._steps(block, outcome, inner, enabled, f"the outcome '{own}' of '{name}'")
-            parts = [self._numbered(step, number, 0) for step in steps]
-            self.parts[RANDOM] += parts
-            self.weighted.append(Weighted(own, weight, outcome.weight, parts))
-            possible.append(enabled)
-        no_outcome = f"the move '{name}' is enabled but has no enabled outcome"
-        twice = f"two moves called '{name}' are up to chance at one vertex; name them apart"
-        before = self._offered.get(name, self.manager.false)
-        self._offered[name] = before | guard
-        self.flaws += [
-            Flaw(guard & ~self.manager.any(possible), no_outcome, rule.name),
-            Flaw(guard & before, twice, rule.name),
-        ]
-        return self._numbered(Part(self.space, guard, ()), 0, number)
-
-    def _between_states(self, step: Part) -> Part:
-        return self._numbered(step, 0, 0) if self.choices else step
-
-    def _numbered(self, step: Part, before: int, after: int) -> Part:
-        """A step with the number of the choice at each end, which is 0 at a state."""
-        ends = self._holds(before) & self._holds(after, primed=True)
-        return Part(self.space, step.relation & ends, [*step.changed, *self.choices.bits])
-
-    def _holds(self, number: int, *, primed: bool = False) -> Function:
-        cell = self.space.cells_of[_CHOICE][0]
-        return self.space.vector(cell, primed=primed).between(number, number)
+        self.flaws.append(Flaw(where & ~moving, message + hint, rule.name))

@@ -18,7 +18,14 @@ from symsynth.model.arena import Owner
 
 T = TypeVar("T")
 
+REAL_HINT = "declare a real with its cells, as in var x: real -1..1 cells 64;"
 _HINTS = (
+    (r"^\s*var\b.*(:\s*(real|float|double)\b|\bcells\b)", REAL_HINT),
+    (
+        r"^\s*(noise|disturbance)\b[^:]*:(?!.*(->|'))",
+        "write disturbance d: -1..1; or noise w: -1..1 cells 8; "
+        "or noise w: normal(0, 0.3) in -1..1 cells 8;",
+    ),
     (r"‸/\*", "a comment starts with '#' or '//', and ends with its line"),
     (r"^[^#]*\w\s*//\s*\w.*;", "'//' starts a comment; '/' divides and rounds down"),
     (r"\bif\b.*‸|‸(if|else)\b", "for 'if c then a else b', write c ? a : b"),
@@ -41,6 +48,7 @@ _HINTS = (
         "a weight follows the name of a move, as in slip @ 0.1: skip;",
     ),
     (r"\brandom\s*‸\{", "random { … } is a move's whole effect; join the rest to each outcome"),
+    (r"\bodd\s*‸\{", "odd { … } is a move's whole effect; join the rest to each outcome"),
     (r"(?<![\w.])(gf|fg|[gfx])\s+‸[\w!]|‸[uwr]\s", "temporal operators are capital letters"),
     (r"^\s*(cost\b|‸(costs|rewards?)\b)", "write a cost as in cost money { buy: 2; x > 8: 0.1; }"),
     (r"\bparity\s+‸", "say which priority decides, as in parity min EXPRESSION"),
@@ -67,7 +75,7 @@ _HINTS = (
     (r"<>|/=", "write 'not equal' as !="),
     (r"\w\s*<=?\s*\w+\s*<=?\s*\w", "comparisons do not chain; write a < b & b < c, or b in a..c"),
     (r"\+=|-=|\+\+", "write an effect as x' = x + 1"),
-    (r"\^|\*\*", "there is no power operator; for 'exclusive or' write !="),
+    (r"\^|\*\*", "for a power write pow(x, 2); for 'exclusive or' write !="),
     (
         r"^(?!\s*objective\b)[^:{]*(->|→).*;",
         "a move starts with its name, as in go: guard -> effect;",
@@ -83,11 +91,28 @@ class Constant(NamedTuple):
     value: Node | None
 
 
+class Range(NamedTuple):
+    """Of real numbers. That of a disturbance has no `cells`."""
+
+    low: Node
+    high: Node
+    cells: Node | None = None
+    wraps: bool = False
+
+
 class Variables(NamedTuple):
-    """`type` is empty for bool, a list of symbols for an enumeration, or two bounds."""
+    """`type` is empty for bool, a list of symbols for an enumeration, two bounds, or a range."""
 
     names_and_sizes: list[list[Node]]
-    type: list[Any]
+    type: list[Any] | Range
+
+
+class Inputs(NamedTuple):
+    """Noises, or if the range has no cells, disturbances. `distribution` is a call of `normal`."""
+
+    names: list[Node]
+    range: Range
+    distribution: Node | None = None
 
 
 class Restriction(NamedTuple):
@@ -113,12 +138,17 @@ class NamedGoal(NamedTuple):
 
 
 class MoveRule(NamedTuple):
-    """The `effect` of a move that is up to chance is its outcomes."""
-
     name: Node
     weight: Node | None
     guard: Node | None
-    effect: Node | Moves
+    effect: Node | Outcomes
+
+
+class Outcomes(NamedTuple):
+    """The effect of a move that is up to chance, or to Odd."""
+
+    owner: Owner
+    moves: Moves
 
 
 class Binding(NamedTuple):
@@ -161,6 +191,7 @@ class CostBlock(NamedTuple):
 Declaration = (
     Constant
     | Variables
+    | Inputs
     | Definition
     | Restriction
     | Tick
@@ -240,6 +271,25 @@ class _Builder(ExpressionBuilder):
 
     def variables(self, children: list[Any]) -> Variables:
         return Variables(children[:-1], children[-1])
+
+    def real(self, children: list[Any]) -> Range:
+        low, high, cells, wraps = children
+        return Range(low, high, cells, wraps is not None)
+
+    def disturbances(self, children: list[Any]) -> Inputs:
+        return Inputs(children[1], Range(*children[2:]))
+
+    def noises(self, children: list[Any]) -> Inputs:
+        _, names, shape, *ends = children
+        if shape and (shape.op, shape.value, len(shape.args)) != ("call", "normal", 2):
+            raise shape.error("expected normal(MEAN, DEVIATION); a uniform noise has just a range")
+        return Inputs(names, Range(*ends), shape)
+
+    def by_chance(self, children: list[Any]) -> Outcomes:
+        return Outcomes(Owner.RANDOM, children[0])
+
+    def by_odd(self, children: list[Any]) -> Outcomes:
+        return Outcomes(Owner.ODD, children[0])
 
     def definition(self, children: list[Any]) -> Definition:
         name, parameters, body = children

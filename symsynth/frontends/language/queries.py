@@ -10,7 +10,8 @@ from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.terms import named_conditions
 from symsynth.expressions.values import TooLargeError
-from symsynth.frontends.language.expressions import FUNCTIONS, GameEvaluator, check_expression
+from symsynth.frontends.language.equations import PlantEvaluator
+from symsynth.frontends.language.expressions import FUNCTIONS, check_expression
 from symsynth.frontends.language.parser import Goal, parse_expression, parse_goal
 from symsynth.model.arena import Arena
 from symsynth.model.game import Query
@@ -21,7 +22,7 @@ from symsynth.temporal.reading import objective_of
 
 
 class GameLanguage:
-    def __init__(self, evaluator: GameEvaluator) -> None:
+    def __init__(self, evaluator: PlantEvaluator) -> None:
         self._evaluator = evaluator
 
     @classmethod
@@ -31,11 +32,12 @@ class GameLanguage:
         scope.variables.update(space.variables)
         for variable in space.variables.values():
             scope.add_enumeration(variable.symbols)
-        evaluator = GameEvaluator(space.manager, scope)
+        reals = [name for name, variable in space.variables.items() if variable.grid]
+        evaluator = PlantEvaluator(space.manager, scope, reals)
         evaluator.space = space
         return cls(evaluator)
 
-    def _fresh(self) -> GameEvaluator:
+    def _fresh(self) -> PlantEvaluator:
         """Limits hold for each text, and not for all that a long-lived game is ever asked."""
         self._evaluator.loop_steps = self._evaluator.expansions = 0
         return self._evaluator

@@ -52,9 +52,12 @@ def dividing_exactly(node: Node) -> Node:
     return node.derive(node.op, args, node.value)
 
 
-def inherited_divisions(exact: Node, scope: Scope) -> Iterator[Node]:
-    """Those in constants and definitions whose results flow into an expression."""
-    seen, stack = set[str](), [(exact, False)]
+def inherited_divisions(exact: Node, scope: Scope, whole: bool = False) -> Iterator[Node]:
+    """Those in constants and definitions whose results flow into an expression.
+
+    With `whole`, its own too.
+    """
+    seen, stack = set[str](), [(exact, whole)]
     while stack:
         node, is_inherited = stack.pop()
         if node.op in ("name", "call") and node.value in scope.definitions.keys() - seen:
