@@ -26,7 +26,8 @@ class Answered(Figures):
 
     @cached_property
     def answer(self) -> Answer:
-        found = answer(self._question, self._values.problem, self._values)
+        problem = self._values.problem
+        found = answer(self._question, problem.game, problem.objectives, self._values)
         for remark in found.warnings:
             warnings.warn(remark, stacklevel=2)
         return found

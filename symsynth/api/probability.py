@@ -10,6 +10,7 @@ from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
 from symsynth.api.properties import Properties, Property
 from symsynth.base.turns import in_turn
 from symsynth.errors import InputError, LimitError
+from symsynth.model.problem import Problem
 from symsynth.probability.questions import Answer, answer
 
 
@@ -81,7 +82,10 @@ def _answered(game: Game, objectives: Objectives | None) -> Probability:
     model, resolved, _, question = request
     if question and question.opposite and model.players and model.coalition is None:
         request = request._replace(game=model.with_coalition(["*"]))
-    result, lower, upper, remarks = answer(question, request.problem())
+    request.game.require_coalition()
+    if not resolved:
+        Problem(model, ()).require_objectives()
+    result, lower, upper, remarks = answer(question, request.game, resolved)
     if question:
         return Probability(question.name, question.text, result, lower, upper, None, remarks)
     names = ", ".join(each.name for each in resolved if each.name != each.text)

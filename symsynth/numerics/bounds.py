@@ -17,6 +17,10 @@ NEGLIGIBLE = 1e-280
 _SHOWN_DIGITS = 6
 
 
+class TooDearError(ArithmeticError):
+    """An answer in fractions would take more than some seconds."""
+
+
 class Effort(IntEnum):
     """How far to go for tight bounds where plays are long. Each level includes those before it."""
 
@@ -39,12 +43,14 @@ class Estimate(NamedTuple):
 
     @property
     def value(self) -> float:
-        """The shortest decimal near the middle."""
+        """The shortest decimal near the middle. Between 0 and another number, it is not 0."""
         middle = (self.lower + self.upper) / 2
         if not isfinite(middle):
             return min(self, key=abs)
         if self.lower < 0 < self.upper:
             return 0.0
+        if middle == 0 and self.lower != self.upper:
+            return max(self, key=abs)
         leeway = min(self.upper - middle, abs(middle) * PRECISION / 1000)
         roundings = (float(f"{middle:.{digits}e}") for digits in range(17))
         near = (r for r in roundings if abs(r - middle) <= leeway and self.lower <= r <= self.upper)

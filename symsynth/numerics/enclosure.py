@@ -146,13 +146,10 @@ class _Side:
         self._accept((solution.upper if self._side == ABOVE else solution.lower)[places])
 
     def solve_exactly(self, choice: Ints, elimination: Elimination) -> None:
-        """In fractions, policy iteration ends at a fixpoint of T. That is the value, since the
-        leaver's strategy attains it without being trapped."""
+        """Policy iteration in fractions, for as long as the budget of the elimination lasts."""
         game = exact_game(self._game, self._costs, self._side)
         policies = PolicyIteration(game, self._policies.leaver, choice, elimination)
-        values = policies.improve(game.costs)
-        if not policies.converged or policies.trapped(policies.choice).any():
-            raise ArithmeticError
+        values = policies.exact_values()
         choice[:] = policies.choice
         self._accept(rounded(values, self._side))
 

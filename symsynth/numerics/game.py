@@ -35,7 +35,8 @@ class SparseGame:
     """Vertex `size + i` is a terminal, where the play ends with `payoffs[i]`.
 
     Every other vertex has edges. They are sorted by source, and may be parallel. Random takes them
-    in proportion to their `weights`. Each weight and cost is true but for two roundings.
+    in proportion to their `weights`. Each weight and cost is true but for two roundings. For
+    probabilities, the weights may also be fractions, and then both bounds are the value itself.
     """
 
     owners: Ints
@@ -48,6 +49,10 @@ class SparseGame:
     @property
     def size(self) -> int:
         return len(self.owners)
+
+    @property
+    def in_fractions(self) -> bool:
+        return self.weights.dtype == object
 
     @cached_property
     def degrees(self) -> Ints:

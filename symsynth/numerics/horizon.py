@@ -6,6 +6,7 @@ Each application of T adds one rounding to the error, which is relative if nothi
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from symsynth.numerics.bellman import Bellman
 from symsynth.numerics.bounds import EPSILON, TINY
 from symsynth.numerics.game import SparseGame
 from symsynth.numerics.graphs import ODD, RANDOM, Floats, Mask
+from symsynth.numerics.rational import afford, fractions
 
 # Squaring a dense matrix pays up to about this many vertices, from this many steps for each.
 _DENSE, _STEPS_PER_VERTEX = 500, 40
@@ -45,9 +47,22 @@ def bounded_chance(
     game: SparseGame, states: Mask, steps: int, final: Floats
 ) -> tuple[Floats, Floats]:
     """The same for payoffs of 0 and 1, which Even wants high. A value of 1 comes out exactly."""
+    if game.in_fractions:
+        return (exact := _in_fractions(game, states, steps, final)), exact
     lower, upper = bounded_cost(game, ODD, states, steps, final)
     may_fail = _positive(game.complement(), states, steps, 1 - final)
     return np.where(may_fail, lower, 1), np.where(may_fail, np.minimum(upper, 1), 1)
+
+
+def _in_fractions(game: SparseGame, states: Mask, steps: int, final: Floats) -> Floats:
+    afford(
+        4 * steps * len(game.sources),
+        steps * max(p.denominator.bit_length() for p in game.probabilities),
+    )
+    game, values = replace(game, payoffs=fractions(game.payoffs)), fractions(final)
+    for bellman, among in [(Bellman(game, among), among) for among in (~states, states)] * steps:
+        values = np.where(among, bellman.combine(game.at_targets(values)), values)
+    return values
 
 
 def _positive(game: SparseGame, states: Mask, steps: int, final: Floats) -> Mask:

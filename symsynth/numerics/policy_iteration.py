@@ -78,7 +78,7 @@ class PolicyIteration:
         self._survival: float = 1
         self._solved: bytes | None = None
         self.choice = self._first_choice() if choice is None else choice.copy()
-        if choice is None and leaver is not None and MIN in self.bellman.rows:
+        if choice is None and leaver is not None and not self._exact and MIN in self.bellman.rows:
             self._shorten()
 
     def _first_choice(self) -> Ints:
@@ -138,6 +138,14 @@ class PolicyIteration:
             else:
                 self.converged = True
                 return values
+
+    def exact_values(self) -> Floats:
+        """In fractions, it ends at a fixpoint of T. That is the value, since the leaver's strategy
+        attains it without being trapped."""
+        values = self.improve(self.game.costs)
+        if not self.converged or self.trapped(self.choice).any():
+            raise ArithmeticError
+        return values
 
     def _switch(self, player: int, costs: Floats, values: Floats, margin: Floats | None) -> bool:
         rows = self.bellman.rows[player]

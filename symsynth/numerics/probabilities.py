@@ -56,7 +56,8 @@ def _equilibrium(
 ) -> tuple[Solution, Solution]:
     one, answer = first.best(game.starts.copy())
     other = second.value(answer)
-    if not np.allclose(one.upper, other.upper, PRECISION / 100, NEGLIGIBLE):
+    leeway = 0 if game.in_fractions else PRECISION / 100 * other.upper + NEGLIGIBLE
+    if (np.abs(one.upper - other.upper) > leeway).any():
         other, _ = second.best(answer)
     return one, other
 
@@ -122,7 +123,7 @@ class _Improvement:
 
     def _looking_ahead(self, strategy: Ints, values: Floats, sign: int) -> Ints:
         game, bellman = self._game, Bellman(self._game)
-        for _ in range(_LOOK_AHEAD):
+        for _ in range(0 if game.in_fractions else _LOOK_AHEAD):
             values = bellman.combine(game.at_targets(values))
         offers = sign * game.at_targets(values)
         greedy = game.best_edges(offers)

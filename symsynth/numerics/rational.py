@@ -12,7 +12,7 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from symsynth.numerics.bounds import EPSILON
+from symsynth.numerics.bounds import EPSILON, TooDearError
 from symsynth.numerics.game import SparseGame
 from symsynth.numerics.graphs import Floats, Ints
 from symsynth.numerics.linear import Solver
@@ -22,8 +22,11 @@ _WORK = 1_000_000
 _SHORT_BITS = 500
 
 
-class TooDearError(ArithmeticError):
-    """It would take more than some seconds."""
+def afford(operations: float, bits: int = 0) -> float:
+    """The work of so many operations on fractions of some length, if it is not too much."""
+    if (work := operations * math.pow(1 + bits / _SHORT_BITS, 1.5)) > _WORK:
+        raise TooDearError
+    return work
 
 
 def fractions(numbers: Floats) -> Floats:
@@ -37,8 +40,7 @@ def exact_game(game: SparseGame, costs: Floats, side: int) -> SparseGame:
     one weight for each vertex (the Markov chain tree theorem), so their relative errors only add
     up. Each cost moves outward by that much, with room for a ratio of such ratios.
     """
-    if 20 * len(game.sources) > _WORK or not np.isfinite(costs).all():
-        raise TooDearError
+    afford(20 * len(game.sources) if np.isfinite(costs).all() else math.inf)
     exact, error = fractions(costs), Fraction(2.0 ** math.ceil(math.log2(game.size + 1)) * EPSILON)
     weights, payoffs = fractions(game.weights), fractions(game.payoffs)
     return replace(
@@ -59,9 +61,7 @@ class Elimination:
         self._work = 0.0
 
     def _spend(self, operations: int, typical: Fraction) -> None:
-        self._work += operations * math.pow(1 + typical.denominator.bit_length() / _SHORT_BITS, 1.5)
-        if self._work > _WORK:
-            raise TooDearError
+        self._work = afford(self._work + afford(operations, typical.denominator.bit_length()))
 
     def __call__(self, size: int, sources: Ints, targets: Ints, probabilities: Floats) -> Solver:
         rows: list[dict[int, Fraction]] = [{} for _ in range(size)]

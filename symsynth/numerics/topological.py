@@ -7,6 +7,7 @@ Off cycles, one application of T with outward rounding gives bounds; on them, `e
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from symsynth.numerics.components import end_components, quotient, sccs
 from symsynth.numerics.enclosure import enclose
 from symsynth.numerics.game import ABOVE, BELOW, MIN, Solution, SparseGame
 from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask
+from symsynth.numerics.policy_iteration import PolicyIteration
+from symsynth.numerics.rational import Elimination, fractions
 
 # Narrow levels are put together up to about this many vertices.
 _BATCH = 4000
@@ -53,7 +56,11 @@ def solve(
         places[: smaller.size], smaller.owners[order], np.arange(len(edges))
     )
     with np.errstate(all="ignore"):
-        lower, upper, choice = _solve_in_order(smaller, stages, leaver, effort)
+        lower, upper, choice = (
+            _solve_in_fractions(smaller, leaver)
+            if game.in_fractions
+            else _solve_in_order(smaller, stages, leaver, effort)
+        )
     best = np.ones(len(game.sources), dtype=bool)
     best[edges] = game.owners[game.sources[edges]] == RANDOM
     best[edges[moved[choice]]] = True
@@ -64,6 +71,15 @@ def _one_player(game: SparseGame, player: int) -> Solution:
     components = end_components(game, game.costs == 0)
     inner_costs = game.costs[game.targets < game.size].any()
     return solve(game, components, MIN if inner_costs else None, Effort.CORRECT)
+
+
+def _solve_in_fractions(game: SparseGame, leaver: int | None) -> tuple[Floats, Floats, Ints]:
+    costs, payoffs = fractions(game.offers(np.zeros(game.size))), fractions(game.payoffs)
+    targets, nothing = np.minimum(game.targets, game.size), fractions(np.zeros(1))
+    ending = replace(game, targets=targets, costs=costs, payoffs=nothing)
+    policies = PolicyIteration(ending, leaver, factoring=Elimination())
+    values = np.append(policies.exact_values(), payoffs)
+    return values, values, policies.choice
 
 
 def _stages(game: SparseGame) -> tuple[Ints, list[_Stage]]:

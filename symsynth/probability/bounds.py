@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from math import nextafter, ulp
+from typing import TYPE_CHECKING
 
 from symsynth.numerics.bounds import Estimate
+
+if TYPE_CHECKING:
+    from symsynth.numerics.graphs import Floats
 
 
 class Bounds(Estimate):
@@ -22,6 +26,13 @@ class Bounds(Estimate):
     def __str__(self) -> str:
         shown = super().__str__()
         return "above 0.999999" if shown == "1" and self.lower < 1 else shown
+
+
+def extreme_of(lower: Floats, upper: Floats, greatest: bool) -> Bounds:
+    """Of several probabilities, in the kind of numbers that the arrays hold."""
+    return Bounds(
+        *(side.item(side.argmax() if greatest else side.argmin()) for side in (lower, upper))
+    )
 
 
 NEVER, SURELY = Bounds(0.0, 0.0), Bounds(1.0, 1.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from symsynth.analysis.explicit import extent
@@ -10,9 +11,9 @@ from symsynth.bdd import Function
 from symsynth.model.arena import EVEN, ODD, Owner
 from symsynth.model.formulas import Formula
 from symsynth.model.game import GameModel
-from symsynth.model.problem import Problem
+from symsynth.model.objectives import Objective
 from symsynth.model.sets import VertexSet
-from symsynth.probability.bounds import NEVER, SURELY, Bounds
+from symsynth.probability.bounds import NEVER, SURELY, Bounds, extreme_of
 
 
 class Deadline(NamedTuple):
@@ -36,8 +37,10 @@ class Deadline(NamedTuple):
         """The same question, as Odd sees it."""
         return self.negated._replace(player=ODD)
 
-    def extremes(self, game: GameModel, start: VertexSet) -> tuple[Bounds, Bounds]:
-        """Her least and her greatest chance, over some states."""
+    def extremes(
+        self, game: GameModel, start: VertexSet, exact: bool = False
+    ) -> tuple[Bounds, Bounds]:
+        """Her least and her greatest chance, over some states. `exact` is as for `Values`."""
         import numpy as np
 
         from symsynth.analysis.explicit.model import ExplicitModel
@@ -51,22 +54,23 @@ class Deadline(NamedTuple):
             # What lies further off than the deadline makes no difference.
             near = extent.needed(arena, start, pending, (1 + bool(arena.choices)) * self.steps)
             model = ExplicitModel(arena, game.chance, near, won)
-            seen = model.game.minimized_by(ODD if self.player == EVEN else EVEN)
+            seen = (model.in_fractions() if exact else model.game).minimized_by(
+                ODD if self.player == EVEN else EVEN
+            )
             final = np.full(seen.size, float(self.survives))
             with progress.phase("computing probabilities"):
                 sides = bounded_chance(seen, model.mask(arena.states), self.steps, final)
             lower, upper = (side[model.mask(start)] for side in sides)
-            found += [Bounds(float(pick(lower)), float(pick(upper))) for pick in (np.min, np.max)]
+            found += [extreme_of(lower, upper, greatest) for greatest in (False, True)]
         lowers, uppers = zip(*found, strict=True)
         return Bounds(min(lowers), min(uppers)), Bounds(max(lowers), max(uppers))
 
 
-def deadline_of(problem: Problem) -> Deadline | None:
-    """None unless the problem is just that, with one tick for each step."""
-    arena = problem.game.arena
-    formula = problem.objectives[0].formula if len(problem.objectives) == 1 else None
+def deadline_of(game: GameModel, objectives: Sequence[Objective]) -> Deadline | None:
+    """None unless the objectives are just that, with one tick for each step."""
+    arena, formula = game.arena, objectives[0].formula if len(objectives) == 1 else None
     uncounted = arena.states & arena.set(~arena.clock.tick | arena.clock.unread)
-    return None if formula is None or uncounted or problem.disabled else _deadline(formula)
+    return None if formula is None or uncounted else _deadline(formula)
 
 
 def _deadline(formula: Formula) -> Deadline | None:

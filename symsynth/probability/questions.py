@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache, partial
 from typing import NamedTuple
 
 from symsynth.analysis.cycles import Graph
 from symsynth.model.arena import EVEN
-from symsynth.model.game import Question
+from symsynth.model.game import GameModel, Question
+from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
 from symsynth.numerics.bounds import PRECISION
-from symsynth.probability.bounds import Bounds
-from symsynth.probability.deadlines import deadline_of
+from symsynth.probability.bounds import NEVER, Bounds
+from symsynth.probability.deadlines import Deadline, deadline_of
 from symsynth.probability.values import Values, values_of
 
 _COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+# The least probability over the initial vertices, or the greatest; in floats, or exactly.
+Extreme = Callable[[bool, bool], Bounds]
 _NO_RESULT = "the faults leave a state with no choice, so PRISM has no result for this property"
 
 
@@ -41,25 +46,38 @@ class Answer(NamedTuple):
         return str(Bounds(self.lower, self.upper))
 
 
-def answer(question: Question | None, problem: Problem, values: Values | None = None) -> Answer:
-    """With no question, the least chance of winning. `values` are the problem's, if at hand."""
-    if not problem.game.initial:
+def answer(
+    question: Question | None,
+    game: GameModel,
+    objectives: Sequence[Objective],
+    values: Values | None = None,
+) -> Answer:
+    """With no question, the least chance of winning.
+
+    `values` are those of the objectives, if they are at hand. Their faults count too.
+    """
+    if not game.initial:
         return Answer(None)
-    losing = bool(question and question.negated)
+    faults, losing = values.problem.faults if values else None, bool(question and question.negated)
     if question and question.opposite:
-        game = problem.game.with_coalition(["*"]) if problem.game.players else problem.game
-        problem = Problem(game, question.opposite(), problem.faults)
+        game, objectives = game.with_coalition(["*"]) if game.players else game, question.opposite()
         values, losing = None, not losing
-    if question and (question.opposite or losing) and _may_get_stuck(problem):
+    # A deadline needs no product with a monitor, which may be too large to build.
+    known = cache(lambda: values or values_of(Problem(game, objectives, faults)))
+    faulty = bool(faults and faults.edges)
+    if faulty and question and (question.opposite or losing) and _may_get_stuck(known().problem):
         return Answer(None, warnings=(_NO_RESULT,))
     if question and question.sign and question.bound in (0, 1):
-        return Answer(_by_regions(question, values or values_of(problem), losing))
-    extreme = _extremes(problem, values, losing)
+        return Answer(_by_regions(question, known(), losing))
+    if faulty or (values and values.solutions) or not (deadline := deadline_of(game, objectives)):
+        extreme = _by_values(known(), losing)
+    else:
+        extreme = _by_induction(deadline.of_losing if losing else deadline, game)
     if question is None:
-        return _number(extreme(False), extreme(False))
+        return _number(extreme(False, False), extreme(False, False))
     if not question.sign:
-        return _number(extreme(False), extreme(True))
-    return _compared(question, extreme(question.sign in ("<", "<=")))
+        return _number(extreme(False, False), extreme(True, False))
+    return _compared(question, partial(extreme, question.sign in ("<", "<=")))
 
 
 def _may_get_stuck(problem: Problem) -> bool:
@@ -73,26 +91,17 @@ def _may_get_stuck(problem: Problem) -> bool:
     )
 
 
-def _extremes(problem: Problem, values: Values | None, losing: bool) -> Callable[[bool], Bounds]:
-    """The least probability over the initial vertices, or with True the greatest."""
-    initial = problem.game.initial
-    assert initial
-    if not (values and values.solutions) and (deadline := deadline_of(problem)):
-        return (
-            (deadline.of_losing if losing else deadline).extremes(problem.game, initial).__getitem__
-        )
-    known = values or values_of(problem)
-    start, chances = (
-        known.problem.at_start(initial),
-        known.of_losing if losing else known.of_winning,
-    )
+def _by_values(values: Values, losing: bool) -> Extreme:
+    assert values.problem.game.initial
+    start = values.problem.at_start(values.problem.game.initial)
+    chances = values.of_losing if losing else values.of_winning
+    return lambda greatest, exact: chances.extreme(start, greatest, exact) or NEVER
 
-    def extreme(greatest: bool) -> Bounds:
-        found = (chances.greatest if greatest else chances.least)(start)
-        assert found
-        return found
 
-    return extreme
+def _by_induction(deadline: Deadline, game: GameModel) -> Extreme:
+    assert game.initial
+    both = cache(partial(deadline.extremes, game, game.initial))
+    return lambda greatest, exact: both(exact)[greatest]
 
 
 def _by_regions(question: Question, values: Values, losing: bool) -> bool:
@@ -116,11 +125,14 @@ def _number(least: Bounds, greatest: Bounds) -> Answer:
     return Answer(result, least.lower, greatest.upper, warnings)
 
 
-def _compared(question: Question, bounds: Bounds) -> Answer:
+def _compared(question: Question, extreme: Callable[[bool], Bounds]) -> Answer:
+    """Where bounds in floats cannot decide, fractions are tried."""
     assert question.sign and question.bound is not None
-    compare, bound = _COMPARISONS[question.sign], question.bound
-    if not bounds.lower <= bound <= bounds.upper:
-        return Answer(compare(bounds.lower, bound), *bounds)
+    compare, bound, bounds = _COMPARISONS[question.sign], question.bound, extreme(False)
+    with suppress(ArithmeticError):
+        lower, upper = extreme(True) if bounds.lower <= bound <= bounds.upper else bounds
+        if compare(lower, bound) == compare(upper, bound):
+            return Answer(compare(lower, bound), *bounds)
     warning = (
         f"the probability lies between {bounds.lower!r} and {bounds.upper!r}, "
         f"and is counted as equal to the bound {float(bound)!r}"

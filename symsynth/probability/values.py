@@ -12,7 +12,7 @@ from symsynth.model.arena import EVEN, ODD, Arena, Owner
 from symsynth.model.problem import Problem
 from symsynth.model.result import PUBLISHED, Result
 from symsynth.model.sets import VertexSet
-from symsynth.probability.bounds import NEVER, SURELY, Bounds
+from symsynth.probability.bounds import NEVER, SURELY, Bounds, extreme_of
 from symsynth.synthesis.almost_sure import almost_sure, positive_region
 
 if TYPE_CHECKING:
@@ -36,9 +36,7 @@ class WinningChances:
         values, player, model = self._values, self._player, self._values.model
         assert model
         if player not in values.solutions:
-            game = model.game if player == EVEN else model.game.complement()
-            with progress.phase("computing probabilities"):
-                values.solutions[player] = values.solve(model, game, player)
+            values.solutions[player] = self._solved(model, model.game)
         return values.solutions[player]
 
     def at(self, point: int) -> Bounds:
@@ -52,20 +50,27 @@ class WinningChances:
 
     def least(self, vertices: VertexSet) -> Bounds | None:
         """None if there are no vertices."""
-        return self._extreme(vertices, NEVER)
+        return self.extreme(vertices, greatest=False)
 
     def greatest(self, vertices: VertexSet) -> Bounds | None:
-        return self._extreme(vertices, SURELY)
+        return self.extreme(vertices, greatest=True)
 
-    def _extreme(self, vertices: VertexSet, utmost: Bounds) -> Bounds | None:
+    def extreme(self, vertices: VertexSet, greatest: bool, exact: bool = False) -> Bounds | None:
+        """If `exact`, the bounds are fractions, unless that raises an ArithmeticError."""
         values, between = self._values, vertices - self._values.sure
-        settled = [self._if_won] * (between != vertices)
+        utmost, settled = SURELY if greatest else NEVER, [self._if_won] * (between != vertices)
         settled += [self._if_lost] * bool(between and between - values.positive)
         if utmost in settled or not between or not (between := between & values.positive):
             return utmost if utmost in settled else next(iter(settled), None)
-        own = values.listing(between).mask(between)
-        sides = self.solution.lower[own], self.solution.upper[own]
-        return Bounds(*(float(side.min() if utmost == NEVER else side.max()) for side in sides))
+        model = values.listing(between)
+        lower, upper, _ = self._solved(model, model.in_fractions()) if exact else self.solution
+        own = model.mask(between)
+        return extreme_of(lower[own], upper[own], greatest)
+
+    def _solved(self, model: ExplicitModel, game: SparseGame) -> Solution:
+        with progress.phase("computing probabilities"):
+            seen = game if self._player == EVEN else game.complement()
+            return self._values.solve(model, seen, self._player)
 
 
 class Values(ABC):

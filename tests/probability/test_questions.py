@@ -8,10 +8,13 @@ import pytest
 import symsynth
 from symsynth.analysis.explicit import extent
 from symsynth.api.probability import probabilities
-from symsynth.model.problem import Problem
+from symsynth.numerics import rational
+from symsynth.numerics.bounds import Estimate
 from symsynth.probability import deadlines
+from symsynth.probability.bounds import Bounds
 from symsynth.probability.values import values_of
 from tests.probability.cases import posed, problem_of, with_two_sinks
+from tests.support import exact
 from tests.support.data import SPECS
 from tests.support.games import seeds
 
@@ -59,9 +62,40 @@ def test_prisms_forms(text, expected):
 
 
 @pytest.mark.parametrize(("sign", "expected"), [(">=", True), (">", False)])
-def test_a_bound_between_ours_counts_as_the_value(sign, expected):
+def test_a_bound_between_ours_counts_as_the_value_in_a_large_game(sign, expected, monkeypatch):
+    monkeypatch.setattr(rational, "_WORK", 0)
     found = result(f"<<*>> P{sign}0.75 [ F s=2 ]")
     assert found.result is expected and "counted as equal" in found.warnings[0]
+
+
+@pytest.mark.parametrize("path", ["F s=2", "F<=3 s=2", "G s!=3", "G<=2 s!=3"])
+@pytest.mark.parametrize("offset", ["+1e-33", "", "-1e-33"])
+def test_fractions_decide_what_floats_cannot(path, offset):
+    model = f"""dtmc const double p = 0.5{offset}; module m s: [0..3];
+        [] s=0 -> p: (s'=2) + 1-p: (s'=3); [] s>0 -> true; endmodule"""
+    above, below = offset.startswith("+"), offset.startswith("-")
+    for sign, expected in {">": above, "<": below, ">=": not below, "<=": not above}.items():
+        found = result(f"P{sign}1/2 [ {path} ]", model)
+        assert (found.result, found.warnings) == (expected, ())
+
+
+def test_fractions_give_the_values_of_games():
+    for random in seeds(30):
+        listed, weights = with_two_sinks(random, [random.choice(("F", "parity", "GF"))])
+        values = values_of(problem := problem_of(listed, weights))
+        for point, truth in enumerate(exact.values(listed, weights)[:3]):
+            for chances, chance in ((values.of_winning, truth), (values.of_losing, 1 - truth)):
+                assert chances.extreme(problem.arena.at(point), False, True) == (chance, chance)
+
+
+def test_a_chance_below_all_floats_is_not_reported_as_zero():
+    model = """dtmc module m s: [0..4]; [] s<2 -> 1e-200: (s'=s+1) + 1-1e-200: (s'=4);
+        [] s=2 -> 0.5: (s'=3) + 0.25: (s'=0) + 0.25: (s'=4); [] s>2 -> true; endmodule"""
+    for path in ("F s=3", "F<=9 s=3"):
+        assert 0 < result(f"P=? [ {path} ]", model).result < 1e-290
+        assert result(f"P=? [ !({path}) ]", model).result < 1
+        assert result(f"P>1e-401 [ {path} ]", model).result is True
+    assert Bounds(0, 5e-324).value == Estimate(0, 5e-324).value == -Estimate(-5e-324, 0).value > 0
 
 
 def test_several_initial_states():
@@ -107,7 +141,7 @@ def test_bounds_of_0_and_1_need_no_arrays():
 
 
 def assert_induction_agrees(problem, starts):
-    values, deadline = values_of(problem), deadlines.deadline_of(problem)
+    values, deadline = values_of(problem), deadlines.deadline_of(problem.game, problem.objectives)
     sides = (deadline, values.of_winning), (deadline.of_losing, values.of_losing)
     for start, (asked, chances) in product(starts, sides):
         found, _ = asked.extremes(problem.game, start)
@@ -139,5 +173,5 @@ def test_induction_is_not_for_clocks_that_skip_steps():
         random when x == 0 { on: x' = 1; } even when x == 2 { back: x' = 1; }
         random when x == 1 { on: x' = 2; back: x' = 0; }"""
     model = symsynth.parse(text)._model
-    assert deadlines.deadline_of(Problem(model, model.objectives)) is None
+    assert deadlines.deadline_of(model, model.objectives) is None
     assert probabilities(symsynth.Game(model))[0].result == 0.5

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +23,7 @@ from symsynth.model.problem import Problem
 from symsynth.model.relations import unite
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
+from symsynth.numerics.bounds import TooDearError
 from symsynth.numerics.game import SparseGame, zeros
 from symsynth.numerics.graphs import Floats, Ints, Mask
 
@@ -30,6 +34,8 @@ Words = NDArray[np.uint64]
 EXTREME_WEIGHT = 10**290
 # The numbers of the two terminals, which are also their payoffs.
 LOST, WON = 0, 1
+# Past this, solving in fractions is hopeless.
+_EXACT_EDGES = 50_000
 
 
 class ExplicitModel:
@@ -71,8 +77,16 @@ class ExplicitModel:
         self._successor_of = targets[order].astype(np.int32)
         owners = ODD * self._mask(owned[0]) + RANDOM * self._mask(owned[1])
         ends = sources[order], places[self._successor_of]
-        weights, payoffs = _weights(outcomes, sources[:count], sizes), np.array([LOST, WON], float)
-        return SparseGame(owners.astype(np.int64), *ends, weights[order], zeros(count), payoffs)
+        weights = partial(_weights, outcomes, sizes, sources[:count], order)
+        self._weights = weights if count <= _EXACT_EDGES else None
+        payoffs = np.array([LOST, WON], float)
+        return SparseGame(owners.astype(np.int64), *ends, weights(float), zeros(count), payoffs)
+
+    def in_fractions(self) -> SparseGame:
+        """The game with its true weights, if it is small."""
+        if self._weights is None:
+            raise TooDearError
+        return replace(self.game, weights=self._weights(Fraction))
 
     def _relations(self, outcomes: Sequence[Outcome]) -> list[Function]:
         """Even's edges, Odd's, those of Random's that have no weight, and each outcome's."""
@@ -162,20 +176,22 @@ def _words(paths: Paths, bits: Sequence[str]) -> Words:
     return paths.words({bit: place for place, bit in enumerate(bits)}, len(bits) // 64 + 1)
 
 
-def _weights(outcomes: Sequence[Outcome], sources: Ints, sizes: Sequence[int]) -> Floats:
-    """The edges of the outcomes come last."""
-    weights, end = np.ones(len(sources)), len(sources)
+def _weights(
+    outcomes: Sequence[Outcome], sizes: Sequence[int], sources: Ints, order: Ints, number: type
+) -> Floats:
+    """The edges of the outcomes come last, until they are put in `order`."""
+    weights, end = np.full(len(sources), number(1)), len(sources)
     for outcome, size in zip(reversed(outcomes), reversed(sizes), strict=False):
         own, end = slice(end - size, end), end - size
         if not size:
             continue
         if not 1 <= outcome.weight * EXTREME_WEIGHT <= EXTREME_WEIGHT**2:
             raise _too_extreme(f"that of '{outcome.name}'" if outcome.name else "one")
-        weights[own] = float(outcome.weight)
+        weights[own] = number(outcome.weight)
         if outcome.shared:
             _, which, counts = np.unique(sources[own], return_inverse=True, return_counts=True)
             weights[own] /= counts[which]
-    return weights
+    return weights[order]
 
 
 def _too_extreme(which: str) -> LimitError:
