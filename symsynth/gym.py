@@ -55,7 +55,7 @@ class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCons
         self._actions = range(int(actions.start), int(actions.start + actions.n))
         self._vertex, self._variables = vertex, solution.game.variables
         names = _moves_for(self._actions, solution, moves)
-        self._guard = Guard(solution._playable(), names, patience, allowance)
+        self._guard = Guard(solution._playable, names, patience, allowance)
         self._started = False
 
     def reset(

@@ -18,13 +18,15 @@ class Finding(NamedTuple):
     """`sound` is None where a conflict leaves it open.
 
     On failure, `play` starts at a covered vertex and obeys the template. It ends where Even is
-    stuck or unsafe, and then has no cycle, or it runs into a losing cycle.
+    stuck or unsafe, and then has no cycle, or it runs into a losing cycle. On success,
+    `covered` has all vertices that obeying plays come to, and from which the template still wins.
     """
 
     conflict_free: bool
     sound: bool | None
     reason: str = ""
     play: Lasso = Lasso([], [])
+    covered: VertexSet | None = None
 
 
 class _Bad(NamedTuple):
@@ -79,7 +81,7 @@ def _soundness(
         bad |= failure.core
     losing = surely_reaching(graph, bad, reached) if positive and bad else reached
     if not bad or not template.covered & losing:
-        return Finding(True, True)
+        return Finding(True, True, covered=reached - losing if bad else reached)
 
     path = graph.path(template.covered & losing, bad, losing)
     how = "with probability one" if positive else "with positive probability"

@@ -19,7 +19,7 @@ from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
 from symsynth.criteria.choosing import changed, criterion_for, joint
 from symsynth.criteria.qualitative import Qualitative
-from symsynth.errors import ControlError, InputError
+from symsynth.errors import InputError
 from symsynth.model.result import PUBLISHED, Figures, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from symsynth.api.chances import Answered
     from symsynth.api.resilience import Loss
     from symsynth.control.controller import Controller
+    from symsynth.control.report import Report
     from symsynth.control.shield import Shield
-    from symsynth.control.simulation import Report
     from symsynth.describe.explanation import Explanation
     from symsynth.probability.bounds import Bounds
     from symsynth.probability.values import Values
@@ -282,16 +282,13 @@ class Solution:
         result = self._result
         return result.criterion.solve(result.problem) if result.step == PUBLISHED else result
 
+    @property
     def _playable(self) -> Result:
-        if not self._result.constructed and not self.verify().sound:
-            raise ControlError(
-                f"this template promises nothing, so it is not run: {self.verify().reason}"
-            )
-        return self._result
+        return self._template._playable
 
     def controller(
         self,
-        strategy: str = "directed",
+        strategy: str | None = None,
         *,
         seed: int | None = None,
         alpha: float = 0.5,
@@ -302,7 +299,7 @@ class Solution:
         from symsynth.control.controller import Controller
         from symsynth.control.strategies import Tuning
 
-        return Controller(self._playable(), strategy, seed, Tuning(alpha, beta, patience))
+        return Controller(self._playable, strategy, seed, Tuning(alpha, beta, patience))
 
     def shield(
         self, *, patience: int | None = None, allowance: int = 10, seed: int | None = None
@@ -310,11 +307,11 @@ class Solution:
         """A guard for another policy, for one play. `allowance` counts co-live moves."""
         from symsynth.control.shield import Shield
 
-        return Shield(self._playable(), patience, allowance, seed)
+        return Shield(self._playable, patience, allowance, seed)
 
     def simulate(
         self,
-        strategy: str = "directed",
+        strategy: str | None = None,
         *,
         steps: int = 1000,
         runs: int = 1,
@@ -324,6 +321,7 @@ class Solution:
         trace: Callable[[Vertex], None] | None = None,
         alpha: float = 0.5,
         beta: float = 2.0,
+        patience: int | None = None,
     ) -> Report:
         """Plays from covered vertices among `start`, by default the initial ones, or else any."""
         from symsynth.control.simulation import simulate
@@ -331,10 +329,10 @@ class Solution:
 
         starts = self.game.initial if start is None else self.game.where(start)
         return simulate(
-            self._playable(),
+            self._playable,
             starts,
             strategy,
-            Tuning(alpha, beta),
+            Tuning(alpha, beta, patience),
             opponent,
             steps,
             runs,
@@ -342,11 +340,21 @@ class Solution:
             trace,
         )
 
-    def export(self, path: files.StrPath, to: str) -> None:
-        """Writes a controller (python, c), or the game or solution (pgsolver, sol, dot)."""
+    def export(
+        self,
+        path: files.StrPath,
+        to: str,
+        *,
+        strategy: str | None = None,
+        patience: int | None = None,
+    ) -> None:
+        """Writes a controller (python, c), or the game or solution (pgsolver, sol, dot).
+
+        `strategy` and `patience` are those of `controller`, for one that steers.
+        """
         from symsynth.export.targets import CONTROLLERS, export
 
-        export(self._playable() if to in CONTROLLERS else self._result, to, path)
+        export(self._playable if to in CONTROLLERS else self._result, to, path, strategy, patience)
 
     def draw(
         self,

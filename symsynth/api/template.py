@@ -14,7 +14,7 @@ from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
 from symsynth.base import files
 from symsynth.base.turns import in_turn, taking_turns
 from symsynth.criteria.qualitative import Qualitative
-from symsynth.errors import InputError
+from symsynth.errors import ControlError, InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
 from symsynth.model.objectives import distinct
@@ -23,6 +23,9 @@ from symsynth.model.result import GIVEN, Criterion, Result
 from symsynth.model.sets import EdgeSet, VertexSet
 
 if TYPE_CHECKING:
+    from symsynth.analysis.verifier import Finding
+    from symsynth.control.controller import Controller
+    from symsynth.control.shield import Shield
     from symsynth.describe.plays import Play
     from symsynth.describe.rules import Rule
     from symsynth.probability.values import Values
@@ -250,6 +253,56 @@ class Template:
 
         return Template(self._problem, shrink(self._template), self._criterion, self._saved)
 
+    @cached_property
+    def _finding(self) -> Finding:
+        from symsynth.analysis import verifier
+        from symsynth.analysis.product import flaw_in_product
+
+        problem, template = self._problem, self._template
+        problem.require_objectives()
+        if flaw := flaw_in_product(problem):
+            return verifier.Finding(True, False, flaw)
+        template = template._replace(covered=problem.at_start(problem.visible(template.covered)))
+        return verifier.verify(problem, template, self._criterion.positive)
+
+    @cached_property
+    def _playable(self) -> Result:
+        """One that is not ours is verified. It may name only the vertices that plays start at."""
+        template, nothing = self._template, self._problem.arena.nothing
+        if not (self._saved and self._saved.constructed):
+            if self._finding.covered is None:
+                raise ControlError(
+                    f"this template promises nothing, so it is not run: {self._finding.reason}"
+                )
+            template = template._replace(covered=self._finding.covered)
+        if self._saved:
+            return self._saved._replace(template=template)
+        positive = nothing if self._criterion.positive else None
+        return Result(self._problem, self._criterion, nothing, positive, template, nothing, GIVEN)
+
+    def controller(
+        self,
+        strategy: str | None = None,
+        *,
+        seed: int | None = None,
+        alpha: float = 0.5,
+        beta: float = 2.0,
+        patience: int | None = None,
+    ) -> Controller:
+        """As `Solution.controller`. A template that `verify` finds unsound is not run."""
+        from symsynth.control.controller import Controller
+        from symsynth.control.strategies import Tuning
+
+        return Controller(self._playable, strategy, seed, Tuning(alpha, beta, patience))
+
+    def shield(
+        self, *, patience: int | None = None, allowance: int = 10, seed: int | None = None
+    ) -> Shield:
+        """As `Solution.shield`. A template that `verify` finds unsound is not run."""
+        from symsynth.control.shield import Shield
+
+        return Shield(self._playable, patience, allowance, seed)
+
     def save(self, path: files.StrPath) -> None:
         """As a saved solution, with the exact regions of its objectives."""
         from symsynth.storage.saving import save
@@ -301,27 +354,13 @@ def _unpacked(parcel: Parcel[Result], solved: bool) -> Template:
 @in_turn
 def verify(template: Template) -> Verdict:
     """Checks a template against its objectives, with code that the constructions do not share."""
-    from symsynth.analysis import verifier
-    from symsynth.analysis.product import flaw_in_product
     from symsynth.describe.plays import play_of
 
-    template._problem.require_objectives()
-    problem, checked = template._problem, template._template
-    if flaw := flaw_in_product(problem):
-        return Verdict(True, False, flaw)
-    found = verifier.verify(
-        problem,
-        checked._replace(covered=problem.at_start(problem.visible(checked.covered))),
-        template._criterion.positive,
-    )
+    problem, found = template._problem, template._finding
     if found.sound:
-        return Verdict(True, True, template._criterion.shortfall(problem, checked))
-    return Verdict(
-        found.conflict_free,
-        found.sound,
-        found.reason,
-        play_of(problem.arena, *found.play, problem=problem),
-    )
+        return Verdict(True, True, template._criterion.shortfall(problem, template._template))
+    play = play_of(problem.arena, *found.play, problem=problem) if any(found.play) else None
+    return Verdict(found.conflict_free, found.sound, found.reason, play)
 
 
 @in_turn

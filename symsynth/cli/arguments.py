@@ -233,6 +233,20 @@ _OPERANDS = {
 }
 
 
+def _controller_options(command: argparse.ArgumentParser, *others: str) -> None:
+    command.add_argument(
+        "--strategy",
+        choices=("directed", "fastest", *others),
+        help="default: directed",
+    )
+    command.add_argument(
+        "--patience",
+        type=_at_least(0, int),
+        metavar="N",
+        help="how long the controller lets work wait",
+    )
+
+
 def _own_options(name: str, command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     template = "a file from --save, or the output of solve --json --list"
@@ -262,11 +276,7 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--positive", action="store_true", help="compare the positive regions too")
         add("--with", dest="peer", choices=("oink",), help="also run that program, from the PATH")
     elif name == "simulate":
-        add(
-            "--strategy",
-            choices=("directed", "fastest", "round-robin", "weighted", "published"),
-            default="directed",
-        )
+        _controller_options(command, "round-robin", "weighted", "published")
         add("--alpha", type=float, default=0.5, help="how fast co-live edges fade (default: 0.5)")
         add("--beta", type=float, default=2.0, help="the weight of live edges (default: 2)")
         add("--steps", type=_at_least(0, int), default=1000, help="in each run (default: 1000)")
@@ -307,4 +317,5 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--shade", action="store_true", help="shade the map by the best chance of winning")
     elif name == "export":
         add("--to", choices=("python", "c", "pgsolver", "sol", "dot"), required=True)
+        _controller_options(command)
         add("--output", "-o", metavar="FILE", required=True, help="- for standard output")

@@ -167,18 +167,22 @@ def simulate(args: Namespace) -> int:
     solution, code = _solution(args, inputs.read(args))
     settings = {
         key: getattr(args, key)
-        for key in ("steps", "runs", "seed", "start", "opponent", "alpha", "beta")
+        for key in ("steps", "runs", "seed", "start", "opponent", "alpha", "beta", "patience")
     }
     with ExitStack() as stack:
         if args.trace:
             stream = stack.enter_context(files.writing(args.trace))
             settings["trace"] = lambda vertex: stream.write(json.dumps(vertex).encode() + b"\n")
         outcome = solution.simulate(args.strategy, **settings)
-    data = {"backend": solution.game.backend, "strategy": args.strategy, "opponent": args.opponent}
+    data = {
+        "backend": solution.game.backend,
+        "strategy": outcome.strategy,
+        "opponent": args.opponent,
+    }
     text = (
         json.dumps(data | asdict(outcome))
         if args.json
-        else describe(outcome, args.strategy, args.opponent, solution.criterion)
+        else describe(outcome, args.opponent, solution.criterion)
     )
     (complain if args.trace and files.is_standard_output(args.trace) else say)(text)
     return code
@@ -210,7 +214,7 @@ def export(args: Namespace) -> int:
     from symsynth.export.targets import CONTROLLERS, REDUCTIONS
 
     game, code = inputs.read(args), DONE
-    if args.to in REDUCTIONS and not (args.disable or args.reuse):
+    if args.to in REDUCTIONS and not (args.disable or args.reuse or args.strategy or args.patience):
         game.export(args.output, args.to, positive=args.positive or args.optimal)
     else:
         solution, code = _solution(args, game)
@@ -221,7 +225,7 @@ def export(args: Namespace) -> int:
                 solution.positive is None and game.has_chance
             )
             complain(f"warning: the controller {missed}{advice * bool(covered)}")
-        solution.export(args.output, args.to)
+        solution.export(args.output, args.to, strategy=args.strategy, patience=args.patience)
     _wrote(args)
     return code
 

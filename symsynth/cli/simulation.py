@@ -10,24 +10,26 @@ from symsynth.describe.amounts import amount, cut, number
 from symsynth.model.objectives import Kind
 
 if TYPE_CHECKING:
-    from symsynth.control.simulation import Report, Visits
+    from symsynth.control.report import Report, Spending, Visits, Waits
 
 _LONGEST_NAME = 60
 
 
-def describe(report: Report, strategy: str, opponent: str, criterion: str) -> str:
-    rows = [_row(name, each, report.runs) for name, each in report.objectives.items()]
-    header = ["objective", "goal reached", "visits", "longest wait", "still waiting", "violated"]
+def describe(report: Report, opponent: str, criterion: str) -> str:
+    rows = [row for each in report.objectives.items() for row in _rows(*each, report)]
+    last = "lost" if report.left_covered_region else "violated"
+    header = ["objective", "goal reached", "visits", "longest wait", "still waiting", last]
     columns = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
     lines = [
         f"{amount(report.runs, 'run')}, {amount(report.steps, 'step')} in all: "
-        f"{strategy} against the {opponent} opponent",
+        f"{report.strategy} against the {opponent} opponent",
         "",
         *map(str.rstrip, table([*map(list, zip(*columns, strict=True))]).splitlines()),
         "",
     ]
     for name, each in report.objectives.items():
         lines += _remarks(name[:_LONGEST_NAME], each, report.runs)
+    lines += (_cost(name, each, report.runs) for name, each in report.costs.items() if each)
     if report.left_covered_region:
         ended = amount(report.left_covered_region, "run")
         lines.append(f"{ended} ended early, where chance left the covered region")
@@ -38,19 +40,31 @@ def describe(report: Report, strategy: str, opponent: str, criterion: str) -> st
     return "\n".join(lines)
 
 
-def _row(name: str, each: Visits, runs: int) -> list[str]:
-    recurring = each.kind in (Kind.BUCHI, Kind.COBUCHI, Kind.PARITY)
-    waits = recurring or each.kind == Kind.TEMPORAL
-    ticks = each.longest_wait_ticks
-    wait = amount(each.longest_wait, "step") if ticks is None else amount(ticks, "tick")
-    return [
+def _rows(name: str, each: Visits, report: Report) -> Iterator[list[str]]:
+    runs, recurring = report.runs, each.kind in (Kind.BUCHI, Kind.COBUCHI, Kind.PARITY)
+    visits, *waits = _waits(each, runs)
+    can_break = each.kind in (Kind.SAFETY, Kind.TEMPORAL) or report.left_covered_region
+    yield [
         name[:_LONGEST_NAME],
         "" if each.reached is None else _in_runs(each.reached, runs),
-        number(each.visits) if recurring else "",
-        wait if waits else "",
-        _in_runs(each.still_waiting, runs) if waits else "",
-        _in_runs(each.violations, runs) if each.kind in (Kind.SAFETY, Kind.TEMPORAL) else "",
+        visits if recurring else "",
+        *(waits if recurring or each.kind == Kind.TEMPORAL else ["", ""]),
+        _in_runs(each.lost, runs) if can_break else "",
     ]
+    for goal, own in each.goals.items():
+        yield [f"  {goal}"[:_LONGEST_NAME], "", *_waits(own, runs), ""]
+
+
+def _waits(each: Waits, runs: int) -> list[str]:
+    ticks = each.longest_wait_ticks
+    wait = amount(each.longest_wait, "step") if ticks is None else amount(ticks, "tick")
+    return [number(each.visits), wait, _in_runs(each.still_waiting, runs)]
+
+
+def _cost(name: str, each: Spending, runs: int) -> str:
+    total = f"{each.mean_total:,.6g} " + ("a run on average" if runs > 1 else "in all")
+    rate = "" if each.per_tick is None else f", and {each.per_tick:,.6g} a tick"
+    return f"the cost {name[:_LONGEST_NAME]} was {total}{rate}"
 
 
 def _remarks(name: str, each: Visits, runs: int) -> Iterator[str]:

@@ -9,6 +9,7 @@ from random import Random
 from symsynth.base.turns import taking_turns
 from symsynth.control.executor import Executor, Step, successor_of
 from symsynth.control.moves import MoveLike, listed
+from symsynth.control.plans import default_plan
 from symsynth.control.strategies import Tuning, strategy_for
 from symsynth.errors import PromiseWarning
 from symsynth.model.result import Result
@@ -30,10 +31,13 @@ class Controller(Executor):
     'up'
     """
 
-    remembered = ("_tracker", "_strategy")
+    _remembered = ("_tracker", "_strategy")
 
-    def __init__(self, result: Result, strategy: str, seed: int | None, tuning: Tuning) -> None:
+    def __init__(
+        self, result: Result, strategy: str | None, seed: int | None, tuning: Tuning
+    ) -> None:
         super().__init__(result)
+        strategy = default_plan(result) if strategy is None else strategy
         self._settings = strategy, seed, tuning
         self._strategy = strategy_for(result, strategy, tuning, Random(seed))
         if strategy == "published":

@@ -26,6 +26,7 @@ from symsynth.storage.parcels import Parcel
 
 
 class Playable(Protocol):
+    @property
     def _playable(self) -> Result: ...
 
 
@@ -65,16 +66,16 @@ class Executor(Remembering, ABC):
         """Carries its memory over to another template, or raises and changes nothing."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _resumed, (type(self), Parcel(self._result), self._settings, self.recall())
+        return _resumed, (type(self), Parcel(self._result), self._settings, self._recall())
 
     def swap(self, solution: Playable) -> None:
         """Goes on under another solution of the same game.
 
         What both ask for stays owed, met or violated, and a goal of both has waited as long.
         """
-        if not hasattr(solution, "_playable"):
+        if not hasattr(type(solution), "_playable"):
             raise InputError(f"swap takes a solution or a template, not {solution!r:.60}")
-        result = solution._playable()
+        result = solution._playable
         if result.problem.game.arena.space.cells != self._result.problem.game.arena.space.cells:
             raise InputError("that solution belongs to a game with other variables")
         self._adopt(result)
@@ -165,7 +166,7 @@ def _resumed(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PromiseWarning)
         executor: Executor = kind(parcel.content, *settings)
-    executor.resume(memory)
+    executor._resume(memory)
     return executor
 
 

@@ -27,7 +27,7 @@ class Guard(Shield):
     Once chance has left what the template covers, all pass for the rest of the play.
     """
 
-    remembered = (*Shield.remembered, "covered", "passing", "_here", "_taken")
+    _remembered = (*Shield._remembered, "covered", "passing", "_here", "_taken")
 
     def __init__(
         self, result: Result, names: list[str], patience: int | None, allowance: int

@@ -7,20 +7,20 @@ from typing import Any, ClassVar
 
 
 class Remembering:
-    """`remembered` names attributes that hold plain data, or that are `Remembering` themselves."""
+    """`_remembered` names attributes that hold plain data, or that are `Remembering` themselves."""
 
-    remembered: ClassVar[tuple[str, ...]] = ()
+    _remembered: ClassVar[tuple[str, ...]] = ()
 
-    def recall(self) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in self.remembered}
+    def _recall(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self._remembered}
         return {
-            name: value.recall() if isinstance(value, Remembering) else deepcopy(value)
+            name: value._recall() if isinstance(value, Remembering) else deepcopy(value)
             for name, value in values.items()
         }
 
-    def resume(self, state: dict[str, Any]) -> None:
+    def _resume(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             if isinstance(part := getattr(self, name), Remembering):
-                part.resume(value)
+                part._resume(value)
             else:
                 setattr(self, name, value)

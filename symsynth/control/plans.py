@@ -61,4 +61,8 @@ def _optimal(result: Result, goal: Goal) -> Goal:
     return goal.preferring(_optimal_edges[goal.distances])
 
 
+def default_plan(result: Result) -> str:
+    return "directed"
+
+
 PLANS: dict[str, Callable[[Result, int | None], Plan]] = {"directed": directed, "fastest": fastest}

@@ -42,7 +42,7 @@ class Schedule(Remembering):
     goal, and one for each group.
     """
 
-    remembered = ("queue", "waited", "served", "passes")
+    _remembered = ("queue", "waited", "served", "passes")
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -50,10 +50,10 @@ class Schedule(Remembering):
         self.waited, self.served = [0] * len(plan.goals), [0] * len(plan.goals)
         self.passes: dict[tuple[int, int], int] = {}
 
-    def resume(self, state: dict[str, Any]) -> None:
+    def _resume(self, state: dict[str, Any]) -> None:
         """Under another variable order, a search that is cut short can give other goals."""
         fits = len(state["queue"]) == len(self.queue)
-        super().resume(state if fits else {"passes": state["passes"]})
+        super()._resume(state if fits else {"passes": state["passes"]})
 
     def under(self, plan: Plan) -> Self:
         """What both plans have keeps its place and its counters. New goals join at the back."""

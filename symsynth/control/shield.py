@@ -47,7 +47,7 @@ class Shield(Executor):
     [('rest', 1.0)]
     """
 
-    remembered: ClassVar[tuple[str, ...]] = ("_tracker", "_random", "_schedule", "_colive_left")
+    _remembered: ClassVar[tuple[str, ...]] = ("_tracker", "_random", "_schedule", "_colive_left")
 
     def __init__(
         self, result: Result, patience: int | None, allowance: int, seed: int | None

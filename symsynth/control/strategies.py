@@ -40,7 +40,7 @@ class Strategy(Remembering, ABC):
 class Steering(Strategy):
     """Follows a plan."""
 
-    remembered = ("schedule",)
+    _remembered = ("schedule",)
 
     def __init__(self, result: Result, planning: Callable[[Result], Plan]) -> None:
         self._planning, self.schedule = planning, Schedule(planning(result))
@@ -60,7 +60,7 @@ class Steering(Strategy):
 class RoundRobin(Strategy):
     """The paper's Extract. It keeps one counter for each vertex that it has seen."""
 
-    remembered = ("turns",)
+    _remembered = ("turns",)
 
     def __init__(self) -> None:
         self.turns: dict[int, int] = {}
@@ -76,7 +76,7 @@ class RoundRobin(Strategy):
 class Weighted(Strategy):
     """A free edge weighs 1, a live one β, and a co-live one αⁿ after n steps with one on offer."""
 
-    remembered = ("random", "offers")
+    _remembered = ("random", "offers")
 
     def __init__(self, tuning: Tuning, random: Random) -> None:
         self.tuning, self.random, self.offers = tuning, random, 0
@@ -97,7 +97,7 @@ class Weighted(Strategy):
 class Published(Strategy):
     """The paper's ParameterizedExtract. It keeps the weight of each edge that it has changed."""
 
-    remembered = ("random", "changed")
+    _remembered = ("random", "changed")
 
     def __init__(self, tuning: Tuning, random: Random) -> None:
         self.tuning, self.random = tuning, random

@@ -49,7 +49,7 @@ class Tracker(Remembering):
     the last question.
     """
 
-    remembered = ("here", "asked")
+    _remembered = ("here", "asked")
 
     def __init__(self, result: Result) -> None:
         self._watch(result)

@@ -18,11 +18,13 @@ def export(
     result: Result,
     target: str,
     path: files.StrPath,
-    strategy: str = "directed",
+    strategy: str | None = None,
     patience: int | None = None,
 ) -> None:
     if target not in TARGETS:
         raise InputError(f"cannot export to '{target}'; choose from {', '.join(TARGETS)}")
+    if target not in CONTROLLERS and (strategy, patience) != (None, None):
+        raise InputError(f"a strategy and its patience are for controllers, not for '{target}'")
     if target in REDUCTIONS:
         export_reduction(result.problem, result.positive is not None, target, path)
         return
@@ -35,11 +37,12 @@ def export(
                 path, dot_source(arena, whole_game(arena, limits.DOT_VERTICES), result)
             )
             return
-        from symsynth.control.plans import PLANS
+        from symsynth.control.plans import PLANS, default_plan
         from symsynth.export.c_source import c_source
         from symsynth.export.python_source import python_source
         from symsynth.export.tables import controller_tables
 
+        strategy = default_plan(result) if strategy is None else strategy
         if strategy not in PLANS:
             raise InputError(
                 f"cannot export the strategy '{strategy}'; choose from {', '.join(PLANS)}"

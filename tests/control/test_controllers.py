@@ -1,4 +1,6 @@
 import copy
+import doctest
+import pickle
 import tracemalloc
 from collections import Counter
 from random import Random
@@ -26,7 +28,7 @@ def solved_games(count, label, without_reach=False):
 def memory(controller):
     strategy = controller._strategy
     return (
-        repr(strategy.schedule.recall())
+        repr(strategy.schedule._recall())
         if hasattr(strategy, "schedule")
         else frozenset(strategy.turns.items())
     )
@@ -269,3 +271,39 @@ def test_the_hostile_opponent_makes_goals_rarer():
         for each in ("random", "hostile")
     )
     assert 0 < hostile < mild
+
+
+def test_a_template_of_ones_own_is_run():
+    """It names only where plays start. The controllers obey it, whatever else would win."""
+    game = symsynth.parse(
+        """var x: 0..4;
+        even { up: x < 4 -> x' = x + 1; leap: x < 3 -> x' = x + 2; rest: skip; home: x' = 0; }"""
+    )
+    parts = {"covered": "x == 0", "prohibited": "x' == x + 2 | x' == 4 | x' < x & x < 3"}
+    goals = ["G x < 4", "GF x == 3", "F x == 1"]
+    groups = [f"x == {x} & x' == x + 1" for x in range(3)]
+    template = symsynth.Template.from_sets(game, goals, live_groups=groups, **parts)
+    controller, shield = template.controller(), template.shield(patience=2)
+    for choose in (controller.choose, lambda vertex: shield.choose(vertex, "leap")):
+        assert [vertex["x"] for vertex in play(game, {"x": 0}, choose, 3)] == [0, 1, 2, 3]
+    lazy = template.shield(patience=2)
+    assert play(game, {"x": 0}, lambda vertex: lazy.choose(vertex, "rest"), 9)[-1] == {"x": 3}
+    assert not pickle.loads(pickle.dumps(controller)).covers({"x": 4})
+    controller.swap(symsynth.solve(game, goals))
+    controller.swap(template)
+    assert controller.covers({"x": 3})
+    with pytest.raises(symsynth.ControlError, match=r"promises nothing.*misses 'GF x == 3'"):
+        symsynth.Template.from_sets(game, goals, **parts).shield()
+
+
+def test_a_positive_template_of_ones_own_knows_when_it_has_lost():
+    game = symsynth.Game.from_graph([0, 2, 0, 0], [[1], [2, 3], [2], [3]])
+    template = symsynth.Template.from_sets(game, "GF v == 2", covered="v == 0", positive=True)
+    assert [template.controller().covers({"v": v}) for v in range(4)] == [True, True, True, False]
+
+
+@pytest.mark.parametrize("kind", [symsynth.Controller, symsynth.Shield])
+def test_docstrings(kind):
+    assert all(getattr(kind, name).__doc__ for name in dir(kind) if name[0] != "_")
+    (example,) = doctest.DocTestFinder(recurse=False).find(kind)
+    assert example.examples and not doctest.DocTestRunner().run(example).failed

@@ -1,3 +1,6 @@
+import json
+from dataclasses import astuple
+
 import pytest
 
 import symsynth
@@ -65,3 +68,87 @@ def test_the_report_sounds_like_success_only_if_it_was(cli, steps):
 def test_having_nothing_to_answer_is_no_goal(cli):
     shown = cli("simulate", SPECS / "warehouse.game", "--steps", 30, "--seed", 1).out
     assert "goal reached" not in shown and "still waiting" in shown
+
+
+DOOMED = """var s: 0..4; init s == 0;
+even {
+  toss: s == 0 -> random { well: s' = 1; ill: s' = 2; }
+  on: s == 2 -> s' = 3;
+  stay: s == 1 | s >= 3 -> skip;
+  swap: s == 3 -> s' = 4;
+}"""
+
+
+@pytest.mark.parametrize(
+    ("objectives", "lost"),
+    [
+        (["G s != 3"], [True]),
+        (["F s == 1", "G s != 4", "F s > 0"], [True, False, False]),
+        (["G s != 4", "GF s != 3"], [True, True]),
+    ],
+)
+def test_a_run_that_can_no_longer_be_won_is_lost(objectives, lost):
+    solution = symsynth.solve(symsynth.parse(DOOMED), objectives, optimal=True)
+    report = solution.simulate(steps=3, runs=40, seed=1)
+    assert 10 < report.left_covered_region < 30
+    for each, is_lost in zip(report.objectives.values(), lost, strict=True):
+        assert (each.lost, each.violations) == (report.left_covered_region * is_lost, 0)
+
+
+def test_lost_runs_stand_beside_the_objective(cli, tmp_path):
+    (tmp_path / "doomed.game").write_text(DOOMED + "objective safe = G s != 3;")
+    words = (
+        "simulate",
+        tmp_path / "doomed.game",
+        "--optimal",
+        "--runs",
+        9,
+        "--steps",
+        3,
+        "--seed",
+        1,
+    )
+    lost = cli(*words, "--json").json["objectives"]["safe"]["lost"]
+    assert lost and ["safe", "in", str(lost), "of", "9", "runs"] in map(
+        str.split, cli(*words).out.splitlines()
+    )
+
+
+def test_each_goal_behind_an_assumption_has_its_wait(cli, tmp_path):
+    (tmp_path / "door.game").write_text(
+        """var x: 0..4; var open, ours: bool; init x == 0 & !open & ours;
+        even when ours then !ours' { step: abs(x' - x) <= 1 & (x' != 2 | x == 2 | open); }
+        odd when !ours then ours' { swing: open' != open; }
+        objective tour = (GF open) => ((GF x == 0) & (GF x == 4));"""
+    )
+    ran = cli(
+        "simulate", tmp_path / "door.game", "--steps", 100, "--json", "--trace", tmp_path / "t"
+    )
+    tour = ran.json["objectives"]["tour"]
+    places = "".join(
+        str(json.loads(line)["x"]) for line in (tmp_path / "t").read_text().splitlines()
+    )
+    assert {goal: (own["visits"], own["longest_wait"]) for goal, own in tour["goals"].items()} == {
+        f"x == {x}": (places.count(x), max(map(len, places.split(x)))) for x in "04"
+    }
+    assert tour["longest_wait"] == max(own["longest_wait"] for own in tour["goals"].values()) < 25
+    assert "\n  x == 4 " in cli("simulate", tmp_path / "door.game", "--steps", 100).out
+
+
+def test_each_cost_is_reported():
+    game = symsynth.parse(
+        """var x: 0..3; var ours: bool; init x == 0 & ours; tick ours;
+        even when ours then !ours' {
+          on: random { far: x' = min(x + 2, 3); near: x' = min(x + 1, 3); }
+        }
+        odd when !ours then ours' { toll: skip; wave: skip; }
+        cost way { true: x' - x; }
+        cost fees { toll: 0.5; on: 2; }
+        cost ratio { true: 1 / x; }"""
+    )
+    with pytest.warns(UserWarning, match="'ratio' is left out"):
+        endless = symsynth.solve(game, "GF x == 3").simulate(steps=20, runs=3, seed=1).costs
+        arriving = symsynth.solve(game, "F x == 3").simulate(steps=20, runs=50, seed=1).costs
+    assert endless["ratio"] is None and astuple(endless["way"]) == (3, 0.3)
+    assert astuple(endless["fees"]) == (25, 2.5)
+    assert arriving["way"].mean_total == 3 and 4.5 < arriving["fees"].mean_total < 7
