@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import shlex
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from symsynth.base.caller import worded
+from symsynth.bdd import Function
 from symsynth.control.options import LIVE
 from symsynth.describe.amounts import amount
 from symsynth.describe.clauses import bare
-from symsynth.describe.rules import Rule, edges_of, effort_for, excerpt, rules_by_status
+from symsynth.describe.rules import Rule, edges_of, effort_for, excerpt, outline, rules_by_status
 from symsynth.describe.sentences import Sentence, folded, percent
+from symsynth.describe.thresholds import Threshold
 from symsynth.model.arena import EVEN
 from symsynth.model.problem import Problem
 from symsynth.model.sets import EdgeSet
@@ -22,6 +25,9 @@ _LINES = 8
 _EFFORT, _OVERHEAD = 400_000, 2_000
 # To find any rule takes some passes over the edges of its status. Past a size, none is looked for.
 _PASSES, _NODES = 2, 30_000
+# A rule of which more is cut off is shown as a bound, if it is one.
+_MOST_LEFT_OUT = Fraction(1, 3)
+_AGENTS = 5
 _INDENT, _CONTINUED = "  ", "      "
 
 
@@ -29,6 +35,7 @@ class _Line(NamedTuple):
     sentence: Sentence
     edges: EdgeSet
     group: int | None
+    thresholds: Sequence[Threshold] = ()
 
 
 def first_rules(problem: Problem, template: Template, width: int) -> Iterator[str]:
@@ -56,8 +63,14 @@ def first_rules(problem: Problem, template: Template, width: int) -> Iterator[st
     for lines in kinds.values():
         for line in lines:
             yield from _wrapped(_INDENT + str(line.sentence), width)
+    bounds = [each for lines in kinds.values() for line in lines for each in line.thresholds]
     if hidden := list(_hidden(problem, template, kinds)):
         yield from _wrapped(f"{_INDENT}… not shown: {', '.join(hidden)}", width)
+    for bound in [each for each in bounds if len(each.trends) in (1, 2)][:1]:
+        x, y = (cell.name for cell in [*bound.trends, bound.pivot][:2])
+        call = worded(f"draw(path, grid=({x!r}, {y!r}))", f"draw --grid {shlex.quote(f'{x},{y}')}")
+        yield f"{_INDENT}{call} shows the bounds"
+    if hidden or bounds:
         yield _INDENT + worded(
             "template.rules() gives all the rules in full",
             "--rules prints all the rules in full; also see --list, --ltl and --save",
@@ -80,9 +93,10 @@ def _lines(rules: Iterator[Rule], width: int, effort: int, overhead: int) -> lis
         effort -= max(overhead, effort_for(rule))
         if effort < 0 and found:
             break
-        sentences, shown = excerpt(rule, width, _LINES if effort >= 0 else 0)
+        sentences, shown, bounds = _shortest(rule, width, _LINES if effort >= 0 else 0)
         sentences = [each for each in sentences if each.cases or rule.move]
-        found |= {each: _Line(each, edges_of(rule, shown), rule.group) for each in sentences}
+        edges = edges_of(rule, shown)
+        found |= {each: _Line(each, edges, rule.group, bounds) for each in sentences}
         firm += sum(not each.may_fold for each in sentences)
         statuses.add(rule.group)
         if effort < 0 or firm >= _LINES or len(statuses) > _LINES:
@@ -92,8 +106,26 @@ def _lines(rules: Iterator[Rule], width: int, effort: int, overhead: int) -> lis
         edges = found[first].edges
         for other in others:
             edges |= found[other].edges
-        lines.append(_Line(sentence, edges, found[first].group))
+        lines.append(found[first]._replace(sentence=sentence, edges=edges))
     return lines
+
+
+def _shortest(
+    rule: Rule, width: int, lines: int
+) -> tuple[list[Sentence], Function | None, Sequence[Threshold]]:
+    """A rule's first cases and where they hold, unless there is a short way to say it all."""
+    sentences, shown = excerpt(rule, width, lines)
+    last = sentences[-1]
+    if not lines or not last.left_out:
+        return sentences, shown, ()
+    if "[" in last.subject and last.left_out <= 1 - Fraction(1, _AGENTS):
+        # There may be one case for each other agent, which will fold into one.
+        longer, _ = excerpt(rule, _AGENTS * width)
+        if not longer[-1].left_out and longer[-1].repeats_itself:
+            return longer, None, ()
+    if last.left_out > _MOST_LEFT_OUT and rule.status != LIVE and (whole := outline(rule)):
+        return [whole[0]], None, whole[1]
+    return sentences, shown, ()
 
 
 def _hidden(problem: Problem, template: Template, kinds: dict[str, list[_Line]]) -> Iterator[str]:

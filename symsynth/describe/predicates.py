@@ -11,6 +11,7 @@ from symsynth.bdd import Function
 from symsynth.bdd.narrowing import project_needless
 from symsynth.describe.features import Feature, Linear, Named, Phase, Plain, Term
 from symsynth.describe.slopes import sloped
+from symsynth.describe.thresholds import Threshold, pivots, thresholds
 from symsynth.describe.vocabulary import Vocabulary
 from symsynth.describe.widening import function_of, grown, stretched, widened
 
@@ -41,14 +42,21 @@ class _Idea:
 class Cover:
     """Terms whose union agrees with a function on `care`. Lazily: there can be very many.
 
-    Without `steps`, no literal speaks of both ends of an edge.
+    Without `steps`, no literal speaks of both ends of an edge. An element of an array with the
+    index `own` is what the others are compared with.
     """
 
     def __init__(
-        self, words: Vocabulary, function: Function, care: Function, *, steps: bool = True
+        self,
+        words: Vocabulary,
+        function: Function,
+        care: Function,
+        *,
+        steps: bool = True,
+        own: str = "",
     ) -> None:
         self.words, self.manager, self._steps, self._care = words, words.manager, steps, care
-        self._masks = words.space.edge_masks
+        self._masks, self._own = words.space.edge_masks, own
         self._inside, self._outside = function & care, care & ~function
         self._cells = self._narrow()
         self.remaining = self._inside
@@ -83,6 +91,14 @@ class Cover:
             term = self._best(point, ideas, careful=number < _READ_TERMS)
             self.remaining &= ~function_of(self.manager, term)
             yield sorted(term, key=lambda literal: self._place(literal[0]))
+
+    def as_thresholds(self) -> list[Threshold]:
+        """The function as a bound on one variable, if it is that."""
+        if any(each.primed for each in self._cells):
+            return []
+        cells, sets = [each.cell for each in self._cells], (self._inside, self._outside)
+        found = (thresholds(self.words.space, pivot, cells, *sets) for pivot in pivots(cells))
+        return next((own for own in found if any(each.varies for each in own)), [])
 
     def whole(self) -> list[Term]:
         """All terms. If they are few, none is covered by the others."""
@@ -163,7 +179,7 @@ class Cover:
 
     def _ideas(self) -> list[_Idea]:
         cells, named = list[Feature](self._cells), list[Feature](self._named())
-        derived = list(self.words.derived(self._cells, self._steps))
+        derived = list(self.words.derived(self._cells, self._steps, self._own))
         extras = [named, derived, derived + named if derived and named else []]
         ideas = [_Idea(partial(self._at, features=cells + more)) for more in extras if more]
         numbers = [

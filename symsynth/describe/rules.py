@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +14,7 @@ from symsynth.describe.clauses import Clause, bare, clauses
 from symsynth.describe.features import Plain, Term
 from symsynth.describe.predicates import Cover
 from symsynth.describe.sentences import Phrase, Sentence, folded
+from symsynth.describe.thresholds import Threshold
 from symsynth.describe.vocabulary import Vocabulary
 from symsynth.model.arena import EVEN
 from symsynth.model.monitors import Monitor
@@ -62,7 +64,12 @@ class Rule:
 
     @cached_property
     def _terms(self) -> list[Term]:
-        return Cover(self._words, self._clause.holds, self._clause.care).whole()
+        return self._cover().whole()
+
+    def _cover(self) -> Cover:
+        index = re.search(r"\[\d+\]", self.move or "")
+        own = index[0] if index else ""
+        return Cover(self._words, self._clause.holds, self._clause.care, own=own)
 
     @property
     def condition(self) -> str:
@@ -118,7 +125,7 @@ def excerpt(rule: Rule, width: int, lines: int = 1) -> Excerpt:
     words, clause, manager = rule._words, rule._clause, rule._words.manager
     terms, shown = list[Term](), manager.false
     if lines:
-        cover = Cover(words, clause.holds, clause.care)
+        cover = rule._cover()
         for term in cover:
             texts = [*map(str, rule._sentences([*terms, term]))]
             room = width * (1 if terms else 3) - len(_CUT_MARK) * bool(cover)
@@ -133,6 +140,14 @@ def excerpt(rule: Rule, width: int, lines: int = 1) -> Excerpt:
     return Excerpt([*others, last._replace(left_out=Fraction(left, whole))], shown)
 
 
+def outline(rule: Rule) -> tuple[Sentence, list[Threshold]] | None:
+    """All of a rule in one sentence, if it is a bound on one variable."""
+    if not (found := rule._cover().as_thresholds()):
+        return None
+    (sentence,) = rule._sentences([])
+    return sentence._replace(cases=tuple((str(each),) for each in found)), found
+
+
 def effort_for(rule: Rule) -> int:
     """About what its first case costs, in nodes times variables."""
     manager, clause = rule._words.manager, rule._clause
@@ -140,8 +155,9 @@ def effort_for(rule: Rule) -> int:
     return (manager.size(clause.holds) + manager.size(clause.care)) * len(cells)
 
 
-def edges_of(rule: Rule, where: Function) -> EdgeSet:
-    return rule._clause.edges(where)
+def edges_of(rule: Rule, where: Function | None) -> EdgeSet:
+    """Those of a rule's edges on which some of its cases hold, or with None all."""
+    return rule._clause.edges(rule._clause.holds if where is None else where)
 
 
 def rules_by_status(template: Template, problem: Problem) -> dict[str, Iterator[Rule]]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 _INDEX = re.compile(r"\[(-?\w+)\]")
 _INDICES = re.compile(r"(?:\[-?\w+\])+")
-_NUMBERED = re.compile(r"\[(\d+)\]")
+# What may stand for an agent: any index, or else only the first of each name, as in go[i][dx][dy].
+_AGENTS = r"(?<=\[)\d+(?=\])", r"(?<=\w\[)\d+(?=\])"
 _COMPARED = re.compile(r"(\w+) [=!]= (\d+)")
 _COUNT = re.compile(r"count\(i( in [\d.]+: \w+)\[i\]")
 _LETTERS = "ijklmpqr"
@@ -64,6 +65,11 @@ class Sentence(NamedTuple):
         return self.subject, frozenset(self.phases), frozenset(map(frozenset, self.cases))
 
     @property
+    def repeats_itself(self) -> bool:
+        """Whether its cases differ in their indices alone."""
+        return len({frozenset(_INDEX.sub("", text) for text in case) for case in self.cases}) == 1
+
+    @property
     def may_fold(self) -> bool:
         return not self.left_out and "[" in str(self)
 
@@ -94,7 +100,7 @@ class _Families:
         self.waiting = set(self._all)
         text = " ".join(_COUNT.sub("", str(each)) for each in sentences)
         self._letters = [letter for letter in _LETTERS if not re.search(rf"\b{letter}\b", text)]
-        self._numbers = sorted(set(_NUMBERED.findall(text)), key=int)
+        self._numbers = {each: sorted(set(re.findall(each, text)), key=int) for each in _AGENTS}
         self._alike: dict[Hashable, dict[tuple[str, ...], Sentence]] = {}
         for sentence in sentences:
             for pattern, values in self._patterns(sentence):
@@ -102,7 +108,8 @@ class _Families:
 
     def take(self, sentence: Sentence) -> tuple[Sentence, list[Sentence]]:
         """The widest fold of a sentence. Its members wait no longer."""
-        folds = [(sentence, [sentence]), *self._permuted(sentence)]
+        folds = [(sentence, [sentence])]
+        folds += [fold for agents in _AGENTS for fold in self._permuted(sentence, agents)]
         for pattern, _ in self._patterns(sentence):
             alike = self._alike[pattern.meaning].items()
             members = {values: each for values, each in alike if each.meaning in self.waiting}
@@ -129,27 +136,35 @@ class _Families:
         spare = self._letters[-1] if "j" not in self._letters or "][" in sentence.subject else "j"
         return sentence.rewritten(partial(_COUNT.sub, rf"count({spare}\1[{spare}]"))
 
-    def _permuted(self, sentence: Sentence) -> Iterator[tuple[Sentence, list[Sentence]]]:
+    def _permuted(
+        self, sentence: Sentence, agents: str
+    ) -> Iterator[tuple[Sentence, list[Sentence]]]:
         """Folds over several indices, if the sentence holds whichever different ones they are.
 
         One variable may be compared with an index, as in `owner == i`.
         """
-        text = str(sentence)
-        own = list(dict.fromkeys(_NUMBERED.findall(text)))
-        fits = 1 < len(own) <= len(self._letters) and len(self._numbers) <= _PERMUTED
+        text, numbers = str(sentence), self._numbers[agents]
+        own = list(dict.fromkeys(re.findall(agents, text)))
+        fits = 1 < len(own) <= len(self._letters) and len(numbers) <= _PERMUTED
         compared = [name for name, value in _COMPARED.findall(text) if value in own]
         for variable in dict.fromkeys(["", *compared]) if fits and "count(" not in text else ():
-            if members := self._orbit(sentence, variable):
-                letters = self._letters[: len(own)]
-                scope = f"for different {', '.join(letters)} in {_domain(self._numbers)}: "
-                yield _renumbered(sentence, variable, own, letters)._replace(scope=scope), members
+            places = re.compile(rf"{agents}|(?<=^{variable} [=!]= )\d+$")
+            if members := self._orbit(sentence, places, numbers):
+                short = _without_images(sentence, places)
+                used = list(dict.fromkeys(re.findall(agents, str(short))))
+                used = own if variable else used
+                letters = self._letters[: len(used)]
+                scope = f"for different {', '.join(letters)} in {_domain(numbers)}: "
+                yield _renumbered(short, places, used, letters)._replace(scope=scope), members
 
-    def _orbit(self, sentence: Sentence, variable: str) -> list[Sentence]:
+    def _orbit(
+        self, sentence: Sentence, places: re.Pattern[str], numbers: list[str]
+    ) -> list[Sentence]:
         """What permutations make of a sentence, if all that is there. Exchanges make up each."""
         seen, orbit = {sentence.meaning}, [sentence]
         for member in orbit:
-            for pair in pairwise(self._numbers):
-                meaning = _renumbered(member, variable, pair, pair[::-1]).meaning
+            for pair in pairwise(numbers):
+                meaning = _renumbered(member, places, pair, pair[::-1]).meaning
                 if meaning not in self._all:
                     return []
                 if meaning not in seen:
@@ -167,11 +182,24 @@ class _Families:
         return f"for ({', '.join(letters)}) in {{{', '.join(tuples)}}}: "
 
 
+def _without_images(sentence: Sentence, places: re.Pattern[str]) -> Sentence:
+    """Of cases that differ only in who the others are, one says it all under "for different"."""
+    fixed = set(places.findall(str(sentence._replace(status="", cases=((),)))))
+    kept: dict[Hashable, tuple[str, ...]] = {}
+    for case in sentence.cases:
+        found = (index for text in case for index in places.findall(text))
+        others = [index for index in dict.fromkeys(found) if index not in fixed]
+        alone = sentence._replace(cases=(case,))
+        kept.setdefault(
+            _renumbered(alone, places, others, ["_" * n for n in range(len(others))]).meaning, case
+        )
+    return sentence._replace(cases=tuple(kept.values()))
+
+
 def _renumbered(
-    sentence: Sentence, variable: str, old: Sequence[str], new: Sequence[str]
+    sentence: Sentence, places: re.Pattern[str], old: Sequence[str], new: Sequence[str]
 ) -> Sentence:
     renamed = dict(zip(old, new, strict=True))
-    places = re.compile(rf"(?<=\[)\d+(?=\])|(?<=^{variable} [=!]= )\d+$")
     return sentence.rewritten(partial(places.sub, lambda found: renamed.get(found[0], found[0])))
 
 

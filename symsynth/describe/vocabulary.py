@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations
 
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Sum
@@ -15,6 +16,7 @@ from symsynth.model.variables import Cell
 
 _COUNTED_LENGTHS = range(4, 257)
 _DEFINITIONS = 64
+_SIBLINGS = 5
 # The diagram of a sum is about as wide as its terms, unless their bits are interleaved.
 _SPAN_APART = 512
 
@@ -67,19 +69,34 @@ class Vocabulary:
         levels = [[*map(self.manager.level, each.bits)] for each in factors]
         return sum(spans[:-1]) <= _SPAN_APART or max(map(min, levels)) < min(map(max, levels))
 
-    def derived(self, cells: Sequence[Plain], steps: bool) -> Iterator[Feature]:
-        """Differences and counts; with `steps`, also how far a variable moves along an edge."""
+    def derived(self, cells: Sequence[Plain], steps: bool, own: str) -> Iterator[Feature]:
+        """Differences and counts; with `steps`, also how far a variable moves along an edge.
+
+        An element with the index `own` is the one that is taken away.
+        """
         notation, by_text = self.arena.notation, {each.text: each for each in cells}
-        pairs = list(notation.related)
+        pairs = [*notation.related, *self._siblings(cells, own)]
         if steps and notation.moves:
             numbers = (v for v in self.space.variables.values() if v.is_number and not v.shape)
             pairs += [(variable.name, f"{variable.name}'") for variable in numbers]
-        for one, other in pairs:
+        for pair in pairs:
+            one, other = pair[::-1] if own and pair[1].endswith(own) else pair
             if one in by_text and other in by_text:
                 yield self.linear({by_text[other]: 1, by_text[one]: -1})
         for name in dict.fromkeys(filter(None, map(self.counted, cells))):
             if all(cell.name in by_text for cell in self.space.cells_of[name]):
                 yield self._count(name, self.space.cells_of[name])
+
+    def _siblings(self, cells: Sequence[Plain], own: str) -> Iterator[tuple[str, str]]:
+        """Pairs of numbers in one short array, such as the places of two agents."""
+        numbers = [each for each in cells if each.cell.variable.is_number and not each.primed]
+        for name in dict.fromkeys(each.cell.variable.name for each in numbers):
+            array = [each for each in numbers if each.cell.variable.name == name]
+            mine = [each for each in array if each.text == name + own] or array
+            for one, other in combinations(array if len(array) <= _SIBLINGS else (), 2):
+                is_wide = one.high - one.low > 1
+                if is_wide and (one in mine or other in mine) and self.can_add({one: 1, other: -1}):
+                    yield one.text, other.text
 
     def counted(self, each: Plain) -> str | None:
         """The array of a cell, if the number of its true elements is worth a try."""

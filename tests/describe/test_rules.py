@@ -228,3 +228,22 @@ def test_a_saved_solution_on_its_own_has_rules_that_read_back(tmp_path):
         tmp_path / "a.json"
     )
     check_rules(symsynth.Solution.load(tmp_path / "a.json"))
+
+
+@pytest.mark.parametrize("agents", [2, 3])
+def test_agents_in_arrays_are_told_by_their_distance(agents):
+    game = symsynth.parse(f"""
+        const N = {agents}; var t: 0..N-1; var x[N]: 0..3; var y[N]: 0..2;
+        even then t' = (t + 1) % N {{ for i in 0..N-1 {{ for (dx, dy) in [(0, 0), (2, 0), (0, -1)] {{
+          go: t == i & x[i] + dx <= 3 & y[i] + dy >= 0 -> (x[i]', y[i]') = (x[i] + dx, y[i] + dy);
+        }} }} }}
+        objective apart = G forall(i in 0..N-1: forall(j in 0..i-1: (x[i], y[i]) != (x[j], y[j])));
+    """)  # noqa: E501
+    solution, scope = symsynth.solve(game), f"for different i, j in 0..{agents - 1}:"
+    lines = [
+        f"{scope} go[i][2][0] is prohibited when x[j] == x[i] + 2 & y[j] == y[i]",
+        f"{scope} go[i][0][-1] is prohibited when x[j] == x[i] & y[j] == y[i] - 1",
+    ]
+    assert list(in_words(rules_of(solution))) == lines
+    assert [line.strip() for line in str(solution).splitlines()[-2:]] == lines
+    check_rules(solution)
