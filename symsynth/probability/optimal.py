@@ -13,15 +13,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from symsynth.base import limits, progress
 from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN
-from symsynth.model.faults import Faults
 from symsynth.model.problem import Problem
 from symsynth.model.result import MEMORY, Criterion, Result
-from symsynth.model.sets import VertexSet
-from symsynth.model.template import Template
 from symsynth.numerics.bounds import NEGLIGIBLE, PRECISION, Effort
 from symsynth.probability.guarantee import guarantee_within
 from symsynth.probability.values import Values, values_of
-from symsynth.synthesis.conflicts import Covering, cover, forbidden
+from symsynth.synthesis.conflicts import NeedsMemoryError, complete_cover
 from symsynth.synthesis.construct import surely_won
 from symsynth.synthesis.memory import with_memory
 
@@ -45,15 +42,11 @@ class _Attempt(NamedTuple):
     shortfalls: Floats
 
 
-class _NeedsMemoryError(Exception):
-    """The conflicts of a conjunction cannot be resolved without giving up vertices."""
-
-
 def synthesize_optimal(problem: Problem, criterion: Criterion) -> WithValues:
     problem = problem.without_memory()
     try:
         return _optimal(problem, criterion)
-    except _NeedsMemoryError:
+    except NeedsMemoryError:
         with progress.phase("adding memory"):
             remembering = with_memory(problem)
     if remembering is None:
@@ -67,7 +60,7 @@ def synthesize_optimal(problem: Problem, criterion: Criterion) -> WithValues:
 
 def _optimal(problem: Problem, criterion: Criterion) -> WithValues:
     with progress.phase("solving"):
-        sure = surely_won(problem, _complete_cover(problem, problem.arena.vertices), criterion)
+        sure = surely_won(problem, complete_cover(problem, problem.arena.vertices), criterion)
     values = values_of(problem, sure)
     result = sure._replace(positive=values.positive)
     if not (between := values.positive - values.sure):
@@ -83,13 +76,6 @@ def _optimal(problem: Problem, criterion: Criterion) -> WithValues:
     return WithValues(result._replace(template=template), values, guarantee)
 
 
-def _complete_cover(problem: Problem, outside: VertexSet) -> Covering:
-    covering = cover(problem, problem.subgame, outside)
-    if covering.template.covered != covering.region:
-        raise _NeedsMemoryError
-    return covering
-
-
 def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[_Attempt]:
     """First all edges that may be best are allowed.
 
@@ -99,6 +85,7 @@ def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[
     import numpy as np
 
     from symsynth.numerics.components import on_cycles
+    from symsynth.probability.templates import keeping_to
 
     game, winning, losing = model.game, values.of_winning.solution, values.of_losing.solution
     best = np.where((winning.upper < _LIKELY)[game.sources], winning.best, losing.best)
@@ -111,7 +98,7 @@ def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[
 
     def attempt(allowed: Mask, effort: Effort) -> _Attempt:
         with progress.phase("building the optimal template"):
-            extended = result._replace(template=_template(result, model, allowed))
+            extended = result._replace(template=keeping_to(result, model, allowed))
         guarantee = guarantee_within(extended, effort)
         return _Attempt(
             WithValues(extended, values, guarantee), _shortfalls(values, guarantee, model)
@@ -123,36 +110,6 @@ def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[
     )
     yield attempt(best | may_be_best & ~short, Effort.UTMOST)
     yield attempt(best, Effort.UTMOST)
-
-
-def _template(sure: Result, model: ExplicitModel, allowed: Mask) -> Template:
-    from symsynth.numerics.components import end_components
-
-    problem, game, template = sure.problem, model.game, sure.template
-    worse = model.even_edges(~allowed)
-    prohibited = (
-        template.prohibited | worse | forbidden(problem, model.vertices, problem.arena.nothing)
-    )
-    template = template._replace(covered=template.covered | model.vertices, prohibited=prohibited)
-    lingering = end_components(game, allowed | ~game.edges_of(EVEN)) >= 0
-    if not lingering.any():
-        return template
-    flat = _won_on_leaving(problem, model.vertex_set(lingering))
-    flat = flat.with_faults(Faults(problem.disabled | worse))
-    inside = _complete_cover(flat, problem.arena.nothing).template
-    return template._replace(
-        chains=template.chains + inside.chains, colive=template.colive | inside.colive
-    )
-
-
-def _won_on_leaving(problem: Problem, inside: VertexSet) -> Problem:
-    eased, outside = problem.with_faults(problem.faults), problem.arena.vertices - inside
-    eased.achieved, eased.unsafe = outside, problem.arena.nothing
-    eased.priorities = [
-        ((0, outside), *((level + 2, where & inside) for level, where in priorities))
-        for priorities in problem.priorities
-    ]
-    return eased
 
 
 def _shortfalls(values: Values, guarantee: Values, model: ExplicitModel) -> Floats:

@@ -48,6 +48,18 @@ def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
     return _with_the_rest(problem, problem.merged, game, found, outside)
 
 
+class NeedsMemoryError(Exception):
+    """The conflicts of a conjunction cannot be resolved without giving up vertices."""
+
+
+def complete_cover(problem: Problem, outside: VertexSet) -> Covering:
+    """As `cover` for the whole game, where no vertex may be left out."""
+    covering = cover(problem, problem.subgame, outside)
+    if covering.template.covered != covering.region:
+        raise NeedsMemoryError
+    return covering
+
+
 def _with_the_rest(
     problem: Problem, merged: Priorities, game: Subgame, found: Covering, outside: VertexSet
 ) -> Covering:
