@@ -36,7 +36,8 @@ class Problem:
     """`arena` is the game times the monitors, with all its edges, disabled or not.
 
     `memory` holds monitors that no objective needs, but a template does. With them, `merged`
-    is one parity objective that stands for all the `priorities`.
+    is one parity objective that stands for all the `priorities`. A lone objective ends the play
+    once it is met for good, unless the play `goes_on`, as it does under a cost that never stops.
     """
 
     def __init__(
@@ -46,11 +47,14 @@ class Problem:
         faults: Faults | None = None,
         memory: Sequence[Monitor] = (),
         merged: Levels | None = None,
+        *,
+        goes_on: bool = False,
     ) -> None:
         self.game = game
         self.objectives = tuple(objectives)
         self.faults = faults or Faults(game.arena.no_edges)
-        self._alone = len(objectives) == 1
+        self.goes_on = goes_on
+        self._alone = len(objectives) == 1 and not goes_on
         conditions = [objective.condition(alone=self._alone) for objective in objectives]
         needed = [(o.name, c.monitors) for o, c in zip(objectives, conditions, strict=True)]
         self.arena = game.arena.times(_named([*needed, (MEMORY_NAME, memory)]))
@@ -101,7 +105,7 @@ class Problem:
     def without_memory(self) -> Problem:
         if not self.memory and self.merged is None:
             return self
-        return Problem(self.game, self.objectives, self.faults)
+        return Problem(self.game, self.objectives, self.faults, goes_on=self.goes_on)
 
     def forgetting(self, region: VertexSet) -> Function:
         """A region, which is the same whatever the memory holds, without the memory's bits."""

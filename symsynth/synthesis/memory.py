@@ -60,7 +60,8 @@ def with_memory(problem: Problem) -> Problem | None:
         ),
         (first + max(cases), ~root.vertices.bdd),
     )
-    return Problem(problem.game, problem.objectives, problem.faults, memory, merged)
+    game, goes_on = problem.game, problem.goes_on
+    return Problem(game, problem.objectives, problem.faults, memory, merged, goes_on=goes_on)
 
 
 def _odd_top(problem: Problem, vertices: VertexSet) -> VertexSet | None:
