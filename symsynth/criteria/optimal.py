@@ -50,13 +50,19 @@ class Optimal(Criterion):
 class Chances(Figures):
     """The best chances of winning, and those that the template guarantees.
 
-    Each is worked out when it is first asked for, unless solving has left it behind.
+    Each is worked out when it is first asked for, unless solving has left it behind. The
+    template is `claimed` to attain them.
     """
 
     def __init__(
-        self, result: Result, values: Values | None = None, guarantee: Values | None = None
+        self,
+        result: Result,
+        values: Values | None = None,
+        guarantee: Values | None = None,
+        *,
+        claimed: bool = True,
     ) -> None:
-        self._problem = result.problem
+        self._problem, self._claimed = result.problem, claimed
         self.values = values or values_of(result.problem, result)
         if guarantee is None and result.constructed:
             guarantee = guarantee_within(result)
@@ -76,7 +82,7 @@ class Chances(Figures):
         value, guarantee = least_at_start(self.values), least_at_start(self.guarantee)
         if value is None or guarantee is None:
             return None
-        if guarantee.upper < value.lower * (1 - PRECISION):
+        if self._claimed and guarantee.upper < value.lower * (1 - PRECISION):
             warnings.warn(f"the template guarantees {guarantee}, less than the value", stacklevel=2)
         return value, guarantee
 

@@ -34,7 +34,7 @@ class Qualitative(Criterion):
     def add(self, old: Result, problem: Problem) -> Result:
         from symsynth.synthesis.composition import add
 
-        return add(old, problem, self)
+        return add(old, problem, self) if old.criterion.permissive else self.solve(problem)
 
     def compose(self, first: Result, second: Result, problem: Problem) -> Result:
         from symsynth.synthesis.composition import compose

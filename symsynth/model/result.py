@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from symsynth.model.arena import Arena
 from symsynth.model.game import Question
@@ -27,6 +27,8 @@ class Criterion(ABC):
     """
 
     question: Question | None = field(default=None, kw_only=True, compare=False)
+    # Whether its templates restrict Even only as winning demands, so that others can build on them.
+    permissive: ClassVar[bool] = True
 
     @property
     @abstractmethod
@@ -57,6 +59,10 @@ class Criterion(ABC):
         """`problem` is the old one with more faults."""
         return self.solve(problem)
 
+    def posed(self, problem: Problem) -> Problem:
+        """The problem on the arena that its templates need."""
+        return problem
+
     def figures(self, result: Result) -> tuple[Figures, ...]:
         """For a result that was not solved here, such as a saved one."""
         return ()
@@ -64,6 +70,11 @@ class Criterion(ABC):
     def shortfall(self, problem: Problem, template: Template) -> str | None:
         """How a template that is sound fails to give the rest of what is asked, if it does."""
         return None
+
+    @property
+    def has_parameters(self) -> bool:
+        """Whether it takes more than its name to say what is asked."""
+        return any(not isinstance(value, bool) for value in self.options.values())
 
     def answering(self, question: Question | None) -> Self:
         return replace(self, question=question)
@@ -81,6 +92,14 @@ class Figures:
 
     def of_move(self, point: int, successor: int) -> Mapping[str, Any]:
         return {}
+
+    def price(self, point: int, successor: int) -> float | None:
+        """What a shield must pay to let a prohibited move pass, if it can."""
+        return None
+
+    def reason(self, point: int, successor: int) -> str | None:
+        """Why the template restricts this move, if these numbers are the cause."""
+        return None
 
     def to_json(self) -> dict[str, Any]:
         """Its keys in `solve --json`."""
