@@ -14,7 +14,7 @@ _SHOWN, _SEARCHED = 8, 2_000
 _checked: WeakSet[Arena] = WeakSet()
 
 
-def require_ticks(arena: Arena) -> None:
+def require_ticks(arena: Arena, who: str = "a bound") -> None:
     if arena in _checked or arena.clock.tick == arena.manager.true:
         return
     idle, before = (
@@ -32,7 +32,7 @@ def require_ticks(arena: Arena) -> None:
         lines.append("  and back to the first" if closed and len(states) <= _SHOWN else "  …")
         raise InputError(
             "\n".join(
-                ["a bound counts ticks, but the play can go round for ever with none:", *lines]
+                [f"{who} counts ticks, but the play can go round for ever with none:", *lines]
             )
         )
     _checked.add(arena)
