@@ -1,0 +1,212 @@
+"""The cheapest template that can be found within a risk, by Lagrangian relaxation.
+
+Losing gets a penalty λ, which makes a shortest path game with a value W(λ). Its cost-optimal
+template is safer the greater λ is, and the least λ whose template is within the risk is sought.
+A controller with that risk and the cost C has C + λ · risk ≥ W(λ), so each λ gives a lower bound.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symsynth.analysis.explicit.model import LOST, WON
+from symsynth.base import progress
+from symsynth.criteria.cost import Cheapest, until_the_goal
+from symsynth.criteria.cost_figures import Costs, Valued
+from symsynth.criteria.cost_game import Edges, Expectation
+from symsynth.criteria.optimal import Chances
+from symsynth.criteria.risk import Risk, greatest_risk
+from symsynth.errors import InputError
+from symsynth.model.problem import Problem
+from symsynth.model.result import Figures, Result
+from symsynth.model.template import Template
+from symsynth.numerics.bounds import EPSILON, PRECISION, Estimate
+from symsynth.numerics.graphs import Floats
+from symsynth.probability.guarantee import guarantee_of, guarantee_within
+from symsynth.probability.values import Values
+
+# An MDP is done in a handful of penalties. A game's W need not be concave, and takes all of these.
+_PENALTIES = 30
+# Penalties that differ by a smaller factor are not told apart.
+_CLOSE = 1.001
+
+
+@dataclass(frozen=True)
+class CheapestWithinRisk(Cheapest):
+    """Its `winning` is the best probability, which is the limit as λ grows."""
+
+    risk: float
+    name = "risk"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"risk": self.risk} | self.measure.options
+
+    def solve(self, problem: Problem) -> Result:
+        won, search = self._search(problem)
+        with progress.phase("building the cheapest template"):
+            template = until_the_goal(won, search.game, search.best.edges)
+        result = won._replace(criterion=self, template=template, sure=won.sure & search.game.goal)
+        # From some vertices, losing may be the cheaper way out.
+        guarantee = guarantee_within(result)
+        template = template._replace(covered=template.covered & guarantee.positive)
+        result = result._replace(template=template, sure=guarantee.sure, figures=())
+        chances = Chances(result, search.values, guarantee, claimed=False)
+        return result._replace(figures=self._figures(result, chances, lambda: search))
+
+    def figures(self, result: Result) -> tuple[Figures, ...]:
+        problem = result.problem
+        chances = Chances(result, claimed=False)
+        return self._figures(result, chances, lambda: self._search(problem)[1])
+
+    def _figures(
+        self, result: Result, chances: Chances, search: Callable[[], _Search]
+    ) -> tuple[Figures, ...]:
+        risk = Risk(chances.values, self.risk, chances.guarantee)
+        return chances, risk, PlannedCosts(result.problem, result.template, search)
+
+    def shortfall(self, problem: Problem, template: Template) -> str | None:
+        _, search = self._search(problem)
+        if not search.is_possible:
+            return self.winning.shortfall(problem, template)
+        risk = greatest_risk(guarantee_of(problem, template))
+        if risk and risk.lower > self.risk:
+            return f"a play that obeys the template may lose with probability {risk}"
+        return PlannedCosts(problem, template, lambda: search).shortfall()
+
+    def _search(self, problem: Problem) -> tuple[Result, _Search]:
+        if not problem.game.initial:
+            raise InputError(
+                f"{problem.game.name} has no initial vertex, and the cheapest way within a risk "
+                "depends on where the play starts"
+            )
+        won, valued = self._valued(problem)
+        chances = won.figures_of(Chances)
+        assert chances
+        return won, _Search(valued, chances.values, self.risk)
+
+
+class _Plan(NamedTuple):
+    """The cost-optimal edges for a penalty. The numbers are those of the worst initial vertex."""
+
+    penalty: float
+    edges: Edges
+    costs: Expectation
+    cost: float
+    risk: float
+    # W(λ) is at most intercept + λ · risk, if W is concave, with equality at this plan's λ.
+    intercept: float
+
+
+class _Search:
+    """Keeps a plan within the risk and one beyond it, and tries the λ at which they are level."""
+
+    def __init__(self, safest: Valued, values: Values, risk: float) -> None:
+        self.game, self.values, self._risk = safest.game, values, risk
+        self.safest, problem = safest, safest.game.problem
+        assert problem.game.initial
+        self._start = self.game.model.mask(problem.at_start(problem.game.initial))
+        self.is_possible = bool(Risk(values, risk).met)
+        self.best = self._plan(math.inf, *self.game.attaining(safest.optimum))
+        self.lower = 0.0 if self.is_possible else self._at_start(safest.optimum.value.lower)
+        if self.is_possible:
+            with progress.phase("weighing cost against risk"):
+                self._narrow(self._tried(0.0)[0], self.best)
+
+    def _narrow(self, bold: _Plan, safe: _Plan) -> None:
+        for turn in range(_PENALTIES if bold.risk > self._risk else 0):
+            is_least = self.best.cost <= self.lower * (1 + PRECISION)
+            if is_least or safe.penalty <= bold.penalty * _CLOSE or bold.risk <= safe.risk:
+                return
+            penalty = (safe.intercept - bold.intercept) / (bold.risk - safe.risk)
+            is_level = bold.penalty < penalty < safe.penalty and turn % 4 < 3
+            if not is_level:
+                beyond = 4 * max(bold.penalty, safe.cost / bold.risk)
+                penalty = min((bold.penalty + safe.penalty) / 2, beyond)
+            plan, value = self._tried(penalty)
+            line = safe.intercept + penalty * safe.risk
+            if is_level and math.isclose(value, line, rel_tol=PRECISION / 100):
+                return
+            bold, safe = (bold, plan) if plan.risk <= self._risk else (plan, safe)
+
+    def _tried(self, penalty: float) -> tuple[_Plan, float]:
+        """With W(λ). It also improves the `best` plan and the `lower` bound."""
+        plain = self.game.game
+        game = plain.with_costs(plain.costs + penalty * self._losses.lower)
+        optimum = self.game.optimum(np.ones(len(game.costs), dtype=bool), game)
+        edges, _ = self.game.attaining(optimum, game)
+        value = self._at_start(optimum.value.lower)
+        plan = self._plan(penalty, edges, self.game.worst(edges))
+        plan = plan._replace(intercept=value - penalty * plan.risk)
+        self.lower = max(self.lower, value - (value + penalty) * 4 * EPSILON - penalty * self._risk)
+        if plan.risk <= self._risk and plan.cost < self.best.cost:
+            self.best = plan
+        return plan, value
+
+    def _plan(self, penalty: float, edges: Edges, costs: Expectation) -> _Plan:
+        risks = self.game.worst(edges, self.game.game.with_costs(self._losses.upper))
+        cost = self._at_start(costs.upper)
+        return _Plan(penalty, edges, costs, cost, self._at_start(risks.upper), cost)
+
+    def _at_start(self, numbers: Floats) -> float:
+        return float(numbers[self._start].max(initial=0))
+
+    @cached_property
+    def _losses(self) -> Expectation:
+        """For each edge that ends the total, the chance that the play is lost, then or later."""
+        model, values = self.game.model, self.values
+        lost = (model.game.targets == model.game.size + LOST).astype(np.float64)
+        if not (unsure := self.game.goal & values.positive - values.sure):
+            return Expectation(lost, lost)
+        # The two models number their vertices apart, so those are matched by their bits.
+        known, (_, successors, _, row_of) = values.listing(unsure).points(), model.ends()
+        _, places = np.unique(np.concatenate((known, successors)), axis=0, return_inverse=True)
+        own, after = places.ravel()[: len(known)], places.ravel()[len(known) :][row_of]
+        later = np.zeros((2, len(places)))
+        later[:, own] = values.of_losing.solution[:2]
+        ended = model.game.targets == model.game.size + WON
+        return Expectation(*(lost + ended * side[after] for side in later))
+
+
+class PlannedCosts(Costs):
+    """No vertex has a least cost of its own here, so the values are those of the plan."""
+
+    def __init__(self, problem: Problem, template: Template, search: Callable[[], _Search]) -> None:
+        self._find = search
+        super().__init__(problem, template, lambda: search().safest)
+
+    @cached_property
+    def _search(self) -> _Search:
+        return self._find()
+
+    @cached_property
+    def _valued(self) -> Valued:
+        game, optimum = self._search.safest
+        return Valued(game, optimum._replace(value=self._search.best.costs))
+
+    def reason(self, point: int, successor: int) -> str | None:
+        return None
+
+    def to_json(self) -> dict[str, Any]:
+        data, bound = super().to_json(), "upper" if self.steps.sign < 0 else "lower"
+        if data["cost"]["value"] is not None:
+            data["cost"][bound] = self.steps.sign * self._search.lower + 0.0
+        return data
+
+    def lines(self) -> Iterator[str]:
+        yield from super().lines()
+        if (own := self.overall()["cost"]) and self._search.is_possible:
+            bound = Estimate(*[self.steps.sign * self._search.lower + 0.0] * 2)
+            better = f"does better than {bound}, even by tossing coins"
+            better = "does better" if str(bound) == str(own) else better
+            yield f"{'':13}no controller within the risk {better}"
+        problem = self._problem
+        if count := problem.visible(self._game.region - self._template.covered).count():
+            noun = problem.arena.notation.syntax.vertex[count > 1]
+            yield f"{'':13}it gives up at {count:,} {noun}, where winning is not worth its cost"
