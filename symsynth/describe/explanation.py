@@ -16,6 +16,7 @@ from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
 from symsynth.model.variables import Vertex, show_vertex
+from symsynth.numerics.bounds import Estimate
 from symsynth.probability.bounds import Bounds
 from symsynth.synthesis.almost_sure import positive_region
 
@@ -36,7 +37,11 @@ class ExplainedOutcome(NamedTuple):
 
 class ExplainedMove(NamedTuple):
     """`status` is None where the template has nothing to say. A move that is up to chance has
-    `outcomes`, the likeliest first, and one of Random's a `probability` if the game gives it."""
+    `outcomes`, the likeliest first, and one of Random's a `probability` if the game gives it.
+
+    `value` and `cost` are pairs of bounds on what is left to win, and to pay, with this move. A
+    prohibited move that a shield may let pass has a `price`.
+    """
 
     move: str | None
     successor: Vertex
@@ -45,10 +50,12 @@ class ExplainedMove(NamedTuple):
     outcomes: tuple[ExplainedOutcome, ...] = ()
     probability: float | None = None
     value: Bounds | None = None
+    cost: Estimate | None = None
+    price: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         outcomes = [outcome._asdict() for outcome in self.outcomes]
-        return self._asdict() | {"outcomes": outcomes, "value": self.value and self.value.to_json()}
+        return self._asdict() | {"outcomes": outcomes} | _bounds_json(self)
 
 
 class Explanation(NamedTuple):
@@ -66,17 +73,25 @@ class Explanation(NamedTuple):
     outcome: str | None
     value: Bounds | None
     text: str
+    cost: Estimate | None = None
 
     def to_json(self) -> dict[str, Any]:
         fields = {name: each for name, each in self._asdict().items() if name != "text"}
-        return fields | {
-            "moves": [move.to_json() for move in self.moves],
-            "play": self.play and self.play.to_json(),
-            "value": self.value and self.value.to_json(),
-        }
+        return (
+            fields
+            | {
+                "moves": [move.to_json() for move in self.moves],
+                "play": self.play and self.play.to_json(),
+            }
+            | _bounds_json(self)
+        )
 
     def __str__(self) -> str:
         return self.text
+
+
+def _bounds_json(each: Explanation | ExplainedMove) -> dict[str, Any]:
+    return {"value": each.value and each.value.to_json(), "cost": each.cost and each.cost.to_json()}
 
 
 def explain(result: Result, point: int) -> Explanation:
@@ -101,9 +116,9 @@ class _Explainer:
             self._positive = positive_region(self.problem, self.result.almost_sure)
         return "positive" if self._positive.holds(point) else "losing"
 
-    def _numbers(self, successor: int | None = None) -> dict[str, Bounds]:
+    def _numbers(self, successor: int | None = None) -> dict[str, Any]:
         """Those of the vertex, or of its move to a successor."""
-        found: dict[str, Bounds] = {}
+        found: dict[str, Any] = {}
         for figures in self.result.figures:
             if successor is None or self._is_decided:
                 found |= figures.at(self.point)
@@ -128,6 +143,8 @@ class _Explainer:
         lines += [f"value: {value}, the best chance of winning that Even can count on."] * bool(
             value
         )
+        cost = self._numbers().get("cost")
+        lines += [f"cost: {cost}, from here on."] * bool(cost)
         lines += ["The template does not cover this vertex."] * (not covered)
         lines += ["", f"{owner} moves:", *(line for each in moves for line in self._lines(*each))]
         lines += [f"  … and {more:,} more"] * bool(more)
@@ -136,7 +153,7 @@ class _Explainer:
             lines += [str(play), f"{outcome}."]
         listed, text = [move for move, _ in moves], "\n".join(lines)
         return Explanation(
-            vertex, str(owner), region, covered, listed, more, play, outcome, value, text
+            vertex, str(owner), region, covered, listed, more, play, outcome, value, text, cost
         )
 
     def _moves(self, options: Options | None, successor: int) -> Iterator[ExplainedMove]:
@@ -159,7 +176,7 @@ class _Explainer:
                 self._reason(options, status, successor),
                 tuple(outcome for outcome, _ in self._outcomes(successor)),
                 float(outcome_of(self.game, point, successor)[1]) if by_chance else None,
-                self._numbers(successor).get("value"),
+                **self._numbers(successor),
             )
         yield from (
             ExplainedMove(name, vertex, DISABLED, "a fault has removed it") for name in gone
@@ -185,7 +202,8 @@ class _Explainer:
             name = f"{name} ({moved})" if name else f"to {moved}"
         if move.probability is not None:
             name = f"{name}, {self._odds(self.point, successor)}"
-        facts = [move.status, move.value and f"value {move.value}", move.reason]
+        numbers = [move.value and f"value {move.value}", move.cost and f"cost {move.cost}"]
+        facts = ["priced" if move.price else move.status, *numbers, move.reason]
         yield f"  {name}: {'; '.join(filter(None, facts))}"
         if move.outcomes and count > 1:
             for outcome, end in self._outcomes(successor)[:_SHOWN_OUTCOMES]:
@@ -203,6 +221,9 @@ class _Explainer:
             return "the target is reached, so anything goes"
         if broken := self.problem.broken_at(self.point):
             return f"'{broken.name}' is broken already"
+        reasons = (figures.reason(self.point, successor) for figures in self.result.figures)
+        if status in (PROHIBITED, COLIVE) and (reason := next(filter(None, reasons), None)):
+            return reason
         if status == PROHIBITED and region == own and self.result.figures:
             return "it is not among the best moves"
         if status == PROHIBITED and region == own:

@@ -45,8 +45,8 @@ def describe_game(game: GameModel) -> str:
     return "\n".join([lines[0], *map(cut, lines[1:])])
 
 
-def describe_result(result: Result, conflict_free: bool, chances: Sequence[str] = ()) -> str:
-    """`chances` are lines about probabilities."""
+def describe_result(result: Result, conflict_free: bool, figures: Sequence[str] = ()) -> str:
+    """`figures` are lines about probabilities and costs."""
     problem, game = result.problem, result.problem.game
     lines = [heading(game), *(cut(f"  {each}") for each in problem.objectives[:_SHOWN_OBJECTIVES])]
     if hidden := len(problem.objectives[_SHOWN_OBJECTIVES:]):
@@ -66,8 +66,9 @@ def describe_result(result: Result, conflict_free: bool, chances: Sequence[str] 
         if game.is_specification:
             verdict += f": the specification is {'' if result.realizable else 'not '}realizable"
         lines.append(f"{'initial':13}{verdict}")
-    lines += [*chances, "", *describe_template(problem, result.template, conflict_free)]
-    if missed := problem.visible(result.region - result.template.covered).count():
+    lines += [*figures, "", *describe_template(problem, result.template, conflict_free)]
+    missed = problem.visible(result.region - result.template.covered).count()
+    if missed and result.criterion.permissive:
         won = number(problem.visible(result.region).count())
         lines.append(f"The template leaves out {number(missed)} of the {won} winning vertices.")
         lines.append("They can be won, but no conflict-free template was found for them.")
