@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from symsynth.api.chances import number
 from symsynth.criteria.qualitative import underlying
@@ -34,10 +34,29 @@ class ChanceLoss(NamedTuple):
     probability: float | None
 
 
-Loss = MoveLoss | ChanceLoss
-_BY_FIGURES: dict[tuple[str, ...], type[Loss]] = {
-    kind._fields[4:]: kind for kind in (MoveLoss, ChanceLoss)
-}
+class CostLoss(NamedTuple):
+    """A `MoveLoss`, with the best `cost` that is left; None unless the initial vertices are won."""
+
+    move: str
+    template_survives: bool
+    still_won: bool
+    lost: int
+    cost: float | None
+
+
+class ChanceAndCostLoss(NamedTuple):
+    """A `ChanceLoss` and a `CostLoss` in one."""
+
+    move: str
+    template_survives: bool
+    still_won: bool
+    lost: int
+    probability: float | None
+    cost: float | None
+
+
+Loss = MoveLoss | ChanceLoss | CostLoss | ChanceAndCostLoss
+_BY_FIGURES: dict[tuple[str, ...], type[Loss]] = {kind._fields[4:]: kind for kind in get_args(Loss)}
 
 
 def resilience(result: Result) -> list[Loss]:
@@ -53,7 +72,9 @@ def _loss(result: Result, move: str, faulty: Problem) -> Loss:
     won = after.problem.visible(after.region)
     still_won = bool(won) if initial is None else initial <= won
     lost = result.problem.visible(result.region) - won
-    figures = result.figures if survives else result.criterion.figures(after)
+    # A template that survives keeps its chances, but may now pay for a dearer twin.
+    stands = survives and result.criterion.permissive
+    figures = result.figures if stands else result.criterion.figures(after)
     numbers = {
         name: bounds and number(bounds, name)
         for each in figures

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from symsynth.control.report import Report
     from symsynth.control.shield import Shield
     from symsynth.describe.explanation import Explanation
+    from symsynth.pictures.shading import Shading
     from symsynth.probability.bounds import Bounds
     from symsynth.probability.values import Values
     from symsynth.storage.parcels import Parcel
@@ -45,11 +46,20 @@ def solve(
     *,
     positive: bool = False,
     optimal: bool = False,
+    risk: float | None = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    discount: float | None = None,
     construction: str = "repaired",
 ) -> Solution:
     """Exact regions and a template for a conjunction of objectives, by default the game's.
 
-    An `optimal` template wins with the best probability there is, from every vertex.
+    An `optimal` template wins with the best probability there is, from every vertex. With a `risk`,
+    its shield may also let worse moves pass, and still loses with at most that probability.
+    `minimize` or `maximize` names a cost of the game, and asks for the best way to win by it: in
+    total until the goal, with a `discount` for each tick, or else on average. With a `risk` too,
+    it is the best way that is found within that risk.
+
     The `published` construction is the paper's as printed. Its result is always verified, and a
     failure is raised as a warning and kept for `Solution.verify`.
     """
@@ -58,14 +68,21 @@ def solve(
             f"unknown construction '{construction}'; choose from {', '.join(CONSTRUCTIONS)}"
         )
     request = resolve(game._model, objectives)
-    criterion = request.criterion(positive=positive, optimal=optimal)
+    criterion = request.criterion(
+        positive=positive,
+        optimal=optimal,
+        risk=risk,
+        minimize=minimize,
+        maximize=maximize,
+        discount=discount,
+    )
     problem = request.problem()
     for remark in vacuity_warnings(problem, problem.objectives):
         warnings.warn(remark, stacklevel=3)
     if construction == "repaired":
         return Solution(criterion.solve(problem))
     if not isinstance(criterion, Qualitative):
-        raise InputError("the published construction has no optimal templates")
+        raise InputError("the published construction has no optimal templates, risks or costs")
     from symsynth.synthesis.published.construct import synthesize_as_published
 
     solution = Solution(synthesize_as_published(problem, criterion))
@@ -174,6 +191,12 @@ class Solution:
 
         return bounds_at(self._values, vertex)
 
+    def cost(self, vertex: SetLike = None) -> float:
+        """The cost that was solved for, from a vertex; by default the worst initial one."""
+        from symsynth.api.costs import cost_at
+
+        return cost_at(self._result, vertex)
+
     @property
     def step(self) -> str:
         """How the template came about: united, survived, solved, repaired, memory, published."""
@@ -216,13 +239,25 @@ class Solution:
         *objectives: Objectives | None,
         positive: bool | None = None,
         optimal: bool | None = None,
+        risk: float | None = None,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        discount: float | None = None,
     ) -> Solution:
         """The solution with further objectives; by default for the same criterion."""
         from symsynth.synthesis import composition
 
         old = self._result
         requests = [resolve(old.problem.game, each) for each in objectives]
-        options = changed(old.criterion, positive=positive, optimal=optimal)
+        options = changed(
+            old.criterion,
+            positive=positive,
+            optimal=optimal,
+            risk=risk,
+            minimize=minimize,
+            maximize=maximize,
+            discount=discount,
+        )
         for request in requests:
             options |= request.options()
         problem = composition.extended(old.problem, [o for r in requests for o in r.objectives])
@@ -368,7 +403,7 @@ class Solution:
     ) -> None:
         """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`.
 
-        A map shows the values of an optimal solution, and with `shade` those of any.
+        A map is shaded by the cost or the value that was solved for; with `shade`, by the value.
         """
         from symsynth.pictures.drawing import draw_graph, draw_map
 
@@ -381,9 +416,20 @@ class Solution:
             draw_graph(self._result, path, centre, radius)
         else:
             vertices = self.game.vertices if where is None else self.game.where(where)
-            values = self._values if shade or self._result.figures else None
             title = where if isinstance(where, str) else ""
-            draw_map(self._result, path, grid, vertices, title, values)
+            draw_map(self._result, path, grid, vertices, title, self._shading(shade))
+
+    def _shading(self, by_chance: bool) -> Shading | None:
+        from symsynth.pictures.shading import ByChance, ByCost
+
+        result = self._result
+        if not (by_chance or result.figures):
+            return None
+        from symsynth.criteria.cost_figures import Costs
+
+        if not by_chance and (costs := result.figures_of(Costs)):
+            return ByCost(costs, result.problem.visible(result.region))
+        return ByChance(self._values)
 
     def to_networkx(self) -> Any:
         """As `Game.to_networkx`, with a `region` on each node and a `status` on Even's edges."""
@@ -400,8 +446,9 @@ class Solution:
         for figures in self._figures:
             data |= figures.to_json()
         if lists:
-            from symsynth.storage.listed import explicit
+            from symsynth.storage.listed import criterion_json, explicit
 
+            data |= criterion_json(result.criterion, lists)
             data["explicit"] = explicit(result.problem, result.template, result)
         return data
 

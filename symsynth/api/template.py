@@ -188,6 +188,7 @@ class Template:
         # What is best depends on the faults. What is sound does not, as they are prohibited.
         faults = None if isinstance(saved.criterion, Qualitative) else saved.problem.faults
         problem = Problem(saved.problem.game, request.objectives, faults, saved.problem.memory)
+        problem = saved.criterion.posed(problem)
         return cls(problem, saved.problem.carried_over(saved.template, problem), saved.criterion)
 
     @property
@@ -316,11 +317,11 @@ class Template:
         """The keys `criterion` and `template` of `solve --json`; with `lists`, `explicit` too."""
         from symsynth.analysis.verifier import is_conflict_free
         from symsynth.describe.summary import template_summary
-        from symsynth.storage.listed import explicit
+        from symsynth.storage.listed import criterion_json, explicit
 
         problem, template = self._problem, self._template
         summary = template_summary(problem, template, is_conflict_free(template))
-        data = {"criterion": self.criterion, "template": summary}
+        data = criterion_json(self._criterion, lists) | {"template": summary}
         return data | {"explicit": explicit(problem, template)} if lists else data
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -377,7 +378,10 @@ def diff(a: Template, b: Template) -> Difference:
         o for each in (a, b) if each._problem.arena.monitors for o in each._problem.objectives
     ]
     common = Problem(
-        a._problem.game, distinct(monitored), memory=a._problem.memory + b._problem.memory
+        a._problem.game,
+        distinct(monitored),
+        memory=a._problem.memory + b._problem.memory,
+        goes_on=a._problem.goes_on or b._problem.goes_on,
     )
     first, second = (each._problem.carried_over(each._template, common) for each in (a, b))
     only_a, only_b = (

@@ -30,6 +30,8 @@ _COMMANDS = {
             "specs/patrol.game --objective safe --objective 'GF x == 3 & y == 3'",
             "specs/patrol.game --positive --verify",
             "specs/lake.game --optimal",
+            "specs/battery.game --minimize money",
+            "specs/drone.game --minimize time --risk 0.01",
             "specs/patrol.game --disable stay --save patrol.json",
         ],
     ),
@@ -88,6 +90,14 @@ def _at_least(least: float, kind: Callable[[str], float]) -> Callable[[str], flo
         return kind(text)
 
     return number
+
+
+def _share(text: str) -> float:
+    """Whether it is in range is for `solve` to say."""
+    try:
+        return float(f"{text.strip()[:-1].strip()}e-2" if text.strip().endswith("%") else text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is no number; write it as 0.01 or 1%") from None
 
 
 def _game_options() -> argparse.ArgumentParser:
@@ -167,6 +177,15 @@ def _solving_options(parser: argparse.ArgumentParser) -> None:
         help="win with positive probability, not only almost surely",
     )
     add("--optimal", action="store_true", help="win with the best probability there is")
+    add(
+        "--risk",
+        type=_share,
+        metavar="R",
+        help="lose with at most this probability, as in 0.01 or 1%%; the shield may use the slack",
+    )
+    add("--minimize", metavar="COST", help="win as cheaply as can be, by this cost of the game")
+    add("--maximize", metavar="COST", help="the same, for a reward")
+    add("--discount", type=_share, metavar="G", help="weigh each tick's cost G times the last's")
     add(
         "--disable",
         action="append",

@@ -215,7 +215,9 @@ def export(args: Namespace) -> int:
 
     game, code = inputs.read(args), DONE
     if args.to in REDUCTIONS and not (args.disable or args.reuse or args.strategy or args.patience):
-        game.export(args.output, args.to, positive=args.positive or args.optimal)
+        game.export(
+            args.output, args.to, positive=args.positive or args.optimal or args.risk is not None
+        )
     else:
         solution, code = _solution(args, game)
         covered, initial = solution.template.covered, solution.game.initial

@@ -106,12 +106,15 @@ def solved(args: Namespace, game: Game) -> Solved:
         )
     # A misspelt fault should not wait for the solver.
     game.edges_where(args.disable)
+    numbers = {key: getattr(args, key) for key in ("risk", "minimize", "maximize", "discount")}
     composed = faulty = None
     if args.reuse:
         saved = Solution.load(args.reuse, game)
         # Only numbers are kept: a positive template must be asked for again.
         positive = args.positive if args.positive or saved.criterion == "positive" else None
-        solution = composed = saved.add(None, positive=positive, optimal=args.optimal or None)
+        solution = composed = saved.add(
+            None, positive=positive, optimal=args.optimal or None, **numbers
+        )
         if kept := len(solution.objectives) - len(game.objectives):
             complain(
                 f"note: {kept} more objective(s) come from {args.reuse}; in all: "
@@ -121,7 +124,11 @@ def solved(args: Namespace, game: Game) -> Solved:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the published construction fails")
             solution = solve(
-                game, positive=args.positive, optimal=args.optimal, construction=args.construction
+                game,
+                positive=args.positive,
+                optimal=args.optimal,
+                construction=args.construction,
+                **numbers,
             )
     whole = solution
     if args.disable:

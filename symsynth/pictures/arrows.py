@@ -12,6 +12,7 @@ from symsynth.control.options import DISABLED, options_at
 from symsynth.model.arena import EVEN, RANDOM
 from symsynth.model.result import Result
 from symsynth.model.variables import Cell
+from symsynth.pictures.palette import status_of
 
 # How far the two variables of the map change.
 Shift = tuple[int, int]
@@ -47,7 +48,7 @@ def options(result: Result, point: int, axes: tuple[Cell, Cell]) -> Iterator[Opt
         return found
 
     for successor in islice(own.every.points(), _MOVES):
-        if (status := own.status(successor)) != DISABLED:
+        if (status := status_of(result, own, successor)) != DISABLED:
             broken = result.problem.faults.broken(point, successor)
             move = arena.notation.label(point, successor, broken)
             yield Option(move, status, spread(arena.space.own(successor), _DEPTH))

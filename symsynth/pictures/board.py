@@ -15,11 +15,11 @@ from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell
 from symsynth.pictures.arrows import IN_PLACE, Compass, Option, Shift, options
-from symsynth.pictures.palette import CHANCE, LOST, SURE
+from symsynth.pictures.palette import CHANCE, LOST, PRICED, SURE
+from symsynth.pictures.shading import Shading
 
 if TYPE_CHECKING:
-    from symsynth.probability.bounds import Bounds
-    from symsynth.probability.values import Values
+    from symsynth.numerics.bounds import Estimate
 
 MIXED, NOT_SELECTED = 3, 4
 DEPENDS = "prohibited at some"
@@ -35,14 +35,14 @@ class Arrow(NamedTuple):
 
 
 class Square(NamedTuple):
-    """`x` and `y` count from 0. `won` is a share of its vertices, and `value` their least."""
+    """`x` and `y` count from 0. `won` is a share of its vertices, and `value` their worst."""
 
     x: int
     y: int
     region: int
     arrows: list[Arrow]
     won: Fraction
-    value: Bounds | None
+    value: Estimate | None
     is_initial: bool
 
 
@@ -57,7 +57,7 @@ class Board(NamedTuple):
 
 
 def board_of(
-    result: Result, axes: tuple[Cell, Cell], where: VertexSet, values: Values | None
+    result: Result, axes: tuple[Cell, Cell], where: VertexSet, shading: Shading | None
 ) -> Board:
     problem, game = result.problem, result.problem.game
     arena = game.arena
@@ -76,7 +76,7 @@ def board_of(
             crowded = own
         found[place] = [[*options(result, p, axes)] for p in own.points()] if count <= most else []
         region = next((key for key, region in regions.items() if here <= region), MIXED)
-        value = values.least(values.problem.at_start(here)) if values else None
+        value = shading.of(here) if shading else None
         is_initial = bool(game.initial and game.initial & here)
         share = Fraction((here & won).count(), here.count() or 1)
         squares.append(
@@ -126,7 +126,7 @@ def _counts_rows(along: Cell, compass: Compass) -> bool:
 def _arrows(vertices: list[list[Option]], compass: Compass) -> list[Arrow]:
     """A direction is prohibited only if every move that way is, at every vertex that has one."""
     seen: dict[Shift, list[Option]] = defaultdict(list)
-    rank = [LIVE, FREE, COLIVE, PROHIBITED].index
+    rank = [LIVE, FREE, COLIVE, PRICED, PROHIBITED].index
     for own in vertices:
         best = {compass.direction(o): o for o in sorted(own, key=lambda o: -rank(o.status))}
         for shift, option in best.items():

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
 
 from symsynth.base import files, progress
 from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
-
-if TYPE_CHECKING:
-    from symsynth.probability.values import Values
+from symsynth.pictures.shading import Shading
 
 
 def picture_format(path: files.StrPath, is_map: bool) -> str:
@@ -44,7 +41,7 @@ def draw_map(
     grid: tuple[str, str],
     where: VertexSet,
     title: str,
-    values: Values | None,
+    shading: Shading | None,
 ) -> None:
     from symsynth.pictures.grid import draw_grid
 
@@ -52,6 +49,6 @@ def draw_map(
         example = worded('grid=("x", "y")', "--grid x,y")
         raise InputError(f"a grid is two different variables, as in {example}")
     with progress.phase("drawing"):
-        picture = draw_grid(result, grid, where, title, picture_format(path, is_map=True), values)
+        picture = draw_grid(result, grid, where, title, picture_format(path, is_map=True), shading)
     with files.writing(path) as file:
         file.write(picture)

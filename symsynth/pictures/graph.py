@@ -18,7 +18,14 @@ from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, show_value
-from symsynth.pictures.palette import EDGE_COLOURS, REGION_COLOURS, region_at, region_names
+from symsynth.pictures.palette import (
+    EDGE_COLOURS,
+    PRICED,
+    REGION_COLOURS,
+    region_at,
+    region_names,
+    status_of,
+)
 
 _SHAPES = {EVEN: "box", ODD: "ellipse", RANDOM: "triangle"}
 # Each region and status differs in more than colour.
@@ -27,6 +34,7 @@ _STROKES = {
     FREE: (1, "solid", "normal"),
     LIVE: (3, "solid", "normal"),
     COLIVE: (2, "dashed", "normal"),
+    PRICED: (2, "dashed", "odiamondnormal"),
     PROHIBITED: (2, "dotted", "teenormal"),
     DISABLED: (1, "dotted", "odot"),
 }
@@ -149,7 +157,7 @@ def _edges(
 ) -> Iterator[tuple[int, str, str]]:
     options = options_at(result, point) if result and arena.of(EVEN).holds(point) else None
     for successor in (arena.successors(point) & shown).points():
-        status = options.status(successor) if options else FREE
+        status = status_of(result, options, successor) if result and options else FREE
         faults = result.problem.faults if result and status != DISABLED else None
         broken = faults.broken(point, successor) if faults else ()
         label = arena.notation.label(point, successor, broken)

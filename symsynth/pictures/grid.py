@@ -7,7 +7,7 @@ import math
 import textwrap
 from collections import Counter
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from symsynth.base import limits
 from symsynth.control.options import COLIVE, FREE, LIVE, PROHIBITED
@@ -18,20 +18,24 @@ from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell, show_value
 from symsynth.pictures.arrows import IN_PLACE
 from symsynth.pictures.board import DEPENDS, MIXED, NOT_SELECTED, Board, Square, board_of
-from symsynth.pictures.palette import CHANCE, EDGE_COLOURS, LOST, REGION_COLOURS, region_names
-
-if TYPE_CHECKING:
-    from symsynth.probability.bounds import Bounds
-    from symsynth.probability.values import Values
+from symsynth.pictures.palette import (
+    CHANCE,
+    EDGE_COLOURS,
+    LOST,
+    PRICED,
+    REGION_COLOURS,
+    region_names,
+)
+from symsynth.pictures.shading import Shading
 
 _WALL = "#555555"
 _HATCHES = {CHANCE: "\\", LOST: "xx"}
 _COLOURS = (*REGION_COLOURS, "#e4e4f4", "#ffffff")
-_SHADES = (REGION_COLOURS[LOST], REGION_COLOURS[CHANCE], "#7fcbb0")
 # Colour, line width and line style. The last is drawn on top.
 _STROKES = {
     FREE: (EDGE_COLOURS[FREE], 0.8, "-"),
     DEPENDS: (EDGE_COLOURS[PROHIBITED], 0.9, (0, (2, 1))),
+    PRICED: (EDGE_COLOURS[PRICED], 1.1, (0, (1, 1))),
     COLIVE: (EDGE_COLOURS[COLIVE], 1.3, ":"),
     LIVE: (EDGE_COLOURS[LIVE], 2.0, "-"),
 }
@@ -46,7 +50,7 @@ def draw_grid(
     where: VertexSet,
     title: str,
     format: str,
-    values: Values | None = None,
+    shading: Shading | None = None,
 ) -> bytes:
     cells = {cell.name: cell for cell in where.arena.space.cells if not cell.name.startswith("@")}
     for name in names:
@@ -61,14 +65,16 @@ def draw_grid(
         raise InputError("no vertex satisfies the condition of the map")
     if not find_spec("matplotlib"):
         raise InputError("drawing a map needs matplotlib; run: pip install matplotlib")
-    return _figure(result, board_of(result, axes, where, values), title, format)
+    return _figure(result, board_of(result, axes, where, shading), shading, title, format)
 
 
 def _span(cell: Cell) -> int:
     return cell.variable.high - cell.variable.low + 1
 
 
-def _figure(result: Result, board: Board, title: str, format: str) -> bytes:
+def _figure(
+    result: Result, board: Board, shading: Shading | None, title: str, format: str
+) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -80,7 +86,7 @@ def _figure(result: Result, board: Board, title: str, format: str) -> bytes:
         figure = Figure(figsize=size, layout="constrained")
         rows = (-0.5, height - 0.5)[:: -1 if board.downward else 1]
         plot = figure.add_subplot(aspect="equal", xlim=(-0.5, width - 0.5), ylim=rows)
-        painter = _Painter(plot, board, inch / 0.55)
+        painter = _Painter(plot, board, shading, inch / 0.55)
         handles = painter.ground(region_names(result)) + painter.moves()
         if max(width, height) <= _LETTERED_SIDE:
             painter.letters()
@@ -102,33 +108,31 @@ def _figure(result: Result, board: Board, title: str, format: str) -> bytes:
 class _Painter:
     """Methods return their entries for the legend."""
 
-    def __init__(self, plot: Any, board: Board, scale: float) -> None:
+    def __init__(self, plot: Any, board: Board, shading: Shading | None, scale: float) -> None:
         self.plot, self.board, self.scale = plot, board, scale
         self.down = 1 if board.downward else -1
-        self.shaded = any(square.value for square in board.squares)
+        self.numbers = [square.value for square in board.squares if square.value]
+        self.shading = shading if self.numbers else None
 
     def ground(self, names: dict[int, str]) -> list[Any]:
         from matplotlib.collections import PatchCollection
-        from matplotlib.colors import LinearSegmentedColormap
         from matplotlib.patches import Patch, Rectangle
 
         handles, squares = [], self.board.squares
-        shade = LinearSegmentedColormap.from_list("value", _SHADES)
+        shade, scale = self._scale()
         self.plot.set_facecolor(_WALL)
         for region, name in (
             names | {MIXED: "mixed, with the\nshare that is won", NOT_SELECTED: "not selected"}
         ).items():
             own = [square for square in squares if square.region == region]
             patches = [Rectangle((square.x - 0.5, square.y - 0.5), 1, 1) for square in own]
-            plain = self.shaded and region not in (LOST, NOT_SELECTED)
+            plain = region not in (LOST, NOT_SELECTED) and any(each.value for each in own)
             look: Any = {"hatch": None if plain else _HATCHES.get(region), "edgecolor": "#b8b8b8"}
-            colours = [shade(each.value.lower) if each.value else _COLOURS[region] for each in own]
+            colours = [shade[each.value] if each.value else _COLOURS[region] for each in own]
             self.plot.add_collection(PatchCollection(patches, lw=0.4, facecolor=colours, **look))
-            if own and not (self.shaded and region != NOT_SELECTED):
+            if own and not plain:
                 handles.append(Patch(label=name, facecolor=_COLOURS[region], **look))
-        for value in (1.0, 0.5, 0.0) if self.shaded else ():
-            look = {"hatch": None if value else _HATCHES[LOST], "edgecolor": "#b8b8b8"}
-            handles.append(Patch(label=f"value {value:g}", facecolor=shade(value), **look))
+        handles[:0] = [Patch(label=n, facecolor=c, edgecolor="#b8b8b8") for n, c in scale.items()]
         if len(squares) < math.prod(map(_span, self.board.axes)):
             handles.append(Patch(facecolor=_WALL, label="no vertex"))
         starts = [Rectangle((s.x - 0.48, s.y - 0.48), 0.96, 0.96) for s in squares if s.is_initial]
@@ -138,10 +142,35 @@ class _Painter:
             handles.append(Patch(label="initial", **look))
         return handles
 
+    def _scale(self) -> tuple[dict[Any, Any], dict[str, Any]]:
+        """The colour of each number that occurs, and of those that the legend shows."""
+        from matplotlib.colors import LinearSegmentedColormap
+
+        if not self.shading:
+            return {}, {}
+        name, (worst, best) = self.shading.name, self.shading.ends(self.numbers)
+        colours = LinearSegmentedColormap.from_list(name, self.shading.colours)
+
+        def colour(value: float) -> Any:
+            return colours((value - worst) / (best - worst) if best != worst else 0.5)
+
+        marks = best, (best + worst) / 2, worst
+        shown = {f"{name} {value:.4g}": colour(value) for value in marks}
+        return {
+            each: colour(each.value if each.tight else each.lower) for each in self.numbers
+        }, shown
+
+    def _number(self, square: Square) -> str:
+        if square.value and self.shading:
+            return self.shading.text(square.value)
+        return percent(square.won) if square.region == MIXED else ""
+
     def letters(self) -> None:
         """The map's characters, of which the commonest is faint, and the squares' numbers."""
         squares = {(square.x, square.y): square for square in self.board.squares}
-        numbers = {place: text for place, square in squares.items() if (text := _number(square))}
+        numbers = {
+            place: text for place, square in squares.items() if (text := self._number(square))
+        }
         characters = self.board.characters
         usual = Counter(characters[place] for place in squares if place in characters)
         for (x, y), character in characters.items():
@@ -209,19 +238,3 @@ def _arrow(centre: complex, way: complex) -> list[complex]:
     tip, gap = centre + way * _TIP, complex(math.nan, math.nan)
     left, right = (tip - way * _BARB * (1 + turn) for turn in (0.6j, -0.6j))
     return [centre + way * _TAIL, tip, gap, left, tip, right, gap]
-
-
-def _number(square: Square) -> str:
-    if square.value:
-        return _rounded(square.value)
-    return percent(square.won) if square.region == MIXED else ""
-
-
-def _rounded(value: Bounds) -> str:
-    """Two digits, where the bounds agree on them, and 0 or 1 only if that is exact."""
-    if value.upper == 0 or value.lower == 1:
-        return f"{value.lower:g}"
-    low, high = (f"{bound:.2f}".removeprefix("0") for bound in value)
-    if low != high and not value.tight:
-        return "≥" + f"{math.floor(100 * value.lower) / 100:.2f}".removeprefix("0")
-    return {".00": "<.01", "1.00": ">.99"}.get(low, low)

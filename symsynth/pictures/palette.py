@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED
+from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options
 from symsynth.model.result import Result
 
 SURE, CHANCE, LOST = range(3)
+
+PRICED = "priced"
 
 # Of the Okabe-Ito palette, which colour-blind readers can tell apart.
 REGION_COLOURS = ("#bfe6d9", "#fbf3b0", "#f2d3bd")
@@ -13,9 +15,18 @@ EDGE_COLOURS = {
     FREE: "#444444",
     LIVE: "#0072b2",
     COLIVE: "#a66f00",
+    PRICED: "#b0468c",
     PROHIBITED: "#c23b00",
     DISABLED: "#888888",
 }
+
+
+def status_of(result: Result, options: Options, successor: int) -> str:
+    """Among the prohibited moves, those that a budget can pay for are told apart."""
+    status = options.status(successor)
+    if status == PROHIBITED and any(f.price(options.point, successor) for f in result.figures):
+        return PRICED
+    return status
 
 
 def region_at(result: Result, point: int) -> int:
@@ -25,6 +36,6 @@ def region_at(result: Result, point: int) -> int:
 
 
 def region_names(result: Result) -> dict[int, str]:
-    if result.positive is None:
+    if not result.criterion.positive:
         return {SURE: "almost-sure", LOST: "not almost-sure"}
     return {SURE: "almost-sure", CHANCE: "positive", LOST: "losing"}

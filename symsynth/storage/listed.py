@@ -81,9 +81,8 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Te
             f"{origin} holds no template: it is neither from {worded('save()', '--save')}, nor has "
             f"it the key 'explicit' that {worded('to_json(lists=True)', '--json --list')} writes"
         )
-    criteria = {c.name: c for c in (ALMOST_SURE, POSITIVE, criterion_for(optimal=True))}
-    if (criterion := data.get("criterion") or ALMOST_SURE.name) not in list(criteria):
-        raise InputError(f"{origin}: 'criterion' must be one of {', '.join(criteria)}")
+    criterion = _criterion(data, origin)
+    problem = criterion.posed(problem)
     if _mentions(lists, MONITOR_PREFIX + MEMORY_NAME):
         problem = with_memory(problem) or problem
     reader = _Reader(problem, origin)
@@ -100,7 +99,25 @@ def read_template(problem: Problem, data: Any, origin: str) -> tuple[Problem, Te
         tuple((LiveGroup.of(edges),) for edges in groups if edges),
         reader.edges(lists.get("colive"), "colive"),
     )
-    return problem, template, criteria[criterion]
+    return problem, template, criterion
+
+
+def criterion_json(criterion: Criterion, lists: bool) -> dict[str, Any]:
+    """A listed template must say all that it claims."""
+    options = {"options": criterion.options} if lists and criterion.has_parameters else {}
+    return {"criterion": criterion.name} | options
+
+
+def _criterion(data: Mapping[str, Any], origin: str) -> Criterion:
+    if "options" in data:
+        try:
+            return criterion_for(**data["options"])
+        except TypeError:
+            raise InputError(f"{origin}: 'options' must hold keywords of solve") from None
+    named = {each.name: each for each in (ALMOST_SURE, POSITIVE, criterion_for(optimal=True))}
+    if (name := data.get("criterion") or ALMOST_SURE.name) not in list(named):
+        raise InputError(f"{origin}: 'criterion' must be one of {', '.join(named)}")
+    return named[name]
 
 
 def _mentions(lists: Mapping[str, Any], key: str) -> bool:

@@ -171,6 +171,7 @@ class Reader:
             self.objectives(document["objectives"]),
             faults,
             [self._monitors[number] for number in document["memory"]],
+            goes_on=bool(document.get("goes_on")),
         )
         arena = problem.arena
         chains = tuple(
@@ -188,7 +189,8 @@ class Reader:
         covered, sure = (self.vertices(arena, saved[key]) for key in ("covered", "sure"))
         prohibited, colive = (self._edges(arena, saved[key]) for key in ("prohibited", "colive"))
         regions = document["regions"]
-        criterion = criterion_for(regions["positive"] is not None, document["optimal"])
+        plain = {"positive": regions["positive"] is not None, "optimal": document["optimal"]}
+        criterion = criterion_for(**document.get("options", plain))
         return Result(
             problem,
             criterion.answering(question),
@@ -306,8 +308,13 @@ class Reader:
         if len(ticks) > 1 and any(each["translation"] for each in self.document["objectives"]):
             raise self._other_game("ticks")
         # Other templates win whatever the probabilities are.
-        if self.document.get("optimal") and _weights(given) != _weights(saved):
+        options = self.document.get("options", {})
+        if (options or self.document.get("optimal")) and _weights(given) != _weights(saved):
             raise self._other_game("probabilities")
+        if name := options.get("minimize") or options.get("maximize"):
+            ticking = len(ticks) > 1 and self.document["goes_on"]
+            if ticking or _terms(given, name) != _terms(saved, name):
+                raise self._other_game("ticks" if ticking else "costs")
         return given
 
     def _check_objectives(self, given: GameModel) -> None:
@@ -334,6 +341,20 @@ def _weights(game: GameModel) -> Counter[object]:
     random = game.arena.owned[RANDOM]
     return Counter(
         (each.weight, each.shared, each.part.edges & random) for each in game.chance.outcomes
+    )
+
+
+def _terms(game: GameModel, cost: str) -> Counter[object]:
+    """Whatever their order, and wherever they stand in the text."""
+    return Counter(
+        (
+            term.where,
+            term.amount.number.low,
+            *term.amount.number.bits,
+            *term.amount.table,
+            term.names,
+        )
+        for term in game.cost(cost).terms
     )
 
 

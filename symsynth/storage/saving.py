@@ -116,7 +116,8 @@ class Writer:
             "memory": [self.monitor(monitor) for monitor in problem.memory],
             "faults": self.faults(problem.faults),
             "step": result.step,
-            "optimal": result.criterion.options.get("optimal", False),
+            "optimal": result.criterion.name == "optimal",
+            **self.criterion(result),
             "regions": {
                 "almost_sure": self.set(result.almost_sure),
                 "positive": self.set(result.positive),
@@ -132,6 +133,12 @@ class Writer:
                 ],
             },
         }
+
+    def criterion(self, result: Result) -> dict[str, Any]:
+        if not result.criterion.has_parameters:
+            return {}
+        self.version = 3
+        return {"options": result.criterion.options, "goes_on": result.problem.goes_on}
 
     def faults(self, faults: Faults) -> dict[str, Any]:
         saved: dict[str, Any] = {"edges": self.set(faults.edges), "moves": sorted(faults.moves)}
