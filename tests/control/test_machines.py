@@ -42,8 +42,8 @@ def solved(count, label, **shape):
         for _ in range(4):
             goals = random_goals(random, table)
             solution = symsynth.solve(game, [goal.text for goal in goals], positive=True)
-            if random.random() < 0.3 and "even" in table.owners:
-                solution = solution.without(f"m0 when v <= {table.owners.index('even')}")
+            if random.random() < 0.3 and game.even:
+                solution = solution.without(f"m0 when v == {next(iter(game.even))['v']}")
             if {"v": 0} in solution.positive:
                 sure = {"v": 0} in solution.almost_sure and random.random() < 0.8
                 how = {"positive": False} if sure else {"optimal": random.random() < 0.8}
@@ -139,7 +139,7 @@ class Failing(Machine):
 def test_a_fault_may_strike_at_any_time():
     seen = Counter()
     for random, table, goals, solution in solved(16, "fault"):
-        if solution.criterion == "almost-sure" and "even" in table.owners:
+        if solution.criterion == "almost-sure" and solution.game.even:
             broken = f"m{random.randrange(3)}"
             pilot = PILOTS[random.choice(["directed", "shield"])](solution)
             machine = Failing(table, pilot, (solution, solution.without(broken)), broken)
