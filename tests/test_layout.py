@@ -16,6 +16,7 @@ LAYERS = [
     "analysis",
     "probability",
     "criteria",
+    "checking",
     "storage",
     "control",
     "describe",

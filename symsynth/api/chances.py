@@ -33,13 +33,12 @@ class Answered(Figures):
         return found
 
     def to_json(self) -> dict[str, Any]:
-        result = self.answer.result
-        return {"result": list(result) if isinstance(result, tuple) else result}
+        return {"result": self.answer.to_json()["result"]}
 
     def lines(self) -> Iterator[str]:
         if self.answer.result is not None:
             every = ", as PRISM asks it of every strategy" * bool(self._question.opposite)
-            yield f"{'result':13}{self.answer}{every}"
+            yield f"{'result':13}{self.answer.words()}{every}"
 
 
 def bounds_at(values: Values, vertex: SetLike) -> Bounds:

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from symsynth.api.automata import Automaton
 from symsynth.api.properties import Property
 from symsynth.api.selection import SetLike, vertex_set
 from symsynth.criteria.choosing import criterion_for
 from symsynth.errors import InputError, did_you_mean
+from symsynth.expressions.source import Source
 from symsynth.model import objectives as model
 from symsynth.model.game import GameModel, Query, Question
+from symsynth.model.notation import PRISM_SYNTAX
 from symsynth.model.objectives import Kind
 from symsynth.model.problem import Problem
 from symsynth.model.result import Criterion
 from symsynth.model.sets import VertexSet
+
+if TYPE_CHECKING:
+    from symsynth.frontends.prism.queries import Statement
 
 _NAME_WIDTH = 40
 
@@ -182,7 +188,11 @@ def problem_for(
 def _query(game: GameModel, item: object) -> Query:
     if isinstance(item, Query):
         return item
-    if isinstance(item, Property | Automaton):
+    if statement := statement_of(game, item):
+        from symsynth.checking.queries import query_for
+
+        return query_for(game, statement, warnings.warn)
+    if isinstance(item, Automaton):
         return item._query(game)
     if isinstance(item, _OnSet | Parity):
         return Query((item._resolve(game),))
@@ -202,6 +212,20 @@ def _query(game: GameModel, item: object) -> Query:
         hint = did_you_mean(name, known) or "; one can also be written out, as in 'GF EXPRESSION'"
         raise InputError(f"{game.name} has no objective '{name}'{hint}")
     return game.language.query(game.arena, item, "<objective>")
+
+
+def statement_of(game: GameModel, item: object) -> Statement | None:
+    """A property or a formula in PRISM's syntax, parsed; None for any other kind of objective."""
+    if isinstance(item, Property):
+        return item._statement(game)
+    if not isinstance(item, str) or game.arena.notation.syntax != PRISM_SYNTAX:
+        return None
+    from symsynth.frontends.prism.queries import PrismLanguage
+
+    is_name = item.strip() in (objective.name for objective in game.objectives)
+    if is_name or not isinstance(game.language, PrismLanguage):
+        return None
+    return game.language.statement(Source("<objective>", item))
 
 
 def _is_formula(game: GameModel, word: str) -> bool:

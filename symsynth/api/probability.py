@@ -6,18 +6,19 @@ import warnings
 from typing import Any, NamedTuple
 
 from symsynth.api.game import Game
-from symsynth.api.objectives import ObjectiveLike, Objectives, resolve
+from symsynth.api.objectives import ObjectiveLike, Objectives, resolve, statement_of
 from symsynth.api.properties import Properties, Property
 from symsynth.base.turns import in_turn
 from symsynth.errors import InputError, LimitError
 from symsynth.model.problem import Problem
+from symsynth.numerics.bounds import Estimate
 from symsynth.probability.questions import Answer, answer
 
 
 class Probability(NamedTuple):
     """`result` is a number, or for a PRISM property with a bound a truth value. Where a property's
-    initial states differ, it is the least and the greatest number. The probability lies between
-    `lower` and `upper`, which are None where it was not needed.
+    initial states differ, it is the least and the greatest number. The value lies between
+    `lower` and `upper`, which are None where it was not needed. A reward may be `math.inf`.
     """
 
     name: str | None
@@ -32,13 +33,26 @@ class Probability(NamedTuple):
         named = {"name": self.name, "property": self.property}
         if self.unsupported:
             return named | {"unsupported": self.unsupported}
-        result = list(self.result) if isinstance(self.result, tuple) else self.result
-        return named | {"result": result, "lower": self.lower, "upper": self.upper}
+        return named | self._answer().to_json()
 
     def __str__(self) -> str:
-        found = Answer(self.result, self.lower, self.upper, self.warnings)
-        words = f"skipped; {self.unsupported}" if self.unsupported else str(found)
+        words = f"skipped; {self.unsupported}" if self.unsupported else self._words()
         return ": ".join(filter(None, (self.name, self.property, words)))
+
+    def _answer(self) -> Answer:
+        return Answer(self.result, self.lower, self.upper, self.warnings)
+
+    def _words(self) -> str:
+        return self._answer().words()
+
+
+class _Quantity(Probability):
+    """One whose number need not be a probability."""
+
+    __slots__ = ()
+
+    def _words(self) -> str:
+        return self._answer().words(Estimate)
 
 
 @in_turn
@@ -55,20 +69,36 @@ def probabilities(
             f"{game._model.name} has no initial vertex to give a probability for; "
             "an optimal solution has the value of every vertex"
         )
-    if objectives is None or isinstance(objectives, ObjectiveLike):
-        return [_answered(game, objectives)]
+    if objectives is None:
+        return [_answered(game, None)]
+    if isinstance(objectives, ObjectiveLike):
+        return [_result(game, objectives)]
     items: list[Any] = list(objectives)
     if all(isinstance(item, Property) for item in items):
         return [_answered_or_skipped(game, item) for item in items]
-    with warnings.catch_warnings(action="ignore"):
-        plain = [item for item in items if not resolve(game._model, item).question]
-    results = [_answered(game, item) for item in items if item not in plain]
-    return results + ([_answered(game, plain)] if plain else [])
+    formulas = [item for item in items if not _is_property(game, item)]
+    results = [_result(game, item) for item in items if item not in formulas]
+    return results + ([_answered(game, formulas)] if formulas else [])
+
+
+def _is_property(game: Game, item: object) -> bool:
+    statement = statement_of(game._model, item)
+    return bool(statement and (statement.operator or not statement.asks_to_win))
+
+
+def _result(game: Game, item: ObjectiveLike) -> Probability:
+    statement = statement_of(game._model, item)
+    if statement is None or statement.asks_to_win:
+        return _answered(game, item)
+    from symsynth.checking.results import result_of
+
+    result, lower, upper, remarks = result_of(game._model, statement)
+    return _Quantity(statement.name, statement.text, result, lower, upper, None, remarks)
 
 
 def _answered_or_skipped(game: Game, item: Property) -> Probability:
     try:
-        return _answered(game, item)
+        return _result(game, item)
     except (InputError, LimitError) as error:
         return Probability(item.name, item.text, unsupported=error.message.partition("\n")[0])
 

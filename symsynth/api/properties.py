@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 from symsynth.base import files
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
-from symsynth.model.game import GameModel, Query
+from symsynth.model.game import GameModel
 
 if TYPE_CHECKING:
     from symsynth.frontends.prism.properties import Entry, PropertyFile
+    from symsynth.frontends.prism.queries import Statement
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,8 @@ class Property:
     def __repr__(self) -> str:
         return f"<Property {self.number}: {self._entry}>"
 
-    def _query(self, game: GameModel) -> Query:
-        return self._file.query(game, self._entry, Options(constants=self._constants))
+    def _statement(self, game: GameModel) -> Statement:
+        return self._file.statement(game, self._entry, Options(constants=self._constants))
 
 
 class Properties:

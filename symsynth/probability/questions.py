@@ -6,14 +6,15 @@ import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from typing import NamedTuple
+from math import inf
+from typing import Any, NamedTuple
 
 from symsynth.analysis.cycles import Graph
 from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel, Question
 from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
-from symsynth.numerics.bounds import PRECISION
+from symsynth.numerics.bounds import PRECISION, Estimate
 from symsynth.probability.bounds import NEVER, Bounds
 from symsynth.probability.deadlines import Deadline, deadline_of
 from symsynth.probability.values import Values, values_of
@@ -27,7 +28,7 @@ _NO_RESULT = "the faults leave a state with no choice, so PRISM has no result fo
 class Answer(NamedTuple):
     """`result` is a pair, the least and the greatest, where initial states differ in their value.
 
-    The bounds are on the probability. They are None where it was not needed, and all is None where
+    The bounds are on the value. They are None where it was not needed, and all is None where
     there is no initial vertex.
     """
 
@@ -36,14 +37,28 @@ class Answer(NamedTuple):
     upper: float | None = None
     warnings: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
+    def words(self, kind: type[Estimate] = Bounds) -> str:
+        """By default for a probability."""
         if isinstance(self.result, bool):
             return str(self.result).lower()
         if self.lower is None or self.upper is None:
             return "no initial vertex"
+        if isinstance(self.result, int):
+            return f"{self.result}"
         if isinstance(self.result, tuple) and not self.warnings:
-            return "from {} to {}, by initial state".format(*(Bounds(p, p) for p in self.result))
-        return str(Bounds(self.lower, self.upper))
+            ends = (kind(each, each) for each in self.result)
+            return "from {} to {}, by {}state".format(*ends, "initial " * (kind is Bounds))
+        return str(kind(self.lower, self.upper))
+
+    def to_json(self) -> dict[str, Any]:
+        """JSON has no number for infinity, so that is the string "inf"."""
+        result = self.result
+        shown = [*map(_json, result)] if isinstance(result, tuple) else _json(result)
+        return {"result": shown, "lower": _json(self.lower), "upper": _json(self.upper)}
+
+
+def _json(number: float | None) -> float | str | None:
+    return str(number) if number in (inf, -inf) else number
 
 
 def answer(
@@ -74,9 +89,9 @@ def answer(
     else:
         extreme = _by_induction(deadline.of_losing if losing else deadline, game)
     if question is None:
-        return _number(extreme(False, False), extreme(False, False))
+        return ranging(extreme(False, False), extreme(False, False))
     if not question.sign:
-        return _number(extreme(False, False), extreme(True, False))
+        return ranging(extreme(False, False), extreme(True, False))
     return _compared(question, partial(extreme, question.sign in ("<", "<=")))
 
 
@@ -114,9 +129,11 @@ def _by_regions(question: Question, values: Values, losing: bool) -> bool:
     return at_bound == start if sign in (">=", "<=") else not at_bound
 
 
-def _number(least: Bounds, greatest: Bounds) -> Answer:
+def ranging(least: Estimate, greatest: Estimate) -> Answer:
+    """For a number, of which these are the extremes over the initial states."""
+    what = "probability" if isinstance(least, Bounds) else "value"
     warnings = tuple(
-        f"the probability is {bounds}; it could not be narrowed to a relative {PRECISION:g}"
+        f"the {what} is {bounds}; it could not be narrowed to a relative {PRECISION:g}"
         for bounds in dict.fromkeys((least, greatest))
         if not bounds.tight
     )

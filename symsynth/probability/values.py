@@ -18,6 +18,7 @@ from symsynth.synthesis.almost_sure import almost_sure, positive_region
 if TYPE_CHECKING:
     from symsynth.analysis.explicit.model import ExplicitModel
     from symsynth.numerics.game import Solution, SparseGame
+    from symsynth.numerics.graphs import Floats
 
 
 class WinningChances:
@@ -62,10 +63,15 @@ class WinningChances:
         settled += [self._if_lost] * bool(between and between - values.positive)
         if utmost in settled or not between or not (between := between & values.positive):
             return utmost if utmost in settled else next(iter(settled), None)
-        model = values.listing(between)
-        lower, upper, _ = self._solved(model, model.in_fractions()) if exact else self.solution
+        model, lower, upper = self.listed(between, exact)
         own = model.mask(between)
         return extreme_of(lower[own], upper[own], greatest)
+
+    def listed(self, between: VertexSet, exact: bool) -> tuple[ExplicitModel, Floats, Floats]:
+        """A model that holds these vertices, whose values are neither 0 nor 1, with its bounds."""
+        model = self._values.listing(between)
+        lower, upper, _ = self._solved(model, model.in_fractions()) if exact else self.solution
+        return model, lower, upper
 
     def _solved(self, model: ExplicitModel, game: SparseGame) -> Solution:
         with progress.phase("computing probabilities"):

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 import symsynth
+from symsynth.checking.queries import query_for
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
-from symsynth.frontends.prism.operators import UnsupportedError
 from symsynth.frontends.prism.paths import parse_path
 from symsynth.frontends.prism.properties import PropertyFile
 from symsynth.frontends.prism.queries import EveryStrategyWarning
@@ -31,6 +31,11 @@ def properties(text):
 def query(text, kind="smg", **options):
     game = model(kind, **options)
     return game.language.query(game.arena, text, "<objective>")
+
+
+def query_in(file, game, entry, constants=None):
+    statement = file.statement(game, entry, Options(constants=constants or {}))
+    return query_for(game, statement, warnings.warn)
 
 
 def shape(node):
@@ -60,6 +65,10 @@ def shape(node):
         ("!s=1 & (X a)", "and(not(==(s 1)) X(a))"),
         ("F a ? b : c & d", "F(ite(a b and(c d)))"),
         ("G !F a", "G(not(F(a)))"),
+        ("F[1:3] a", "[](F(a) 1 3)"),
+        ("a U[1..k] b", "[](U(a b) 1 k)"),
+        ("G[2:] a", ">=(G(a) 2)"),
+        ("F^{steps<=3} a", "<=(F(a) 3)"),
         ("F // a U b\n a", "F(a)"),
     ],
 )
@@ -90,10 +99,11 @@ def test_declared_names_win(text, expected):
         ("P>=1 [ F ]", "1:10: expected an expression, but found the end"),
         ("P>=1 [ F s=1 ] s", "1:16: expected the end"),
         ("Pmax=? F s=1", "1:8: expected '\\['"),
-        ("<<me>> F s=1", "1:8: expected a P operator"),
+        ("<<me>> F s=1", "1:8: expected an operator"),
         ("P>1.5 [ F s=1 ]", "1:3: a bound on a probability"),
         ("P>s [ F s=1 ]", "1:3: expected a constant"),
         ("<<me>> P=? [ F s=1 ]", "1:8: .*write Pmax=\\? or Pmin=\\?"),
+        ("s=1", "1:2: this property has only a value"),
         ("Pmin>=1 [ F s=1 ]", "1:1: this asks about every strategy"),
     ],
 )
@@ -152,44 +162,46 @@ def test_a_conjunction_is_split():
 
 
 REFUSED = {
-    'R{"time"}min=? [ F s=1 ]': "rewards",
-    '<<me>> R{"a"}/{"b"}>=2 [ S ]': "rewards",
-    "Rmax=? [ C<=5 ]": "rewards",
-    "S=? [ s=1 ]": "steady-state",
+    '<<me>> R{"a"}/{"b"}>=2 [ S ]': "ratios of rewards",
+    "Rmax=? [ F0 s=1 ]": "rewards with F0",
+    'Rmax=? [ C{"r"}<=2 ]': "reward-bounded",
+    'Pmax=? [ F{"r"}<=3 s=1 ]': "reward-bounded",
+    'Pmax=? [ s=0 U^{rew{"r"}<=3} s=1 ]': "reward-bounded",
+    "Pmax=? [ F s=2 || F s=1 ]": "conditional",
+    'quantile(min A, Pmax>0.5 [ F{"r"}<=A s=1 ])': "quantiles",
     "E [ F s=1 ]": "non-probabilistic",
     "A [ G s=1 ]": "non-probabilistic",
-    'filter(max, Pmax=? [ F s=1 ], "init")': "filters",
-    "filter(count, s=1)": "filters",
-    "Pmax=? [ F s=1 {s=0}{max} ]": "filters",
+    "P>=1 [ F E [ X s=1 ] ]": "non-probabilistic",
     "multi(Pmax=? [ F s=1 ], P>=1 [ G s<3 ])": "multi-objective",
     "<<me>> (P>=0.5 [ F s=1 ] & P>=0.5 [ F s=2 ])": "multi-objective",
     "<<1:2>>max=? (P[ F s=1 ] + P[ F s=2 ])": "equilibria",
     "[[*]] P>=1 [ F s=1 ]": "properties of all strategies",
-    "Pmax=? [ F P>0.5 [ X s=1 ] ]": "nested",
-    "Pmax=? [ F (s=0 & <<me>> P>0.5 [ X s=1 ]) ]": "nested",
-    "1-Pmax=? [ F s=1 ]": "calculations",
-    "<<me>> Pmax=? [ F s=2 ]\n / <<me>> Pmax=? [ F s=1 ]": "calculations",
-    "P>=1 [ F s=1 ]\n & P>=1 [ F s=2 ]": "logical combinations",
-    '"init" => P>=1 [ F s=1 ]': "logical combinations",
     "Pminmax=? [ F s=1 ]": "operators such as Pminmax",
-    "s=0 ? 1 : 2": "this expression has no P operator",
-    'Pmax=? [ F "last" ]': "references to other properties",
+    "Rmax=? [ C<=5 ]": "<text> has no reward structure",
     'Pmax=? [ F "far" ]': "'K' needs a value",
+    # What cannot be parsed.
+    "Pmax=? [ F (s=1 ]": "expected ')'",
+    "Pmax=? [ F s=1": "this '[' is never closed",
+    "Pmax=? F s=1": "expected '['",
+    "Pmax=? [ F s=1 ] and then": "expected the end",
+    "X=? { what } @": "expected",
+    "const what ever": "expected",
+    "F": "expected",
 }
 
 
 @pytest.mark.parametrize("separator", ["\n", ";", " ;; // [\n"])
 def test_what_cannot_be_answered_stops_no_other_property(separator):
     last = '"last": <<me>> P>=1\n  [ F s=1 ]'
-    file = properties('const K; label "far" = s>K;' + separator.join([*REFUSED, last]))
-    game = model()
-    assert [entry.text for entry in file.entries[:-1]] == [" ".join(t.split()) for t in REFUSED]
-    for entry, reason in zip(file.entries, REFUSED.values(), strict=False):
-        with pytest.raises(UnsupportedError) as caught:
-            file.query(game, entry, Options())
-        assert caught.value.reason.startswith(reason), entry
-    assert file.pick("last") == file.pick(str(len(REFUSED) + 1))
-    assert file.query(game, file.pick("last"), Options()).question.text == "<<me>> P>=1 [ F s=1 ]"
+    # With no semicolon, a prefix goes on in the next line.
+    refused = {text: why for text, why in REFUSED.items() if text != "F" or separator != "\n"}
+    file = symsynth.Properties('const K; label "far" = s>K;' + separator.join([*refused, last]))
+    *skipped, answered = symsynth.probabilities(symsynth.Game(model()), file)
+    assert [each.property for each in skipped] == [" ".join(text.split()) for text in refused]
+    for each, reason in zip(skipped, refused.values(), strict=True):
+        assert each.unsupported.startswith(reason), each
+    assert str(answered) == "last: <<me>> P>=1 [ F s=1 ]: true"
+    assert file.pick("last").number == len(refused) + 1
 
 
 def test_a_file_leaves_the_game_as_it_was():
@@ -197,14 +209,12 @@ def test_a_file_leaves_the_game_as_it_was():
     assert file.constant_names == ["K", "J"]
     for game in (model(), model("mdp")):
         for least in (1, 2, 1):
-            (objective,) = file.query(
-                game, file.pick(None), Options(constants={"K": least})
-            ).objectives
+            (objective,) = query_in(file, game, file.pick(None), {"K": least}).objectives
             assert (objective.target & game.arena.states).count() == 3 - least
         with pytest.raises(symsynth.InputError, match='unknown label "far"'):
             game.language.vertices(game.arena, '"far"', "<set>")
     with pytest.raises(symsynth.InputError, match="'K' is of type int, but is 1/2"):
-        file.query(game, file.pick(None), Options(constants={"K": 0.5}))
+        query_in(file, game, file.pick(None), {"K": 0.5})
 
 
 def test_a_constant_that_nothing_declares_is_ignored_with_a_warning():
@@ -249,7 +259,7 @@ def test_public_properties(name, given):
     for_model = {name: value for name, value in constants.items() if name not in declared}
     game = symsynth.load(SHARED / "properties" / "models" / name, for_model)
     for row, file in zip(own, files, strict=True):
-        asked = file.query(game._model, file.pick(None), Options(constants=constants))
+        asked = query_in(file, game._model, file.pick(None), constants)
         assert asked.question.text == " ".join(row["property"].split())
         if row["result"] not in ("true", "false"):
             assert regions_agree(game, asked, row["result"]), row

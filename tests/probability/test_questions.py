@@ -107,12 +107,12 @@ def test_several_initial_states():
 
 
 def test_one_property_does_not_stop_the_others():
-    file = symsynth.Properties('R=? [ F s=2 ]; P=? [ F s=2 ]; "best": Pmax=? [ F s=2 ]')
-    rewards, unclear, best = probabilities(symsynth.parse(MODEL), file)
-    assert rewards.to_json() == {
+    file = symsynth.Properties('E [ F s=2 ]; P=? [ F s=2 ]; "best": Pmax=? [ F s=2 ]')
+    refused, unclear, best = probabilities(symsynth.parse(MODEL), file)
+    assert refused.to_json() == {
         "name": None,
-        "property": "R=? [ F s=2 ]",
-        "unsupported": "rewards are not supported",
+        "property": "E [ F s=2 ]",
+        "unsupported": "non-probabilistic properties (E and A) are not supported",
     }
     assert "Pmax=? or Pmin=?" in unclear.unsupported
     assert str(best) == "best: Pmax=? [ F s=2 ]: 0.75"

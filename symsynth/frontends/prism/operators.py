@@ -1,183 +1,232 @@
-"""Reads the P operator of a property, and tells all other kinds of property by name."""
+"""Reads the operators of properties: P, R and S, Storm's T and LRA, and filters."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Container, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
-from symsynth.errors import InputError
-from symsynth.expressions.source import Source
+from symsynth.errors import did_you_mean
 from symsynth.expressions.syntax import Node
-from symsynth.frontends.prism.paths import INFIXES, PREFIXES, constant_expression, time_bound
-from symsynth.frontends.prism.tokens import CONNECTIVES, ORDERS, Cursor, Token, levels
+from symsynth.frontends.prism.paths import Path, constant_expression, is_temporal, parse_path
+from symsynth.frontends.prism.tokens import OPERATOR, OPTIMA, ORDERS, Cursor, Token, unsupported
 
-_OPERATOR = re.compile(r"[PR](?:min|max){0,2}|[SEA]")
-_OTHER_OPERATORS = {
-    "R": "rewards",
-    "S": "steady-state probabilities",
-    "E": "non-probabilistic properties (E and A)",
-    "A": "non-probabilistic properties (E and A)",
+_FILTERS = (
+    *("min", "max", "argmin", "argmax", "count", "sum", "avg", "first", "range", "state"),
+    *("forall", "exists", "print", "printall", "store"),
+)
+_FILTER_SIGNS = {"+": "sum", "&": "forall", "|": "exists"}
+_MULTI = "multi-objective properties"
+_REFUSED = {
+    **dict.fromkeys(("E", "A"), "non-probabilistic properties (E and A)"),
+    **dict.fromkeys(("multi", "multilex"), _MULTI),
+    "quantile": "quantiles",
+    "[": "properties of all strategies, [[…]],",
 }
-_OTHER_FUNCTIONS = {"filter": "filters", "multi": "multi-objective properties"}
-_ANSWERED = "symsynth answers one P operator on a path formula, as in Pmax=? [ F done ]"
 
 
-class UnsupportedError(InputError):
-    """A property may well be right, but we cannot answer it. Others in its file are unaffected."""
+class Measure(Enum):
+    """What an operator measures on a play."""
 
-    @property
-    def reason(self) -> str:
-        return self.message.partition("\n")[0]
+    PROBABILITY = auto()  # P [ path ]
+    SHARE = auto()  # S [ φ ]
+    TOTAL = auto()  # R [ F φ ], or any co-safe formula
+    CUMULATIVE = auto()  # R [ Fc φ ] and R [ C ]
+    BOUNDED = auto()  # R [ C<=k ]
+    INSTANTANEOUS = auto()  # R [ I=k ]
+    AVERAGE = auto()  # R [ S ]
+    DISCOUNTED = auto()  # R [ Cdiscount=G ]
 
 
-class Probability(NamedTuple):
-    """`<<coalition>> P optimum sign bound [ path ]`, with P at `offset`. `=?` has no bound."""
+class Operator(NamedTuple):
+    """`<<coalition>> R{structure} optimum sign bound [ … ]`, with its letter `at` a place.
 
+    `=?` has no sign. `structure` is a name, or an expression for a number, and None for Storm's T,
+    which counts steps. `parameter` is a number of steps or a discount.
+    """
+
+    at: Node
     coalition: tuple[str, ...] | None
+    structure: str | Node | None
     optimum: str
     sign: str | None
     bound: Node | None
-    path: Cursor
-    offset: int
+    measure: Measure = Measure.PROBABILITY
+    path: Path | None = None
+    parameter: Node | None = None
+
+    @property
+    def wants_less(self) -> bool:
+        """Whether the best strategies are those that keep it low."""
+        return self.sign in ("<", "<=") if self.sign else self.optimum == "min"
+
+    @property
+    def is_about_the_best(self) -> bool:
+        """`Pmax<=0.6` is not: it bounds what the worst strategy does."""
+        return self.optimum != ("max" if self.wants_less else "min")
 
 
-def unsupported(what: str, source: Source, offset: int) -> UnsupportedError:
-    return UnsupportedError(f"{what} are not supported\n{_ANSWERED}", source.place(offset))
+class Filter(NamedTuple):
+    """`filter(operation, subject, states)`. With no `states`, it is over all of them."""
+
+    at: Node
+    operation: str
+    subject: Node
+    states: Node | None
 
 
-def read_name(cursor: Cursor) -> str | None:
-    if not (cursor.peek().startswith('"') and cursor.peek(1) == ":"):
-        return None
-    name, _ = cursor.take(), cursor.take()
-    return name[1:-1]
-
-
-def skip_property(cursor: Cursor) -> None:
-    """A property needs no semicolon: it ends where nothing can continue it."""
-    cursor.skip_expression(lambda: _skip_operand(cursor))
-    if cursor.accept("U", "W"):
-        time_bound(cursor)
-        cursor.skip_expression(lambda: _skip_operand(cursor))
-
-
-def _skip_operand(cursor: Cursor) -> None:
-    while cursor.accept(*PREFIXES):
-        time_bound(cursor)
-        while cursor.accept("!", "-"):
-            pass
-    if cursor.peek() == "<<" or _is_double_bracket(cursor.tokens[cursor.at : cursor.at + 1]):
-        if cursor.take() == "<<":
-            _skip_past(cursor, ">>")
-        cursor.accept("{")
-        if cursor.accept("min", "max"):
-            _skip_past(cursor, "(")
-            return
-    if _OPERATOR.fullmatch(cursor.peek()):
-        _skip_past(cursor, "[")
-    else:
-        cursor.skip_operand()
-
-
-def _skip_past(cursor: Cursor, text: str) -> None:
-    while cursor.peek() not in (text, ";", ""):
-        cursor.take()
-    cursor.expect(text)
-
-
-def _is_double_bracket(tokens: Sequence[Token]) -> bool:
-    return any(t.text == "[" and [each.text for each in t.inner] == ["["] for t in tokens)
-
-
-def _operators(tokens: Sequence[Token]) -> list[Token]:
-    """Those at any depth. Only their brackets tell them from names such as `S`."""
-    found = []
-    for level in levels(tokens):
-        word = None
-        for token, following in pairwise(level):
-            if _OPERATOR.fullmatch(token.text):
-                word = token
-            if token.text in _OTHER_FUNCTIONS and following.text == "(":
-                found.append(token)
-            elif word and following.text == "[" and token.text not in (*PREFIXES, *INFIXES):
-                found.append(word)
-                word = None
-    return found
-
-
-def read_probability(cursor: Cursor) -> Probability | None:
-    """None for a text with no operator of PRISM's properties, such as a bare path formula."""
-    source, operators = cursor.source, _operators(cursor.tokens[cursor.at :])
-    if not operators and cursor.peek() != "<<" and not _starts_operator(cursor):
-        return None
-    cursor = _unwrapped(cursor)
-    if _is_double_bracket(cursor.tokens[cursor.at : cursor.at + 1]):
-        raise unsupported("properties of all strategies, [[…]],", source, cursor.offset)
+def read_operator(node: Node, declared: Container[str]) -> Operator | Filter:
+    """What a node of the kind `operator` stands for. Those inside it are not read yet."""
+    if isinstance(node.value, Operator):
+        return node.value
+    token: Token = node.value
+    cursor = Cursor(node.source, token.parts, token.end)
+    if refused := _REFUSED.get(cursor.peek()):
+        raise unsupported(refused, node.source, node.offset)
+    if cursor.accept("filter"):
+        return _filter(node, cursor.enter("("))
     coalition = _coalition(cursor)
-    for token in operators:
-        if other := _OTHER_FUNCTIONS.get(token.text) or _OTHER_OPERATORS.get(token.text[0]):
-            raise unsupported(other, source, token.start)
-    if coalition is not None and cursor.peek() == "(" and len(operators) > 1:
-        raise unsupported(_OTHER_FUNCTIONS["multi"], source, cursor.offset)
-    cursor = _unwrapped(cursor)
+    if cursor.peek() == "(":
+        inner = cursor.enter("(")
+        if len(inner.tokens) != 1 or not inner.tokens[0].parts:
+            raise unsupported(_MULTI, node.source, token.parts[-1].start)
+        cursor = Cursor(node.source, inner.tokens[0].parts, inner.end)
+    return _operator(cursor, coalition, declared)
+
+
+def _filter(at: Node, cursor: Cursor) -> Filter:
+    operation = _FILTER_SIGNS.get(cursor.peek(), cursor.peek())
+    if operation not in _FILTERS:
+        hint = did_you_mean(operation, _FILTERS) or f"; there are {', '.join(_FILTERS)}"
+        raise at.source.error(f"there is no filter '{operation:.40}'{hint}", cursor.offset)
+    cursor.take()
+    cursor.expect(",")
+    subject = _expression(cursor)
+    states = _expression(cursor) if cursor.accept(",") else None
+    cursor.expect("")
+    return Filter(at, operation, subject, states)
+
+
+def _expression(cursor: Cursor) -> Node:
     first = cursor.at
-    if not operators and not _starts_operator(cursor):
-        raise cursor.expected("a P operator, as in P>=1 [ F done ]")
-    if _starts_operator(cursor):
-        probability = _probability(cursor, coalition)
-        if not cursor.peek():
-            return probability
-        if not (len(operators) > 1 or cursor.peek(1)):
-            raise cursor.expected("the end")
-    words = {token.text for token in cursor.tokens[first:]}
-    if words & {*PREFIXES, "U", "W"}:
-        raise unsupported("nested P operators", source, operators[0].start)
-    what = "logical combinations of" if words & {"!", *CONNECTIVES} else "calculations with"
-    raise unsupported(f"{what} P operators", source, cursor.tokens[first].start)
+    cursor.skip_expression(cursor.skip_operand)
+    return cursor.parsed(first)
 
 
-def _starts_operator(cursor: Cursor) -> bool:
-    word = cursor.peek()
-    return word in ("Pmin", "Pmax") or (
-        word.startswith("P")
-        and bool(_OPERATOR.fullmatch(word))
-        and (cursor.peek(2) == "?" or bool(_operators(cursor.tokens[cursor.at :])))
-    )
-
-
-def _unwrapped(cursor: Cursor) -> Cursor:
-    while cursor.peek() == "(" and not cursor.peek(1):
-        cursor = cursor.enter("(")
-    return cursor
+def _whole(cursor: Cursor) -> Node:
+    expression = _expression(cursor)
+    cursor.expect("")
+    return expression
 
 
 def _coalition(cursor: Cursor) -> tuple[str, ...] | None:
-    offset, first = cursor.offset, cursor.at + 1
+    offset, words = cursor.offset, []
     if not cursor.accept("<<"):
         return None
-    _skip_past(cursor, ">>")
-    words = [token.text for token in cursor.tokens[first : cursor.at - 1]]
+    while cursor.peek() not in (">>", "[", ""):
+        words.append(cursor.take())
+    cursor.expect(">>")
     if ":" in words or cursor.peek() in ("{", "min", "max"):
         raise unsupported("equilibria", cursor.source, offset)
     return tuple(word for word in words if word != ",")
 
 
-def _probability(cursor: Cursor, coalition: tuple[str, ...] | None) -> Probability:
-    source, offset, optimum = cursor.source, cursor.offset, cursor.take()[1:]
-    while word := cursor.accept("min", "max", "minmin", "minmax", "maxmin", "maxmax"):
-        optimum += word
+def _operator(
+    cursor: Cursor, coalition: tuple[str, ...] | None, declared: Container[str]
+) -> Operator | Filter:
+    source, word = cursor.source, OPERATOR.fullmatch(cursor.peek())
+    if not word:
+        raise cursor.expected("an operator, as in P>=1 [ F done ]")
+    letter, optimum = word.groups()
+    at = Node("name", (), letter, source, cursor.offset)
+    cursor.take()
+    structure = _structure(cursor) if letter == "R" else None
+    while more := cursor.accept(*OPTIMA):
+        optimum += more
     if optimum not in ("", "min", "max") or cursor.peek() == "(":
-        raise unsupported(f"operators such as P{optimum or '(…)'}", source, offset)
+        raise unsupported(f"operators such as {letter}{optimum or '(…)'}", source, at.offset)
     sign, bound = cursor.accept(*ORDERS) or None, None
     if sign:
         bound = constant_expression(cursor)
     elif not (cursor.accept("=") and cursor.accept("?")):
         raise cursor.expected("'=?' or a bound such as '>=1'")
-    path = cursor.enter("[")
-    for token in _operators(path.tokens):
-        raise unsupported("nested P operators", source, token.start)
-    for token in path.tokens:
-        if token.text == "{":
-            raise unsupported(_OTHER_FUNCTIONS["filter"], source, token.start)
-    return Probability(coalition, optimum, sign, bound, path, offset)
+    inside, filters = _without_filter(cursor.enter("["))
+    operator = _measuring(
+        Operator(at, coalition, structure, optimum, sign, bound), inside, declared
+    )
+    return _older_filter(operator, filters) if filters.peek() else operator
+
+
+def _structure(cursor: Cursor) -> str | Node:
+    """By default the first."""
+    if cursor.peek() != "{":
+        return "1"
+    inner = cursor.enter("{")
+    if cursor.peek() == "/":
+        raise unsupported("ratios of rewards", cursor.source, cursor.offset)
+    node = _whole(inner)
+    return node.value[1:-1] if node.op == "name" and node.value.startswith('"') else node
+
+
+def _measuring(operator: Operator, cursor: Cursor, declared: Container[str]) -> Operator:
+    letter, word, offset = operator.at.value, cursor.peek(), cursor.offset
+    if letter == "P":
+        return operator._replace(path=parse_path(cursor, declared))
+    if letter in ("S", "LRA"):
+        return operator._replace(measure=Measure.SHARE, path=_state_formula(cursor, declared))
+    if word == "F0":
+        raise unsupported("rewards with F0", cursor.source, offset)
+    if word == "C" and cursor.peek(1) in ("{", "^"):
+        raise unsupported("reward-bounded properties", cursor.source, offset)
+    if cursor.accept("Fc"):
+        rest = Cursor(cursor.source, cursor.tokens[1:], cursor.end)
+        return operator._replace(measure=Measure.CUMULATIVE, path=_state_formula(rest, declared))
+    if word in ("C", "S", "LRA") and not cursor.peek(1):
+        return operator._replace(measure=Measure.CUMULATIVE if word == "C" else Measure.AVERAGE)
+    measure = {
+        ("C", "<="): Measure.BOUNDED,
+        ("I", "="): Measure.INSTANTANEOUS,
+        ("Cdiscount", "="): Measure.DISCOUNTED,
+    }.get((word, cursor.peek(1)))
+    if measure:
+        cursor.at += 2
+        return operator._replace(measure=measure, parameter=_whole(cursor))
+    path = parse_path(cursor, declared)
+    if not is_temporal(path.whole.node):
+        forms = "F φ, a co-safe formula, Fc φ, C, C<=k, I=k, S or Cdiscount=G"
+        raise cursor.source.error(f"expected {forms}", offset)
+    return operator._replace(measure=Measure.TOTAL, path=path)
+
+
+def _state_formula(cursor: Cursor, declared: Container[str]) -> Path:
+    path = parse_path(cursor, declared)
+    if is_temporal(path.whole.node):
+        raise path.whole.node.error("expected a condition on states, but this is a path formula")
+    return path
+
+
+def _without_filter(cursor: Cursor) -> tuple[Cursor, Cursor]:
+    """What stands in an operator's brackets, and the braces at the end of that."""
+    tokens: Sequence[Token] = cursor.tokens
+    end = len(tokens)
+    while end and tokens[end - 1].text == "{":
+        end -= 1
+    before = tokens[end].start if tokens[end:] else cursor.end
+    return Cursor(cursor.source, tokens[:end], before), Cursor(
+        cursor.source, tokens[end:], cursor.end
+    )
+
+
+def _older_filter(operator: Operator, cursor: Cursor) -> Filter:
+    """`{states}`, and then perhaps `{min}`, `{max}` or both."""
+    at = Node("name", (), None, cursor.source, cursor.offset)
+    states, asked = _whole(cursor.enter("{")), set()
+    while cursor.peek():
+        inner = cursor.enter("{")
+        if inner.peek() not in ("min", "max"):
+            raise inner.expected("'min' or 'max'")
+        asked.add(inner.take())
+        inner.expect("")
+    operation = "range" if len(asked) == 2 else next(iter(asked), "state")
+    subject = operator.at.derive("operator", value=operator)
+    return Filter(at, "forall" if operator.sign else operation, subject, states)

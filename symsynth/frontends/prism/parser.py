@@ -230,6 +230,6 @@ def parse_rewards(structure: Rewards) -> list[Reward]:
     return lines
 
 
-def parse_expression(source: Source) -> Node:
-    expression: Node = _grammar().parse(source, "_EXPRESSION")
+def parse_expression(source: Source, instead: str | None = None) -> Node:
+    expression: Node = _grammar().parse(source, "_EXPRESSION", instead)
     return expression

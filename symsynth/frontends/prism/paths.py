@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from symsynth.base import limits
@@ -18,6 +19,7 @@ from symsynth.frontends.prism.tokens import (
     levels,
     one_line,
     starts_operand,
+    unsupported,
 )
 
 PREFIXES = ("X", "F", "G", "GF", "FG")
@@ -36,9 +38,14 @@ class Path(NamedTuple):
     whole: Formula
     conjuncts: list[Formula]
 
+    def mapped(self, change: Callable[[Node], Node]) -> Path:
+        whole, *conjuncts = (Formula(change(n), text) for n, text in (self.whole, *self.conjuncts))
+        return Path(whole, conjuncts)
+
 
 def parse_path(cursor: Cursor, declared: Container[str]) -> Path:
     """Unlike PRISM, we let a model declare names such as `X`. Those stay names where they can."""
+    _refuse_conditions(cursor)
     parser = _Parser(cursor.tokens, declared)
     with limits.deep_recursion():
         node = parser.formula(cursor)
@@ -47,6 +54,13 @@ def parse_path(cursor: Cursor, declared: Container[str]) -> Path:
             for each in (node, *_conjuncts(node))
         ]
     return Path(formulas[0], formulas[1:])
+
+
+def _refuse_conditions(cursor: Cursor) -> None:
+    for token, following in pairwise(cursor.tokens):
+        if token.text == "||" and (following.inner or [following])[0].text in PREFIXES:
+            hint = "Storm reads '||' as 'given that'; write 'or' as |"
+            raise unsupported("conditional probabilities", cursor.source, token.start, hint)
 
 
 def is_temporal(node: Node) -> bool:
@@ -62,13 +76,29 @@ def _conjuncts(node: Node) -> Iterator[Node]:
 
 
 def time_bound(cursor: Cursor) -> tuple[str, list[Node]] | None:
+    """As PRISM writes it, or Storm, as in `^{steps<=3}`, or Spot, as in `[1:3]`."""
+    offset = cursor.offset
+    if cursor.peek() == "^" and cursor.peek(1) == "{":
+        cursor.take()
+        inner = cursor.enter("{")
+        inner.accept("steps")
+        if inner.peek() == "time":
+            raise unsupported("bounds on real time", cursor.source, offset)
+        bound = time_bound(inner)
+        if bound and not inner.peek():
+            return bound
+    if offset != cursor.offset or cursor.peek() == "{":
+        raise unsupported("reward-bounded properties", cursor.source, offset)
     if cursor.peek() == "[":
         inner = cursor.enter("[")
-        low = constant_expression(inner)
-        inner.expect(",")
-        high = constant_expression(inner)
+        ends = [constant_expression(inner)]
+        if not inner.accept(":", ".."):
+            inner.expect(",")
+        elif not inner.peek():
+            return ">=", ends
+        ends.append(constant_expression(inner))
         inner.expect("")
-        return "[]", [low, high]
+        return "[]", ends
     sign = cursor.accept(*ORDERS, "=")
     return (sign, [constant_expression(cursor)]) if sign else None
 

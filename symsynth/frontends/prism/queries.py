@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
+from types import MappingProxyType
+from typing import NamedTuple
 
 from symsynth.base import limits
+from symsynth.base.caller import worded
 from symsynth.expressions.flaws import edges_where, vertices_where
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.expressions import FUNCTIONS, PrismEvaluator
-from symsynth.frontends.prism.operators import (
-    Probability,
-    UnsupportedError,
-    read_name,
-    read_probability,
-)
+from symsynth.frontends.prism.operators import Filter, Measure, Operator, read_operator
 from symsynth.frontends.prism.parser import parse_expression
 from symsynth.frontends.prism.paths import Path, is_temporal, parse_path
-from symsynth.frontends.prism.tokens import Cursor, one_line
+from symsynth.frontends.prism.tokens import Cursor, UnsupportedError, one_line
 from symsynth.model.arena import ODD, Arena
 from symsynth.model.game import Query, Question
 from symsynth.model.objectives import Objective
@@ -43,6 +42,40 @@ _EVERY_STRATEGY = (
 
 class EveryStrategyWarning(UserWarning):
     """A property's result is about every strategy, but its template is for the best ones."""
+
+
+class Statement(NamedTuple):
+    """A property or a bare path formula, parsed. `others` reads the named ones of its file."""
+
+    language: PrismLanguage
+    name: str | None
+    text: str
+    path: Path
+    others: Mapping[str, Callable[[], Statement]] = MappingProxyType({})
+
+    @property
+    def node(self) -> Node:
+        return self.path.whole.node
+
+    @property
+    def operator(self) -> Operator | None:
+        """The one that is all of it, if there is one."""
+        read = self.language.operator(self.node) if self.node.op == "operator" else None
+        return read if isinstance(read, Operator) else None
+
+    def is_compound(self, node: Node) -> bool:
+        """Whether a part of it has an operator in it, or the name of another property."""
+        return any(
+            each.op == "operator" or (each.op == "name" and each.value in self.others)
+            for each in node.walk()
+        )
+
+    @property
+    def asks_to_win(self) -> bool:
+        """Whether it is about the best chance of meeting one path formula."""
+        if operator := self.operator:
+            return operator.measure == Measure.PROBABILITY and operator.is_about_the_best
+        return is_temporal(self.node)
 
 
 class PrismLanguage:
@@ -79,11 +112,11 @@ class PrismLanguage:
             return edges_where(self.evaluator, arena, among, parse_expression(Source(origin, text)))
 
     def query(self, arena: Arena, text: str, origin: str) -> Query:
-        return self.query_at(arena, Source(origin, text))
+        return self.winning(arena, self.statement(Source(origin, text)), lambda node: node)
 
-    def query_at(self, arena: Arena, source: Source) -> Query:
+    def statement(self, source: Source) -> Statement:
         cursor = Cursor.over(source)
-        name, tokens = read_name(cursor), list(cursor.tokens[cursor.at :])
+        name, tokens = cursor.name(), list(cursor.tokens[cursor.at :])
         while tokens and tokens[-1].text == ";":
             tokens.pop()
         for token in tokens:
@@ -91,23 +124,55 @@ class PrismLanguage:
                 raise source.error(
                     "these are several properties; give each on its own", token.start
                 )
-        if probability := read_probability(Cursor(source, tokens, cursor.end)):
-            text = one_line(source, tokens[0].start, tokens[-1].end)
-            return self._answering(arena, probability, text, name)
-        path = self._path(Cursor(source, tokens, cursor.end))
-        if not is_temporal(path.whole.node):
-            raise UnsupportedError(
-                "this expression has no P operator and no temporal operator\n"
-                "an objective is a path formula, as in G F done",
-                source.place(tokens[0].start),
-            )
-        return Query(self._objectives(arena, path, negated=False))
+        path = parse_path(Cursor(source, tokens, cursor.end), self._declared)
+        return Statement(self, name, one_line(source, tokens[0].start, tokens[-1].end), path)
 
-    def _path(self, cursor: Cursor) -> Path:
-        scope = self.evaluator.scope
-        return parse_path(cursor, scope.variables | scope.definitions.keys())
+    @property
+    def _declared(self) -> set[str]:
+        return self.evaluator.scope.variables | self.evaluator.scope.definitions.keys()
 
-    def _objectives(self, arena: Arena, path: Path, negated: bool) -> tuple[Objective, ...]:
+    def operator(self, node: Node) -> Operator | Filter:
+        read = read_operator(node, self._declared)
+        if isinstance(read, Operator) and self.model_type != "dtmc":
+            letter = read.at.value
+            if not read.sign and not read.optimum:
+                raise read.at.error(
+                    f"where there are choices, '{letter}=?' has no one value; "
+                    f"write {letter}max=? or {letter}min=?"
+                )
+        elif isinstance(read, Operator):
+            read = read._replace(optimum=read.optimum * (not read.sign))
+        return read
+
+    def winning(self, arena: Arena, statement: Statement, plain: Callable[[Node], Node]) -> Query:
+        """For one that `asks_to_win`. `plain` puts sets in the place of nested operators."""
+        asked = statement.operator
+        if not statement.asks_to_win:
+            raise only_a_value(statement)
+        if not asked:
+            return Query(self.objectives(arena, statement.path.mapped(plain), negated=False))
+        assert asked.path
+        path, negated = asked.path.mapped(plain), asked.wants_less
+        coalition, of_every_strategy = self.coalition(arena, asked)
+        opposite = partial(self.objectives, arena, path, not negated) if of_every_strategy else None
+        if opposite and self.model_type == "mdp":
+            warnings.warn(_EVERY_STRATEGY, EveryStrategyWarning, stacklevel=2)
+        bound = self.bound(asked)
+        question = Question(statement.text, statement.name, negated, asked.sign, bound, opposite)
+        positive = _QUALITATIVE.get((asked.sign, bound))
+        return Query(self.objectives(arena, path, negated), positive, coalition, question)
+
+    def coalition(self, arena: Arena, asked: Operator) -> tuple[tuple[str, ...] | None, bool]:
+        """The players that an operator names, and whether its bound is about every strategy."""
+        coalition = asked.coalition
+        if self.model_type == "smg":
+            if coalition is None and not (self.has_coalition or arena.of(ODD)):
+                return None if asked.sign else ("*",), not asked.optimum
+        elif coalition in (None, (), ("*",)):
+            return None, self.model_type == "mdp" and not (coalition or asked.optimum)
+        return coalition, False
+
+    def objectives(self, arena: Arena, path: Path, negated: bool) -> tuple[Objective, ...]:
         named = [(path.whole.node, f"!({path.whole.text})")] if negated else path.conjuncts
         with self.evaluator.reading(arena):
             return tuple(
@@ -115,38 +180,35 @@ class PrismLanguage:
                 for node, text in named
             )
 
-    def _answering(self, arena: Arena, asked: Probability, text: str, name: str | None) -> Query:
-        source, sign, model_type = asked.path.source, asked.sign, self.model_type
-        negated = sign in ("<", "<=") if sign else asked.optimum == "min"
-        if model_type != "dtmc" and not sign and not asked.optimum:
-            message = "where there are choices, 'P=?' has no one value; write Pmax=? or Pmin=?"
-            raise source.error(message, asked.offset)
-        if model_type != "dtmc" and asked.optimum == ("max" if negated else "min"):
-            message = "this asks about every strategy, but a template is for the best ones"
-            raise source.error(message, asked.offset)
-        bound = self._bound(asked.bound) if asked.bound else None
-        path = self._path(asked.path)
-        objectives = self._objectives(arena, path, negated)
-
-        coalition, of_every_strategy = asked.coalition, False
-        if model_type == "smg":
-            if coalition is None and not (self.has_coalition or arena.of(ODD)):
-                coalition, of_every_strategy = None if sign else ("*",), not asked.optimum
-        elif coalition in (None, (), ("*",)):
-            coalition = None
-            of_every_strategy = model_type == "mdp" and not (asked.coalition or asked.optimum)
-            if of_every_strategy:
-                warnings.warn(_EVERY_STRATEGY, EveryStrategyWarning, stacklevel=2)
-        opposite = partial(self._objectives, arena, path, not negated)
-        question = Question(
-            text, name, negated, sign, bound, opposite if of_every_strategy else None
-        )
-        return Query(objectives, _QUALITATIVE.get((sign, bound)), coalition, question)
-
-    def _bound(self, node: Node) -> Fraction:
+    def constant(self, node: Node) -> Fraction:
         with limits.deep_recursion():
+            for each in node.walk():
+                if each.op == "operator":
+                    raise each.error("expected a constant, but this is an operator")
             self.evaluator.scope.check(node)
-            bound = self.evaluator.constant(node)
-        if isinstance(bound, bool) or not 0 <= bound <= 1:
-            raise node.error("a bound on a probability is a number from 0 to 1")
-        return Fraction(bound)
+            value = self.evaluator.constant(node)
+        if isinstance(value, bool):
+            raise node.error("expected a number, but this is a condition")
+        return Fraction(value)
+
+    def bound(self, asked: Operator) -> Fraction | None:
+        if asked.bound is None:
+            return None
+        bound = self.constant(asked.bound)
+        if asked.measure in (Measure.PROBABILITY, Measure.SHARE) and not 0 <= bound <= 1:
+            raise asked.bound.error("a bound on a probability is a number from 0 to 1")
+        return bound
+
+
+def only_a_value(statement: Statement) -> UnsupportedError:
+    """The error for one who wants a template of it."""
+    operator = statement.operator
+    if operator and not operator.is_about_the_best:
+        reason = "this asks about every strategy, but a template is for the best ones"
+    else:
+        reason = "this property has only a value, and no template"
+    hints = (
+        f"{worded('symsynth.probabilities', 'symsynth probability')} gives its value",
+        "an objective is a path formula, as in G F done, or one P, R or S operator",
+    )
+    return UnsupportedError("\n".join([reason, *hints]), statement.node.place)

@@ -1,0 +1,1 @@
+"""Model checking of PRISM's properties: state formulas as sets, and numbers with bounds."""
