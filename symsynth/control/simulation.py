@@ -9,6 +9,7 @@ from functools import cached_property
 from random import Random
 
 from symsynth.base import progress
+from symsynth.base.caller import worded
 from symsynth.control.controller import Controller
 from symsynth.control.opponent import Hostile
 from symsynth.control.options import COLIVE
@@ -42,10 +43,9 @@ def simulate(
     covered = result.problem.visible(result.template.covered)
     covered = covered if starts is None else covered & starts
     if not covered:
-        raise InputError(
-            "the template covers no vertex to start from; "
-            + ("try --from, or --optimal" if result.positive is None else "try --from")
-        )
+        advice = worded("another start=", "--from")
+        advice += f", or {worded('optimal=True', '--optimal')}" * (result.positive is None)
+        raise InputError(f"the template covers no vertex to start from; try {advice}")
     random, strategy = Random(seed), default_plan(result) if strategy is None else strategy
     simulation = _Simulation(result, opponent, random, trace)
     for _ in range(runs):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from symsynth.base.caller import worded
+from symsynth.base.caller import is_command_line, worded
 from symsynth.describe.amounts import WIDTH, amount, counted, cut, number
 from symsynth.describe.clauses import bare, count_bare
 from symsynth.describe.digest import first_rules
@@ -16,7 +16,7 @@ from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 
-_SHOWN_OBJECTIVES = 4
+_SHOWN_OBJECTIVES = _SHOWN_WARNINGS = 4
 
 
 def heading(game: GameModel) -> str:
@@ -42,7 +42,7 @@ def describe_game(game: GameModel) -> str:
     lines += [f"  {'objective':12}{objective}" for objective in game.asked.objectives]
     how = worded("to solve()", "with --objective")
     lines += [f"  {'objectives':12}none; give one {how}"] * (not game.asked.objectives)
-    return "\n".join([lines[0], *map(cut, lines[1:])])
+    return "\n".join([lines[0], *map(cut, lines[1:]), *_warnings(game)])
 
 
 def describe_result(result: Result, conflict_free: bool, figures: Sequence[str] = ()) -> str:
@@ -72,7 +72,15 @@ def describe_result(result: Result, conflict_free: bool, figures: Sequence[str] 
         won = number(problem.visible(result.region).count())
         lines.append(f"The template leaves out {number(missed)} of the {won} winning vertices.")
         lines.append("They can be won, but no conflict-free template was found for them.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *_warnings(game)])
+
+
+def _warnings(game: GameModel) -> list[str]:
+    """The command line has printed them already."""
+    shown = [] if is_command_line() else list(game.warnings[:_SHOWN_WARNINGS])
+    if shown and (more := len(game.warnings) - len(shown)):
+        shown.append(f"and {more:,} more in game.warnings")
+    return ["", *shown] if shown else []
 
 
 def _verdict(initial: VertexSet, sure: VertexSet, positive: VertexSet | None) -> str:

@@ -69,6 +69,7 @@ def test_a_weight_that_was_rounded_elsewhere_is_a_warning():
     assert [warning.split(": warning: ")[1][:30] for warning in game.warnings] == [
         "the move 'a' is never enabled",
         "a weight uses this '/', which ",
+        "no move can change 'x', so it ",
     ]
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import chain, islice
 
 from symsynth.base import limits, progress
+from symsynth.base.caller import worded
 from symsynth.bdd import Function
 from symsynth.expressions.evaluator import ValuesLimitError
 from symsynth.expressions.exploration import explore
@@ -28,13 +29,15 @@ from symsynth.frontends.language.parser import (
     Declaration,
     Restriction,
     Tick,
+    Variables,
     parse_expression,
     parse_spec,
 )
 from symsynth.frontends.language.queries import GameLanguage
 from symsynth.frontends.language.tables import show_data
+from symsynth.frontends.language.traps import open_choices, stuck_variables
 from symsynth.frontends.language.weights import inherited_divisions, outcomes
-from symsynth.model.arena import RANDOM, Arena
+from symsynth.model.arena import EVEN, RANDOM, Arena
 from symsynth.model.chance import Chance
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Notation
@@ -114,6 +117,7 @@ class _Compiler:
         raise_flaws(moves.flaws, states, self.plain)
         arena, initial = self._timed(moves.arena(states, self.declared.related)), self.initial
         self._warn_of_moves(moves, arena.states.bdd)
+        self._warn_of_traps(moves, arena.states.bdd)
         language = GameLanguage(self.evaluator)
         objectives = list(self._objectives(language, arena))
         arithmetic = self.evaluator.arithmetic
@@ -127,7 +131,7 @@ class _Compiler:
             list(self.warnings),
             chance=Chance(partial(outcomes, arithmetic, moves.weighted, arena.owned[RANDOM])),
             costs=costs_of(self.spec, self.evaluator, arena, moves.weighted),
-            maps=list(self.evaluator.maps.values()),
+            maps=list(self.evaluator.lookups.maps(self.space)),
             terms=language.terms,
             plant=self._plant(moves) if self.evaluator.reals else None,
         )
@@ -173,6 +177,15 @@ class _Compiler:
                     advice = "for a fraction, write a decimal, as in 1.0 / 3"
                     self._warn(division, f"{user} uses this '/', which rounds down; {advice}")
 
+    def _warn_of_traps(self, moves: MoveCompiler, states: Function) -> None:
+        declared = (each.names_and_sizes for each in self.spec if isinstance(each, Variables))
+        names = {name.value: name for name, *_ in chain.from_iterable(declared)}
+        steps = [*chain(*moves.steps.values())]
+        found = [*stuck_variables(self.space, states, steps, names)] if self.searches else []
+        is_only = len(moves.steps[EVEN]) == 1
+        found += open_choices(moves.constraints, states, self.evaluator.free, is_only, self.plain)
+        self.warnings |= {f"{node.place}: {message}": None for node, message in found}
+
     def _warn(self, node: Node, message: str) -> None:
         self.warnings[f"{node.place}: warning: {message}"] = None
 
@@ -205,7 +218,8 @@ class _Compiler:
             raise second.keyword.error("there is already a 'tick'; join the two with '|' or '&'")
         if given is None and not ticks:
             return arena
-        node = ticks[0].condition if given is None else parse_expression(Source("<--tick>", given))
+        origin = worded("<tick>", "<--tick>")
+        node = ticks[0].condition if given is None else parse_expression(Source(origin, given))
         check_expression(self.evaluator.scope, node)
         tick = self._condition(node, arena.states.bdd)
         return arena.altered(clock=arena.clock._replace(tick=tick))

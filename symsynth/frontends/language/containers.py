@@ -35,7 +35,6 @@ from symsynth.frontends.language.tables import (
     Path,
     Symbol,
 )
-from symsynth.model.maps import Map
 
 
 @dataclass(frozen=True)
@@ -298,10 +297,6 @@ class ContainerEvaluator(Evaluator):
         named = {e.name if isinstance(e, Symbol) else str(e): where for e, where in cases}
         is_text = contents.kind == CHARACTERS
         return Character(named) if is_text else Symbols(named, self._enumerations(contents))
-
-    @property
-    def maps(self) -> dict[Map, Map]:
-        return {each: each for each in self.lookups.maps(self.space)} if self.space else {}
 
     def _character(self, value: Value, node: Node) -> Character:
         """A string of one character is as good as that character."""

@@ -18,6 +18,7 @@ from symsynth.frontends.language.loops import Instance, unrolled
 from symsynth.frontends.language.next_values import FRACTION_FOR_INTEGER
 from symsynth.frontends.language.parser import Block, MoveRule, Moves, Outcomes
 from symsynth.frontends.language.reals import Real
+from symsynth.frontends.language.traps import is_constraint
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
 from symsynth.model.choices import MOVE, OUTCOME, Choices
@@ -72,19 +73,13 @@ class _Effect(NamedTuple):
         return sorted({name for reply in self.replies for name in reply.noises})
 
 
-def _is_constraint(effect: Node) -> bool:
-    """Whether it does more than to set next values."""
-    if effect.op == "and":
-        return any(map(_is_constraint, effect.args))
-    return effect.op not in ("next", "not", "literal") and effect.value != "=="
-
-
 class MoveCompiler:
     """`steps` go from state to state. `parts` are the same, but through the helpers of choices.
 
     `restriction` is the game's `vertices`, and `enabled` has the guards of each move as written.
-    `doubts` are flaws that are worth only a warning. In a game with reals, `laws` has all of
-    Odd's edges without their changes to those, each with the law that makes these.
+    `doubts` are flaws that are worth only a warning, and `constraints` the steps of Even's that may
+    leave it a choice. In a game with reals, `laws` has all of Odd's edges without their changes to
+    those, each with the law that makes these.
     """
 
     def __init__(
@@ -98,6 +93,7 @@ class MoveCompiler:
         self.choices = choices
         self.flaws: list[Flaw] = []
         self.doubts: list[Flaw] = []
+        self.constraints: dict[Node, list[Part]] = {}
         self.moves: list[Move] = []
         self.steps: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
         self.parts: dict[Owner, list[Part]] = {owner: [] for owner in Owner}
@@ -330,6 +326,8 @@ class MoveCompiler:
             law = evaluator.law(guard.term, equations)
         self.flaws += [flaw._replace(where=flaw.where & where) for flaw in undefined]
         self._check_edges(rule, subject, block.owner, where, steps, flaws)
+        if picker == EVEN and any(map(is_constraint, filter(None, [rule.effect, block.then]))):
+            self.constraints.setdefault(rule.name, []).extend(steps * (not equations))
         noises = frozenset(name for term in equations.values() for name in term.inputs)
         reply = _Reply("", steps, self.manager.false, noises & {*evaluator.noises}, steps, law)
         if equations:
@@ -371,7 +369,7 @@ class MoveCompiler:
         moving = self.manager.any(step.sources for step in steps)
         message = f"{subject} is enabled but has no edge"
         hint = "\nno next values that are in range and a vertex satisfy its effect"
-        hint += _REQUIREMENT_HINT * (owner != RANDOM and _is_constraint(rule.effect))
+        hint += _REQUIREMENT_HINT * (owner != RANDOM and is_constraint(rule.effect))
         for flaw in flaws:
             if flaw.message == FRACTION_FOR_INTEGER:
                 # Beside other ways to meet the effect, this is only an equation that fails.

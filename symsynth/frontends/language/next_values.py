@@ -25,10 +25,14 @@ class Free(Compound):
 
 
 class NextValueEvaluator(ContainerEvaluator):
-    """Within a primed expression, every variable stands for its next value."""
+    """Within a primed expression, every variable stands for its next value.
+
+    `free` collects the bits that are given `any`.
+    """
 
     def __init__(self, manager: Manager, scope: Scope) -> None:
         super().__init__(manager, scope)
+        self.free: set[str] = set()
         self._in_prime = False
         self._expanded_otherwise: dict[tuple[object, ...], Compiled] = {}
 
@@ -55,6 +59,7 @@ class NextValueEvaluator(ContainerEvaluator):
     def _set_free(self, sign: str, target: Value, free: Free, node: Node) -> Function:
         if sign != "==" or not all(self._are_next(target, node)):
             raise node.error("'any' stands only for a next value, as in x' = any")
+        self.free.update(*self._bits_read(target, node))
         return self.manager.all(
             [~where | self.compare(sign, target, value, node) for where, value in free.cases]
         )
@@ -64,20 +69,25 @@ class NextValueEvaluator(ContainerEvaluator):
             self.flaw(self.fractional(value), FRACTION_FOR_INTEGER, node)
 
     def _are_next(self, value: Value, node: Node) -> Iterator[bool]:
-        """For each part of a value that varies, whether it depends on the next vertex."""
+        """For each part of a value, whether it depends on the next vertex."""
+        current = self.space.twin.keys() if self.space else set()
+        return (not bits <= current for bits in self._bits_read(value, node))
+
+    def _bits_read(self, value: Value, node: Node) -> Iterator[set[str]]:
+        """For each part of a value, but for a variable that has only one value."""
         if isinstance(value, Array | Tuple):
             for element in self.elements(value, node):
-                yield from self._are_next(element, node)
+                yield from self._bits_read(element, node)
             return
         if isinstance(value, Compound | Fraction):
-            yield False
+            yield set()
             return
         if isinstance(value, Integer):
             functions = self.arithmetic.vector(value).bits
         else:
             functions = [*value.cases.values()] if isinstance(value, Symbols | Reals) else [value]
-        if self.space and (bits := set[str]().union(*map(self.manager.support, functions))):
-            yield not bits <= self.space.twin.keys()
+        if bits := set[str]().union(*map(self.manager.support, functions)):
+            yield bits
 
     def _variable(self, node: Node, *, primed: bool) -> Value:
         return super()._variable(node, primed=primed or self._in_prime)

@@ -63,8 +63,8 @@ _HINTS = (
     (r"\b[GFUR]+\s*\[[^\],]*‸", "write a window of time as F[2,5] done"),
     (r"‸<>|\[‸\]|\[\]\s*‸", "write 'always' as G, 'eventually' as F, and 'not equal' as !="),
     (r":=|<-\s", "write an effect as x' = value, and a definition with '='"),
-    (r"^\s*(module|mdp|smg|dtmc|formula|label)\b", "for a PRISM model, use --format prism"),
-    (r"^\s*parity\s+\d", "for a PGSolver file, use --format pgsolver"),
+    (r"^\s*(module|mdp|smg|dtmc|formula|label)\b", "for a PRISM model, choose the format 'prism'"),
+    (r"^\s*parity\s+\d", "for a PGSolver file, choose the format 'pgsolver'"),
     (
         r"\b(forall|exists|count|sum)\s+\w+\s+in\b|[∀∃]",
         "a quantifier takes parentheses, as in forall(i in 0..N-1: a[i])",
