@@ -9,14 +9,15 @@ from symsynth.model.result import GIVEN, PUBLISHED, SURVIVED
 from symsynth.model.variables import Vertex
 
 
-def faults_json(faulty: Solution) -> dict[str, Any]:
-    """For a solution that `without` has just made."""
+def faults_json(whole: Solution, faulty: Solution) -> dict[str, Any]:
+    """For a solution, and one that its `without` has made."""
     initial = faulty.game.initial
     return {
         "disabled": faulty.disabled.count(),
         "template_survives": faulty.step == SURVIVED,
         "lost": faulty.lost.count(),
         "initial_lost": None if initial is None else (initial & faulty.lost).count(),
+        "harmless": whole._fares_as_well(faulty),
     }
 
 

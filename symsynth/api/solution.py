@@ -284,6 +284,19 @@ class Solution:
         problem = faults.disabled(old.problem, faults_of(old.problem.game, edges))
         return self._derived(old.criterion.adapt(old, problem))
 
+    def tolerates(self, *edges: EdgesLike) -> bool:
+        """Whether it is harmless to lose these moves or edges: what was asked is still attained.
+
+        That is judged at each initial vertex, or in a game with none, at each that is won.
+        """
+        return self._fares_as_well(self.without(*edges))
+
+    def _fares_as_well(self, faulty: Solution) -> bool:
+        criterion = self._result.criterion
+        if criterion.question and criterion.question.sign and self._result.figures:
+            return faulty.result is True
+        return criterion.tolerates(self._result, faulty._result)
+
     def resilience(self) -> list[Loss]:
         """What the loss of each of Even's moves, alone, would do."""
         from symsynth.api.resilience import resilience

@@ -9,12 +9,12 @@ from typing import Any
 
 from symsynth.cli.terminal import DONE, FAILED, complain, say, table
 from symsynth.errors import InputError
+from symsynth.sweeps.faults import smallest_harmful
+from symsynth.sweeps.rows import Row, lookup
 
 _ROWS_SHOWN = 24
 _NOTES_SHOWN = 3
 _VERDICTS = {True: "WON", False: "NOT WON", None: ""}
-
-Row = dict[str, Any]
 
 
 def add_options(command: ArgumentParser, at_least: Callable[[int, type], Any]) -> None:
@@ -145,13 +145,11 @@ def _shown(value: object) -> str:
 
 def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
     from symsynth.describe.amounts import number
-    from symsynth.sweeps.rows import lookup
 
     def count(column: str) -> str:
         return "" if lookup(row, column) is None else number(lookup(row, column))
 
     probability, result = lookup(row, "probability"), lookup(row, "result")
-    harmless = sum(_is_harmless(each, row) for each in faulty)
     # The space keeps a constant apart from a column of the same name.
     return {f" {name}": _shown(row["constants"][name]) for name in swept} | {
         "vertices": count("vertices"),
@@ -160,39 +158,22 @@ def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
         "probability": "" if probability is None else f"{probability:.6g}",
         "result": f"{result:.6g}" if isinstance(result, float) else _shown(result),
         "initial": _VERDICTS[row.get("won") if probability is None else None],
-        "harmless faults": f"{harmless:,} of {len(faulty):,}" if faulty else "",
+        "harmless faults": _harmless(faulty),
         "seconds": "error" if "error" in row else f"{row['seconds']:.2f}",
     }
 
 
-def _is_harmless(row: Row, first: Row) -> bool:
-    """The initial vertices fare as well as without; if there are none, no more are lost."""
-    if "error" in row:
-        return False
-    if row.get("probability") and isinstance(row.get("result"), bool):
-        return bool(row["result"])
-    if row.get("probability"):
-        return bool(row["probability"]["upper"] >= first["probability"]["lower"])
-    if row["won"] is None:
-        return bool(_lost(row) == _lost(first))
-    return bool(row["won"])
-
-
-def _lost(row: Row) -> int:
-    return int(row.get("faults", {}).get("lost", 0))
+def _harmless(faulty: list[Row]) -> str:
+    verdicts = [lookup(row, "harmless") for row in faulty if "error" not in row]
+    unknown = f", {verdicts.count(None):,} not judged" * (None in verdicts)
+    return f"{verdicts.count(True):,} of {len(faulty):,}{unknown}" if faulty else ""
 
 
 def _harmful_faults(groups: dict[str, list[Row]]) -> list[str]:
     """The smallest sets of faults that do harm, with the constants for which that is so."""
     where: dict[str, list[str]] = {}
     for name, (first, *faulty) in groups.items():
-        smallest: list[set[str]] = []
-        for row in faulty if _is_harmless(first, first) else ():
-            moves = [move for move in row["disabled"] if move not in first["disabled"]]
-            is_harmful = "error" not in row and not _is_harmless(row, first)
-            if is_harmful and not any(each <= {*moves} for each in smallest):
-                smallest.append({*moves})
-        if smallest:
+        if smallest := smallest_harmful(first, faulty):
             sets = [" + ".join(sorted(each)) for each in smallest]
             shown = ", ".join(sets[: 4 * _NOTES_SHOWN]) + ", ..." * (len(sets) > 4 * _NOTES_SHOWN)
             where.setdefault(shown, []).append(name)

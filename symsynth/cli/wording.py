@@ -45,7 +45,7 @@ def derivation_json(solved: Solved) -> dict[str, Any]:
             "composition": composed.step,
         }
     if faulty:
-        data["faults"] = faults_json(faulty)
+        data["faults"] = faults_json(solved.whole, faulty)
     return data
 
 
@@ -71,6 +71,9 @@ def derivation(solved: Solved) -> Iterator[str]:
             lines.append("  nothing is lost")
         if lost and initial is not None:
             lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
+        is_won = not lost if initial is None else initial <= (faulty.positive or faulty.almost_sure)
+        if is_won and not faults_json(solved.whole, faulty)["harmless"]:
+            lines.append("  the faults are HARMFUL: what was asked for is no longer attained")
         yield "\n".join(lines)
 
 

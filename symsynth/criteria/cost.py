@@ -90,6 +90,13 @@ class Cheapest(Criterion):
         best = self.solve(problem).figures_of(Costs)
         return best.of_another(problem, template).shortfall() if best and best.attained else None
 
+    def tolerates(self, before: Result, after: Result) -> bool:
+        """The game is won as well as it was, and at no more cost."""
+        old, new = before.figures_of(Costs), after.figures_of(Costs)
+        assert old and new
+        won = before.starts & after.problem.visible(after.region)
+        return self.winning.tolerates(before, after) and not new.rises_above(old, won)
+
     def _valued(self, problem: Problem) -> tuple[Result, Valued]:
         """The result without the cost, and the least cost within what that wins."""
         problem.game.cost(self.measure.name)

@@ -118,6 +118,15 @@ class Costs(Figures):
             f"{self.worst_among(start)} is possible"
         )
 
+    def rises_above(self, before: Costs, among: VertexSet) -> bool:
+        """Whether the value is surely worse at one of some vertices of the user's that are won."""
+        old, new = (among - each._game.problem.visible(each._game.goal) for each in (before, self))
+        return old != new or bool(self._values_at(new).surely_above(before._values_at(old)).any())
+
+    def _values_at(self, vertices: VertexSet) -> Expectation:
+        places = self._game.model.numbers(self._game.problem.at_start(vertices))
+        return Expectation(*(side[places] for side in self._value))
+
     def worst_among(self, vertices: VertexSet | None) -> Estimate | None:
         """The value at the worst of some of the user's vertices; None unless all are won."""
         return self._at_worst(self._game, self._value, vertices)

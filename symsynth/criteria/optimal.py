@@ -35,6 +35,14 @@ class Optimal(Criterion):
     def figures(self, result: Result) -> tuple[Figures, ...]:
         return (Chances(result),)
 
+    def tolerates(self, before: Result, after: Result) -> bool:
+        """The best chance is as it was."""
+        from symsynth.probability.equality import keeps_chances
+
+        old, new = before.figures_of(Chances), after.figures_of(Chances)
+        assert old and new
+        return keeps_chances(old.values, new.values, before.starts)
+
     def shortfall(self, problem: Problem, template: Template) -> str | None:
         guarantee, values = guarantee_of(problem, template), values_of(problem)
         covered = problem.at_start(problem.visible(template.covered))

@@ -80,6 +80,14 @@ class CheapestWithinRisk(Cheapest):
             return f"a play that obeys the template may lose with probability {risk}"
         return PlannedCosts(problem, template, lambda: search).shortfall()
 
+    def tolerates(self, before: Result, after: Result) -> bool:
+        """The risk is still met, by a plan that costs no more."""
+        risk, old, new = after.figures_of(Risk), before.figures_of(Costs), after.figures_of(Costs)
+        if not (risk and risk.met and old and new and old.guaranteed and new.guaranteed):
+            return False
+        rise = (new.guaranteed.value - old.guaranteed.value) * new.steps.sign
+        return rise <= 2 * PRECISION * abs(old.guaranteed.value)
+
     def _search(self, problem: Problem) -> tuple[Result, _Search]:
         if not problem.game.initial:
             raise InputError(

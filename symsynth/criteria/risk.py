@@ -31,6 +31,11 @@ class WithinRisk(Optimal):
     def figures(self, result: Result) -> tuple[Figures, ...]:
         return self._with_prices(result, super().figures(result))
 
+    def tolerates(self, before: Result, after: Result) -> bool:
+        """The risk is still met. With no initial vertex to tell, the best chance must stay."""
+        risk = after.figures_of(Risk)
+        return risk.met if risk and risk.met is not None else super().tolerates(before, after)
+
     def _with_prices(self, result: Result, figures: tuple[Figures, ...]) -> tuple[Figures, ...]:
         (chances,) = figures
         assert isinstance(chances, Chances)

@@ -76,6 +76,10 @@ class Criterion(ABC):
         """Whether it takes more than its name to say what is asked."""
         return any(not isinstance(value, bool) for value in self.options.values())
 
+    def tolerates(self, before: Result, after: Result) -> bool:
+        """Whether the faults that `after` has beyond `before` are harmless, at all `starts`."""
+        return before.starts <= after.problem.visible(after.region)
+
     def answering(self, question: Question | None) -> Self:
         return replace(self, question=question)
 
@@ -153,6 +157,12 @@ class Result(NamedTuple):
     def free_arena(self) -> Arena:
         """With those of Even's edges that the template lets her take at any time."""
         return self.problem.working.without(self.template.prohibited | self.template.colive)
+
+    @property
+    def starts(self) -> VertexSet:
+        """The initial vertices; in a game with none, all of the user's that are won."""
+        initial = self.problem.game.initial
+        return self.problem.visible(self.region) if initial is None else initial
 
     @property
     def realizable(self) -> bool:

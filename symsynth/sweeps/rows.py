@@ -57,6 +57,7 @@ COLUMNS = {
     "result": Column(("result",), ANSWER, Filled.ANY),
     "template_survives": Column(("faults", "template_survives"), TRUTH, Filled.WITH_FAULTS),
     "lost": Column(("faults", "lost"), COUNT, Filled.WITH_FAULTS),
+    "harmless": Column(("faults", "harmless"), TRUTH, Filled.ANY, optional=True),
     "sound": Column(("verification", "sound"), TRUTH, Filled.ANY),
     "seconds": Column(("seconds",), NUMBER, Filled.ALL),
     "error": Column(("error",), TEXT, Filled.ANY),

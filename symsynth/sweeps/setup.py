@@ -84,6 +84,11 @@ class Setup:
     def solve(self, game: Game) -> Solution:
         return solve(game, **self._for(solve))
 
+    @property
+    def criteria(self) -> list[str]:
+        """The options of `solve` that were given."""
+        return list(self._for(solve))
+
     def _for(self, function: Callable[..., object]) -> dict[str, Any]:
         return {name: self.options[name] for name in _keywords(function).keys() & self.options}
 

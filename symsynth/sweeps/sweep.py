@@ -13,6 +13,7 @@ from symsynth.base import files, progress
 from symsynth.errors import InputError
 from symsynth.sweeps.cases import Case, Plan
 from symsynth.sweeps.driver import Driver
+from symsynth.sweeps.faults import fill_in_verdicts
 from symsynth.sweeps.ranges import combinations, plain
 from symsynth.sweeps.record import Record
 from symsynth.sweeps.rows import Row
@@ -85,7 +86,10 @@ def sweep(
             site = Local(text, jobs) if scheduler is None else Cluster(text, jobs, scheduler)
             with closing(site), progress.phase("sweeping"):
                 Driver(plan, record).run(site, timeout, max_memory)
-    return [record.rows[case.key] for cases in plan.cases for case in cases]
+    groups = [[record.rows[case.key] for case in cases] for cases in plan.cases]
+    for first, *faulty in groups:
+        fill_in_verdicts(first, faulty, setup.criteria)
+    return [row for rows in groups for row in rows]
 
 
 def _texts(given: str | Iterable[str], what: str) -> list[str]:

@@ -76,8 +76,8 @@ class _Solver:
         options, known = self._setup.options, len(self._warnings)
         more: dict[str, Any] = {}
         if case.disabled:
-            solution = solution.without(*case.disabled)
-            more["faults"] = faults_json(solution)
+            whole, solution = solution, solution.without(*case.disabled)
+            more["faults"] = faults_json(whole, solution)
         solution = solution.shrink() if options.get("shrink") else solution
         if losing := losing_start(solution):
             more["incompatible_objectives"] = losing[1]

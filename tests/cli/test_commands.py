@@ -183,6 +183,7 @@ def test_reuse_and_faults(cli, tmp_path):
     faults = cli(
         "solve", CHARGER, "--disable", "wait", "--disable", "place' == door", "--json"
     ).json["faults"]
+    assert faults.pop("harmless") is False
     assert faults == {"disabled": 4, "template_survives": False, "lost": 4, "initial_lost": 1}
 
 

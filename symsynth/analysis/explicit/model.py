@@ -105,6 +105,11 @@ class ExplicitModel:
         """The number in `game` of one of the vertices."""
         return self._numbered.number(self.arena.space.masks, point)
 
+    def numbers(self, vertices: VertexSet) -> Ints:
+        """Those of the listed vertices in a set, in an order that no order of the bits changes."""
+        places = np.flatnonzero(self.mask(vertices))
+        return places[np.lexsort(self.points()[places].T)]
+
     def points(self) -> Words:
         return _words(self._numbered, self.arena.space.bits)
 
