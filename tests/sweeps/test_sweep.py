@@ -16,7 +16,7 @@ import symsynth
 from tests.support.data import SPECS
 from tests.sweeps.support import ENDLESS, is_gone, read_rows, wait_for, workers
 
-OWN_KEYS = ("sweep", "constants", "disabled", "won", "seconds")
+OWN_KEYS = ("sweep", "constants", "disabled", "won", "seconds", "warnings")
 
 
 @pytest.fixture(autouse=True)
