@@ -15,10 +15,19 @@ from symsynth.model.variables import VertexLike
 
 try:
     import gymnasium
+    from gymnasium.envs.registration import EnvSpec
 except ImportError as error:
     raise ImportError("symsynth.gym needs Gymnasium: pip install 'symsynth[gym]'") from error
 
 __all__ = ["Shielded"]
+
+
+class _ShieldedSpec(EnvSpec):
+    def to_json(self) -> str:
+        raise InputError(
+            "the spec of a shielded environment holds a solution, which is no JSON; write that "
+            "with solution.save(…), and the rest with env.unwrapped.spec.to_json()"
+        )
 
 
 class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
@@ -53,10 +62,19 @@ class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCons
         if not isinstance(actions := env.action_space, gymnasium.spaces.Discrete):
             raise InputError(f"a shield needs discrete actions, not {actions}")
         self._actions = range(int(actions.start), int(actions.start + actions.n))
-        self._vertex, self._variables = vertex, solution.game.variables
+        variables = solution.game._model.arena.space.variables
+        self._vertex = vertex
+        self._variables = [name for name in solution.game.variables if not variables[name].optional]
         names = _moves_for(self._actions, solution, moves)
         self._guard = Guard(solution._playable, names, patience, allowance)
         self._started = False
+
+    @property
+    def spec(self) -> EnvSpec | None:  # type: ignore[override]
+        """Gymnasium's own, which can make the environment again, but cannot be written as JSON."""
+        if spec := super().spec:
+            spec.__class__ = _ShieldedSpec
+        return spec
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -74,7 +92,7 @@ class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCons
         proposed = self._actions.index(int(action))
         taken, self._started = self._guard.take(proposed), False
         observation, reward, terminated, truncated, info = self.env.step(self._actions[taken])
-        self._guard.arrive(self._vertex_of(observation), final=terminated or truncated)
+        self._guard.arrive(self._vertex_of(observation), terminated=terminated, truncated=truncated)
         self._started = True
         report = {"overruled": taken != proposed, "action": self._actions[taken]}
         return observation, reward, terminated, truncated, self._extended(info) | report
@@ -107,8 +125,15 @@ class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCons
 
 
 def _moves_for(actions: range, solution: Solution, given: Sequence[str] | None) -> list[str]:
-    """By default the moves that are called by the actions' numbers, or else all in their order."""
-    known = [move.name for move in solution._result.problem.arena.notation.moves]
+    """By default a table's own moves, those that are called by numbers, or all in their order."""
+    model = solution.game._model
+    known = [move.name for move in model.arena.notation.moves]
+    if given is None and model.actions:
+        for action in set(actions) - model.actions.keys():
+            raise InputError(
+                f"the table has no action {action}; name the move of each, as in moves=[…]"
+            )
+        return [model.actions[action] for action in actions]
     if given is None:
         numbers = [str(action) for action in actions]
         candidates = (numbers * (set(numbers) <= set(known)), solution.game.moves)

@@ -162,3 +162,74 @@ def test_without_gymnasium():
     program = "import sys; sys.modules['gymnasium'] = None; import symsynth.gym"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "pip install 'symsynth[gym]'" in done.stderr
+
+
+class Tabled(gymnasium.Env):
+    """Follows the first entry for each action, from state 0."""
+
+    def __init__(self, table, actions=2, observe=lambda state: state):
+        self.table, self.observe = table, observe
+        self.observation_space = gymnasium.spaces.Discrete(len(table))
+        self.action_space = gymnasium.spaces.Discrete(actions)
+
+    def reset(self, *, seed=None, options=None):
+        self.state = 0
+        return self.observe(0), {}
+
+    def step(self, action):
+        _, self.state, reward, terminated = self.table[self.state][action][0]
+        return self.observe(self.state), reward, terminated, False, {}
+
+
+FORK = [
+    {1: [(1.0, 2, 0, True)], 0: [(1.0, 1, 0, True)]},
+    {action: [(1.0, 2, 0, True)] for action in (0, 1)},
+    {action: [(1.0, 2, 0, True)] for action in (0, 1)},
+]
+
+
+@pytest.mark.parametrize(
+    "actions", [None, {1: "black", 0: "red"}, ["1", "0"], {2: "unused", 1: "b", 0: "a"}]
+)
+def test_an_action_is_the_key_of_the_table(actions, tmp_path):
+    game = symsynth.Game.from_mdp(FORK, initial=[0], actions=actions)
+    symsynth.solve(game, "F v == 2").save(tmp_path / "saved.json")
+    env = Shielded(Tabled(FORK), symsynth.Solution.load(tmp_path / "saved.json"))
+    assert list(env.reset()[1]["action_mask"]) == [0, 1]
+    assert env.step(0)[0] == 2
+
+
+def test_an_episode_may_end_in_a_state_that_others_pass():
+    table = [
+        {0: [(1.0, 1, 0, True)], 1: [(1.0, 1, 0, False)]},
+        {action: [(1.0, 0, 0, False)] for action in (0, 1)},
+    ]
+    game = symsynth.Game.from_mdp(table, initial=[0])
+    for objective, ends in (("F ended", True), ("GF v == 0", False)):
+        env = Shielded(Tabled(table), symsynth.solve(game, objective))
+        env.reset()
+        assert env.step(0)[:3] == (1, 0, ends)
+
+
+def test_an_episode_that_ends_where_the_game_goes_on():
+    careless = [{action: [own[0][:2]] for action, own in row.items()} for row in FORK]
+    env = Shielded(Tabled(FORK), symsynth.solve(symsynth.Game.from_mdp(careless), "F v == 2"))
+    env.reset()
+    with pytest.warns(symsynth.PromiseWarning, match="ended at v = 1, .* 'F v == 2' is still"):
+        env.step(0)
+    env.reset()
+    assert env.step(1)[2]
+
+
+@pytest.mark.parametrize("wrap", [np.array, lambda state: np.array([state])])
+def test_an_array_of_one_value_in_a_dict(wrap):
+    solution = symsynth.solve(symsynth.Game.from_mdp(FORK), "F v == 2")
+    env = Shielded(Tabled(FORK, observe=lambda state: {"v": wrap(state)}), solution)
+    assert list(env.reset()[1]["action_mask"]) == [0, 1]
+
+
+def test_the_spec_says_why_it_is_no_json(solution):
+    env = gymnasium.wrappers.TimeLimit(Shielded(frozen(), solution), 10)
+    with pytest.raises(symsynth.InputError, match="holds a solution"):
+        env.spec.to_json()
+    assert env.unwrapped.spec.to_json()

@@ -89,16 +89,18 @@ class Game:
         cls,
         transitions: Any,
         *,
-        initial: Iterable[int] | None = None,
-        actions: Iterable[str] | None = None,
+        initial: Iterable[float] | None = None,
+        actions: Iterable[str] | Mapping[Any, str] | None = None,
         backend: str | None = None,
     ) -> Game:
-        """`transitions[s][a]` lists `(probability, successor, …)`, as `env.unwrapped.P` does.
+        """`transitions[s][a]` lists `(probability, successor, reward, terminated)`, as
+        `env.unwrapped.P` does. The last two may be left out. Rewards become the cost `reward`, and
+        nothing more happens after a step that is terminated. `initial` lists states, or is a
+        distribution over them.
 
         The variable is `v`. Moves are called by `actions[a]`, or else by `a` itself.
         """
-        from symsynth.frontends.from_lists import process_of_table
-        from symsynth.frontends.graph import encode_process
+        from symsynth.frontends.decision_process import encode_process, process_of_table
 
         process = process_of_table(transitions, initial, actions)
         return cls(encode_process("<mdp>", process, Settings(backend)))

@@ -10,7 +10,9 @@ from symsynth.control.options import Options, options_at
 from symsynth.control.shield import Shield
 from symsynth.control.tracker import until_even
 from symsynth.errors import ControlError, InputError, NotCoveredError, PromiseWarning, did_you_mean
+from symsynth.frontends.decision_process import ENDED
 from symsynth.model.arena import EVEN
+from symsynth.model.objectives import Kind
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import VertexLike
@@ -70,10 +72,13 @@ class Guard(Shield):
         self._taken = action
         return action
 
-    def arrive(self, vertex: VertexLike, *, final: bool) -> None:
+    def arrive(self, vertex: VertexLike, *, terminated: bool, truncated: bool) -> None:
         if not self.covered:
             return
         point, ahead = self._known(vertex), self._ahead(self._own(self._tracker.here.point))
+        if terminated and ENDED in self._game.space.variables.values():
+            last = self._game.point({**vertex, ENDED.name: True})
+            point = last if ahead.holds(last) else point
         if not ahead.holds(point):
             raise ControlError(
                 f"the environment went from {self._shown} by '{self._names[self._taken]}' to "
@@ -81,7 +86,25 @@ class Guard(Shield):
                 f"to {ahead.predicate(_PREDICATE_WIDTH)}. Nothing can be promised until the game, "
                 "vertex= and moves= agree with the environment"
             )
-        self._look(point, final=final)
+        self._look(point, final=terminated or truncated)
+        if terminated and self.covered and (name := self._open_goal()):
+            following = self._game.outcomes(self._game.successors(point))
+            if following != self._game.at(point):
+                warnings.warn(
+                    f"the episode has ended at {self._shown}, where the game goes on and "
+                    f"'{name}' is still to be met; the game must rest wherever an episode ends",
+                    PromiseWarning,
+                    stacklevel=4,
+                )
+
+    def _open_goal(self) -> str | None:
+        """An objective that waits for something, here."""
+        problem, here = self._result.problem, self._here
+        if problem.finished.holds(here):
+            return None
+        aims = (aim for aim in problem.aims if aim.objective.kind != Kind.SAFETY)
+        waiting = (aim for aim in aims if aim.waiting.holds(here) and not aim.settled.holds(here))
+        return next((aim.objective.name for aim in waiting), None)
 
     @property
     def _shown(self) -> str:

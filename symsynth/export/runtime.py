@@ -87,8 +87,9 @@ def _first_successor(
 
 def _encode(vertex: Mapping[str, Any]) -> list[int]:
     names = [field[0] for field in TABLES["fields"]]
-    if not isinstance(vertex, Mapping) or vertex.keys() != set(names):
+    if not isinstance(vertex, Mapping) or vertex.keys() | TABLES["optional"] != set(names):
         raise ValueError(f"a vertex gives values to exactly {', '.join(names)}")
+    vertex = {**TABLES["optional"], **vertex}
     bits = [0] * TABLES["bits"]
     for name, low, high, _, symbols, shape, elements in TABLES["fields"]:
         try:

@@ -1,18 +1,17 @@
-"""Checks a graph or a decision process that is given as lists, or by NetworkX."""
+"""Checks a graph that is given as lists, or by NetworkX."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, cast
 
 from symsynth.errors import InputError
-from symsynth.frontends.graph import Graph, Process
+from symsynth.frontends.graph import Graph
 from symsynth.model.arena import Owner
 from symsynth.model.chance import SUM_TOLERANCE
 
@@ -35,7 +34,8 @@ def graph_of_lists(
                 f"there are {len(owners)} owners, but {name} for {len(values)} vertices"
             )
     numbers = {vertex: vertex for vertex in range(len(owners))}
-    return _checked(numbers, owners, successors, priorities, initial, probabilities)
+    start = None if initial is None else initial_vertices(numbers, initial)
+    return _checked(numbers, owners, successors, priorities, start, probabilities)
 
 
 def graph_of_networkx(graph: Any) -> Graph:
@@ -83,7 +83,7 @@ def _checked(
                 f"vertex {vertex!r} needs a priority that is an integer and not negative"
             )
     targets = [
-        _numbered(numbers, own, f"successors of vertex {vertex!r}")
+        numbered(numbers, own, f"successors of vertex {vertex!r}")
         for vertex, own in zip(numbers, successors, strict=True)
     ]
     weights = {}
@@ -91,74 +91,49 @@ def _checked(
         if own is not None and (own := list(own) if isinstance(own, Iterable) else [own]):
             if codes[place] != Owner.RANDOM:
                 raise InputError(f"vertex {vertex!r} has probabilities, but is not Random's")
-            weights[numbers[vertex]] = _weights(targets[place], own, f"vertex {vertex!r}")
+            weights[numbers[vertex]] = weights_of(targets[place], own, f"vertex {vertex!r}")
             targets[place] = list(weights[numbers[vertex]])
     return Graph(
         list(numbers.values()),
         codes,
         targets,
         [] if priorities is None else [[int(priority) for priority in priorities]],
-        None if initial is None else _numbered(numbers, initial, "initial vertices"),
+        None if initial is None else numbered(numbers, initial, "initial vertices"),
         weights,
     )
 
 
-def process_of_table(
-    table: Any, initial: Iterable[Any] | None, actions: Iterable[Any] | None
-) -> Process:
-    """`table[state][action]` lists a probability, a successor and perhaps more."""
-    rows = {
-        state: _entries(row, f"state {state!r}")
-        for state, row in _entries(table, "the table").items()
-    }
-    if not rows or not all(isinstance(s, Integral) and 0 <= int(s) < 1 << 60 for s in rows):
-        raise InputError("the table needs at least one state, and states are natural numbers")
-    numbers = {state: int(state) for state in rows}
-    names = _move_names(dict.fromkeys(action for row in rows.values() for action in row), actions)
-    places, outcomes = {action: place for place, action in enumerate(names)}, {}
-    for state, row in rows.items():
-        for action, listed in row.items():
-            where = f"the move '{names[action]}' at state {state}"
-            try:
-                pairs = [(probability, target) for probability, target, *_ in listed]
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"{where} must list pairs of a probability and a successor"
-                ) from None
-            if pairs:
-                targets = _numbered(
-                    numbers, (target for _, target in pairs), f"successors of {where}"
-                )
-                outcomes[numbers[state], places[action]] = _weights(
-                    targets, [p for p, _ in pairs], where
-                )
-        if not any((numbers[state], places[action]) in outcomes for action in row):
-            raise InputError(f"state {state} has no move; where the play ends, give it a self-loop")
-    start = None if initial is None else _numbered(numbers, initial, "initial vertices")
-    return Process(list(names.values()), outcomes, start)
-
-
-def _entries(given: Any, what: str) -> Mapping[Any, Any]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"{what} must be a list or a dict, not {given!r:.60}")
-    return given if isinstance(given, Mapping) else dict(enumerate(given))
-
-
-def _move_names(keys: Collection[Any], actions: Iterable[Any] | None) -> dict[Any, str]:
-    named = {key: key for key in keys} if actions is None else _entries(actions, "the actions")
-    for key in keys:
-        if key not in named:
-            raise InputError(f"the actions give no name to {key!r}")
-    names = {key: str(name) for key, name in named.items()}
-    for name, uses in Counter(names.values()).items():
-        if uses > 1 or not re.fullmatch(r"[^\s(),;]+", name):
+def initial_vertices(numbers: Mapping[Any, int], initial: Iterable[Any]) -> list[int]:
+    """Given as vertices, or as a distribution: a probability or a truth value for each vertex."""
+    if not isinstance(initial, Iterable):
+        raise InputError("the initial vertices must be a list of vertices")
+    given = list(initial)
+    flags = bool(given) and all(type(each).__name__.startswith("bool") for each in given)
+    if isinstance(initial, Mapping):
+        given = [vertex for vertex in given if initial[vertex]]
+    elif flags or any(map(_is_fractional, given)):
+        if len(given) != len(numbers):
             raise InputError(
-                f"each move needs a name of its own, without blanks or any of (),; unlike {name!r}"
+                "the initial vertices are integers, or a distribution with an entry for each of "
+                f"the {len(numbers):,} vertices; this has {len(given):,}, such as {given[0]!r:.60}"
             )
-    return names
+        if not flags:
+            weights_of(range(len(given)), given, "the initial distribution")
+        given = [vertex for vertex, share in zip(numbers, given, strict=True) if share]
+    found = numbered(numbers, given, "initial vertices")
+    if len(found) == len(numbers) > 2 and sum(found) == 1:
+        raise InputError(
+            "the initial vertices look like a distribution; give that as floats, or list each "
+            "vertex once"
+        )
+    return found
 
 
-def _numbered(numbers: Mapping[Any, int], vertices: Iterable[Any], what: str) -> list[int]:
+def _is_fractional(number: Any) -> bool:
+    return isinstance(number, Real | Decimal) and not isinstance(number, Integral)
+
+
+def numbered(numbers: Mapping[Any, int], vertices: Iterable[Any], what: str) -> list[int]:
     try:
         found = [numbers[vertex] for vertex in vertices]
     except KeyError as error:
@@ -170,10 +145,10 @@ def _numbered(numbers: Mapping[Any, int], vertices: Iterable[Any], what: str) ->
     return found
 
 
-def _weights(
+def weights_of(
     targets: Sequence[int], probabilities: Sequence[Any], where: str
 ) -> dict[int, Fraction]:
-    """A float counts as the decimal that it prints as. A probability of zero gives no edge."""
+    """A probability of zero gives no edge."""
     if len(probabilities) != len(targets):
         raise InputError(
             f"{where} has {len(targets)} successors, but {len(probabilities)} probabilities"
@@ -185,12 +160,15 @@ def _weights(
                 f"{where} has the probability {given!r:.60}, which is no number from 0 to 1"
             )
         if given:
-            exact = (
-                Fraction(int(given.numerator), int(given.denominator))
-                if isinstance(given, Rational)
-                else Fraction(str(given))
-            )
-            weights[target] = weights.get(target, 0) + exact
+            weights[target] = weights.get(target, 0) + exact(cast(Any, given))
     if abs(sum(weights.values(), Fraction(-1))) > SUM_TOLERANCE:
         raise InputError(f"the probabilities of {where} sum to {float(sum(weights.values())):g}")
     return weights
+
+
+@lru_cache(maxsize=1024, typed=True)
+def exact(number: Any) -> Fraction:
+    """A float counts as the decimal that it prints as."""
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    return Fraction(str(number))

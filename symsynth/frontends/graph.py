@@ -12,13 +12,12 @@ from typing import NamedTuple
 from symsynth.base import progress
 from symsynth.bdd import Settings, open_manager
 from symsynth.bdd.bulk import from_points
-from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
+from symsynth.model.arena import Arena, Owner
 from symsynth.model.chance import Chance, Outcome
-from symsynth.model.choices import Choices
 from symsynth.model.game import GameModel, Language, Query
-from symsynth.model.notation import Move, Notation
+from symsynth.model.notation import Notation
 from symsynth.model.objectives import Objective
-from symsynth.model.relations import Part, cluster
+from symsynth.model.relations import Part
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable, interleave
@@ -36,14 +35,6 @@ class Graph(NamedTuple):
     priorities: Sequence[Sequence[int]] = ()
     initial: Sequence[int] | None = None
     weights: Mapping[int, Mapping[int, Fraction]] = MappingProxyType({})
-
-
-class Process(NamedTuple):
-    """A Markov decision process: for each state and move, the weight of each successor."""
-
-    moves: Sequence[str]
-    outcomes: Mapping[tuple[int, int], Mapping[int, Fraction]]
-    initial: Sequence[int] | None
 
 
 class PlainLanguage:
@@ -85,52 +76,26 @@ def encode_graph(name: str, graph: Graph, settings: Settings, maximum: bool) -> 
         ]
     initial = None if graph.initial is None else _set(arena, graph.initial)
     return GameModel(
-        name, arena, PlainLanguage(space), initial, objectives, chance=_chance(space, graph.weights)
+        name,
+        arena,
+        PlainLanguage(space),
+        initial,
+        objectives,
+        chance=chance_of(space, graph.weights),
     )
 
 
-def encode_process(name: str, process: Process, settings: Settings) -> GameModel:
-    """Every move is a choice, whose helper is the state with the move's number from 1."""
-    with progress.phase("encoding"):
-        states = sorted({state for state, _ in process.outcomes})
-        variable, move = Variable("v", 0, states[-1]), Variable("@move", 0, len(process.moves))
-        order = interleave(move.cells()) + interleave(variable.cells())
-        space = Space.declare(open_manager(settings), [variable, move], order)
-        choices, helpers = Choices(space, [move.name]), [list[int]() for _ in process.moves]
-        weights = {}
-        for (state, number), own in process.outcomes.items():
-            helpers[number].append(state | number + 1 << variable.width)
-            weights[helpers[number][-1]] = own
-        # A move keeps the state, so only the bits of the choice are renamed in its images.
-        leading_to = space.manager.renaming({bit: space.twin[bit] for bit in choices.bits})
-        offered = [from_points(space.manager, space.masks, own) for own in helpers]
-        moves = [
-            Move(name, Part(space, leading_to(own) & choices.none, choices.bits))
-            for name, own in zip(process.moves, offered, strict=True)
-        ]
-        owned = {
-            EVEN: from_points(space.manager, space.masks, states),
-            ODD: space.manager.false,
-            RANDOM: space.manager.any(offered),
-        }
-        outcomes = [space.edge(helper, target) for helper, own in weights.items() for target in own]
-        parts = {EVEN: cluster([move.part for move in moves]), RANDOM: [_part(space, outcomes)]}
-        arena = Arena(space, owned, parts, Notation(space, moves, choices=choices))
-    initial = None if process.initial is None else _set(arena, process.initial)
-    return GameModel(name, arena, PlainLanguage(space), initial, chance=_chance(space, weights))
-
-
-def _part(space: Space, edges: Sequence[int]) -> Part:
+def part_of(space: Space, edges: Sequence[int]) -> Part:
     return Part(space, from_points(space.manager, space.edge_masks, edges), space.bits)
 
 
-def _chance(space: Space, weights: Mapping[int, Mapping[int, Fraction]]) -> Chance:
+def chance_of(space: Space, weights: Mapping[int, Mapping[int, Fraction]]) -> Chance:
     def outcomes() -> Iterator[Outcome]:
         by_weight = defaultdict(list)
         for source, own in weights.items():
             for target, weight in own.items():
                 by_weight[weight].append(space.edge(source, target))
-        return (Outcome(weight, _part(space, edges)) for weight, edges in by_weight.items())
+        return (Outcome(weight, part_of(space, edges)) for weight, edges in by_weight.items())
 
     return Chance(outcomes)
 
@@ -142,7 +107,7 @@ def _arena(space: Space, graph: Graph) -> Arena:
         edges[owner].extend([source | target << width for target in targets])
     ids = _grouped(graph.ids, graph.owners)
     owned = {owner: from_points(manager, space.masks, ids[owner]) for owner in Owner}
-    parts = {owner: [_part(space, edges[owner])] for owner in Owner if edges[owner]}
+    parts = {owner: [part_of(space, edges[owner])] for owner in Owner if edges[owner]}
     return Arena(space, owned, parts, Notation(space))
 
 

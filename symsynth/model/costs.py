@@ -10,7 +10,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from symsynth.bdd import Function, Manager
 from symsynth.bdd.vectors import Vector
@@ -29,11 +29,17 @@ class Amount(NamedTuple):
     table: Sequence[Exact] = ()
 
     @classmethod
-    def of_cases(cls, manager: Manager, cases: Mapping[Exact, Function]) -> Amount:
-        """From each value with the edges that have it."""
-        table = sorted(cases)
+    def of_cases(
+        cls,
+        manager: Manager,
+        cases: Mapping[Exact, Any],
+        union: Callable[[Iterable[Any]], Function] | None = None,
+    ) -> Amount:
+        """From each value with the edges that have it: a BDD, or whatever `union` makes one of."""
+        table, union = sorted(cases), union or manager.any
+        ordered = [cases[value] for value in table]
         digits = [
-            manager.any(cases[value] for at, value in enumerate(table) if at >> digit & 1)
+            union(edges for at, edges in enumerate(ordered) if at >> digit & 1)
             for digit in range((len(table) - 1).bit_length())
         ]
         return cls(Vector(manager, digits, 0, len(table) - 1), table)

@@ -64,7 +64,8 @@ Origin = Callable[[], "GameModel"]
 class GameModel:
     """`players` holds the states of each player of a PRISM game, and `coalition` names those who
     are Even: None until the user has said. `terms` gives the conditions that the user has named. A
-    specification is realizable if Even wins from its one initial vertex.
+    specification is realizable if Even wins from its one initial vertex. `actions` gives the move
+    for each key of a table of transitions.
     """
 
     name: str
@@ -78,6 +79,7 @@ class GameModel:
     coalition: tuple[str, ...] | None = None
     chance: Chance = field(default_factory=Chance)
     costs: Mapping[str, Cost] = field(default_factory=dict)
+    actions: Mapping[int, str] = field(default_factory=dict)
     maps: Sequence[Map] = ()
     terms: Callable[[], Mapping[str, Function]] = dict
     is_specification: bool = False

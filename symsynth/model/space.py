@@ -178,7 +178,7 @@ class Space:
         return vertex
 
     def encode(self, vertex: VertexLike) -> int:
-        """The point of a vertex. Variables of our own may be left out, and are then zero."""
+        """The point of a vertex. Optional variables, and those of our own, may be left out."""
         if not isinstance(vertex, Mapping):
             raise InputError(f"a vertex maps variables to values; {vertex!r:.60} does not")
         for name in vertex:
@@ -191,6 +191,6 @@ class Space:
                 values = variable.flattened(vertex[name])
                 for cell, value in zip(self.cells_of[name], values, strict=True):
                     point |= variable.code(value) << self.shift[cell.name]
-            elif not name.startswith("@"):
+            elif not (variable.optional or name.startswith("@")):
                 raise InputError(f"the vertex has no value for '{name}'")
         return point

@@ -25,6 +25,7 @@ class Variable(NamedTuple):
 
     With a `grid` it is a real, which the game knows as the integer that numbers its cell.
     A value is stored as its distance from `low`. Names of our own variables start with `@`.
+    Those, and one that is `optional`, may be left out of a vertex, and are then at `low`.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Variable(NamedTuple):
     symbols: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
     grid: Grid | None = None
+    optional: bool = False
 
     @property
     def length(self) -> int | None:
@@ -79,7 +81,10 @@ class Variable(NamedTuple):
             return self.grid.centre(code)
         return self.symbols[code] if self.symbols else self.low + code
 
-    def code(self, value: object) -> int:
+    def code(self, value: Any) -> int:
+        # An array of numpy's that holds one value stands for that.
+        if getattr(value, "shape", None) in ((), (1,)) and isinstance(value, Iterable):
+            value = value.item()  # type: ignore[attr-defined]
         if self.symbols:
             if isinstance(value, str) and value in self.symbols:
                 return self.symbols.index(value)
@@ -106,7 +111,8 @@ class Variable(NamedTuple):
 
 
 def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    is_single = isinstance(value, str | Mapping) or getattr(value, "shape", None) == ()
+    return isinstance(value, Iterable) and not is_single
 
 
 class Cell(NamedTuple):

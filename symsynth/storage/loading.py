@@ -285,6 +285,7 @@ class Reader:
                 for name, each in saved.get("costs", ())
             },
             is_specification=bool(saved["specification"]),
+            actions={int(key): str(name) for key, name in saved.get("actions", ())},
             maps=[
                 Map(tuple(map(str, rows)), Axis.parse(y), Axis.parse(x))
                 for rows, y, x in saved["maps"]
@@ -368,6 +369,7 @@ def _variable(saved: Mapping[str, Any]) -> Variable:
         symbols,
         shape,
         grid_of(saved["grid"]) if "grid" in saved else None,
+        bool(saved.get("optional")),
     )
     if variable.grid and (variable.low, variable.high) != (0, variable.grid.cells - 1):
         raise ValueError(f"in the grid of {variable.name}")

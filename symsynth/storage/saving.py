@@ -59,6 +59,8 @@ def save(result: Result, path: files.StrPath) -> None:
 def _variable(variable: Variable) -> dict[str, Any]:
     saved = variable._asdict()
     grid = saved.pop("grid")
+    if not variable.optional:
+        del saved["optional"]
     return saved | {"grid": grid_json(grid)} if grid else saved
 
 
@@ -83,6 +85,8 @@ class Writer:
             replies = game.arena.notation.replies
             self.saved_game["replies"] = [[each.name, self.part(each.part)] for each in replies]
             self.saved_game["plant"] = game.plant and plant_json(game.plant, self.root, self.part)
+        if game.actions:
+            self.saved_game["actions"] = list(game.actions.items())
         if game.costs and with_costs:
             self.version = 3
             self.saved_game["costs"] = [
