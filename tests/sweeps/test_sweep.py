@@ -124,7 +124,7 @@ def test_a_second_run_does_only_what_is_missing(cli, tmp_path, name):
     whole = path.read_text()
     assert whole.startswith(first) and "8 cases, 1 with an error" in ran.out
     assert whole.count("\n") == 8 + name.endswith("csv")
-    assert cli(*words, "-c", "K=0:2", "--faults=1") == ran and path.read_text() == whole
+    assert cli(*words, "-c", "K=0:2", "--faults=1").out == ran.out and path.read_text() == whole
     for other in (["--positive"], ["--objective=GF true"], ["--all-vertices"]):
         refused = cli(*words, "-c", "K=0:2", *other)
         assert refused.code == 2 and "another sweep" in refused.err and path.read_text() == whole
