@@ -36,6 +36,7 @@ class Automaton:
 
     @property
     def propositions(self) -> list[str]:
+        """Their names, in the order of the file."""
         return [proposition.value for proposition in self._hoa.header.propositions]
 
     def _query(self, game: GameModel) -> Query:

@@ -31,7 +31,15 @@ if TYPE_CHECKING:
 
 @taking_turns
 class Game:
-    """A stochastic game whose vertices and edges are BDDs. Made by `load`, `parse` or `from_…`."""
+    """A stochastic game whose vertices and edges are BDDs. Made by `load`, `parse` or `from_…`.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..3; even { up: x < 3 -> x' = x + 1; home: x' = 0; }")
+    >>> game.vertices.count(), game.moves
+    (4, ['up', 'home'])
+    >>> list(game.successors({"x": 1}))
+    [{'x': 0}, {'x': 2}]
+    """
 
     def __init__(self, model: GameModel) -> None:
         self._model = model
@@ -127,10 +135,12 @@ class Game:
 
     @property
     def backend(self) -> str:
+        """The BDD library that holds it: cudd, oxidd or autoref."""
         return self._model.arena.manager.name
 
     @property
     def variables(self) -> list[str]:
+        """Their names, which are the keys of a vertex."""
         return self._model.arena.notation.variables
 
     @property
@@ -158,24 +168,29 @@ class Game:
 
     @property
     def warnings(self) -> list[str]:
+        """What compiling found suspicious, such as a move that is never enabled."""
         return list(self._model.warnings)
 
     @property
     def vertices(self) -> VertexSet:
+        """All of them; in a game with initial vertices, by default those that these can reach."""
         return self._model.arena.states
 
     @property
     def even(self) -> VertexSet:
+        """The vertices at which the controller moves."""
         self._model.require_coalition()
         return self.vertices & self._model.arena.of(EVEN)
 
     @property
     def odd(self) -> VertexSet:
+        """The vertices at which the adversary moves."""
         self._model.require_coalition()
         return self.vertices & self._model.arena.of(ODD)
 
     @property
     def random(self) -> VertexSet:
+        """The vertices at which chance moves."""
         return self.vertices & self._model.arena.of(RANDOM)
 
     @property
@@ -185,10 +200,12 @@ class Game:
 
     @property
     def initial(self) -> VertexSet | None:
+        """The vertices at which plays start; None if the game names none."""
         return self._model.initial
 
     @property
     def edges(self) -> EdgeSet:
+        """Those of all players. A move that is up to chance has an edge to its choice."""
         return self._model.arena.edges_from(self.vertices)
 
     @property
@@ -273,9 +290,13 @@ def parse(
     tick: str | None = None,
     name: str = "<text>",
 ) -> Game:
-    """Compiles a game in the game language, PGSolver's format or PRISM's.
+    """Compiles a game from its text, in any of the formats of `load`.
 
     The options are those of the command line. `name` is what error messages call the text.
+
+    >>> import symsynth
+    >>> symsynth.parse("const N; var x: 1..N; even { stay: skip; }", {"N": 5}).vertices.count()
+    5
     """
     if parity not in ("min", "max"):
         raise InputError(f"parity must be 'min' or 'max', not {parity!r}")
@@ -312,6 +333,14 @@ def _diagrams(model: GameModel) -> list[str]:
 def load(
     path: files.StrPath, constants: Mapping[str, object] | None = None, **options: Any
 ) -> Game:
-    """Reads a file, compressed or not, or standard input for `-`. Options are those of `parse`."""
+    """Reads a file, compressed or not, or standard input for `-`. Options are those of `parse`.
+
+    The file may be in the game language, or a PRISM model, a HOA game or a PGSolver game.
+
+    >>> import symsynth
+    >>> game = symsynth.load("specs/patrol.game", {"N": 8})
+    >>> game.vertices.count(), game.objectives
+    (5760, ['safe', 'dock', 'desk'])
+    """
     options.setdefault("name", files.display_name(path))
     return parse(files.read_text(path), constants, **options)

@@ -26,6 +26,7 @@ class Property:
 
     @property
     def name(self) -> str | None:
+        """The name in quotes before it, if it has one."""
         return self._entry.name
 
     @property
@@ -50,6 +51,8 @@ class Property:
 
 
 class Properties:
+    """The properties of a PRISM file, from its text. Iterating gives each as a `Property`."""
+
     def __init__(self, text: str, *, name: str = "<text>") -> None:
         from symsynth.frontends.prism.properties import PropertyFile
 
@@ -57,6 +60,7 @@ class Properties:
 
     @classmethod
     def load(cls, path: files.StrPath) -> Properties:
+        """From a file, such as `model.props`."""
         return cls(files.read_text(path), name=files.display_name(path))
 
     @property

@@ -62,6 +62,14 @@ def solve(
 
     The `published` construction is the paper's as printed. Its result is always verified, and a
     failure is raised as a warning and kept for `Solution.verify`.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..3; even { up: x < 3 -> x' = x + 1; home: x' = 0; }")
+    >>> solution = symsynth.solve(game, ["G x < 3", "GF x == 2"])
+    >>> print(solution.almost_sure)
+    x <= 2
+    >>> solution.controller().choose({"x": 2})
+    {'x': 0}
     """
     if construction not in CONSTRUCTIONS:
         raise InputError(
@@ -95,7 +103,16 @@ def solve(
 
 @taking_turns
 class Solution:
-    """Regions and a template. It never changes: `add` and `without` return new solutions."""
+    """Regions and a template. It never changes: `add` and `without` return new solutions.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..3; even { up: x < 3 -> x' = x + 1; home: x' = 0; }")
+    >>> patrol = symsynth.solve(game, "GF x == 3").add("GF x == 0")
+    >>> patrol.almost_sure.count(), patrol.value({"x": 1})
+    (4, 1.0)
+    >>> patrol.tolerates("home"), patrol.without("home").almost_sure.count()
+    (False, 0)
+    """
 
     def __init__(self, result: Result) -> None:
         self._result = result
@@ -145,18 +162,22 @@ class Solution:
 
     @property
     def game(self) -> Game:
+        """The game that was solved, without the faults."""
         return Game(self._result.problem.game)
 
     @property
     def objectives(self) -> list[str]:
+        """The names of those that were solved together."""
         return [objective.name for objective in self._result.problem.objectives]
 
     @property
     def criterion(self) -> str:
+        """How well the template wins, as under `criterion` in `solve --json`."""
         return self.template.criterion
 
     @property
     def almost_sure(self) -> VertexSet:
+        """The vertices from which Even can win with probability one."""
         return self._result.problem.visible(self._result.almost_sure)
 
     @property
@@ -167,11 +188,13 @@ class Solution:
 
     @property
     def losing(self) -> VertexSet | None:
+        """The vertices from which Even has no chance at all. None where `positive` is."""
         positive = self.positive
         return None if positive is None else ~positive
 
     @property
     def template(self) -> Template:
+        """What a strategy must obey in order to win."""
         return self._template
 
     @property

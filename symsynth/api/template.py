@@ -96,7 +96,18 @@ class _LiveGroups(Sequence[EdgeSet]):
 
 @taking_turns
 class Template:
-    """Prohibited edges, live groups and co-live edges, for some objectives and a criterion."""
+    """Prohibited edges, live groups and co-live edges, for some objectives and a criterion.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..3; even { up: x < 3 -> x' = x + 1; home: x' = 0; }")
+    >>> template = symsynth.solve(game, "G x < 3").template
+    >>> list(template.prohibited)
+    [({'x': 2}, {'x': 3})]
+    >>> print(*template.rules())
+    up is prohibited when x == 2
+    >>> bool(symsynth.verify(template))
+    True
+    """
 
     def __init__(
         self,
@@ -193,10 +204,12 @@ class Template:
 
     @property
     def criterion(self) -> str:
+        """How well it is meant to win, as under `criterion` in `solve --json`."""
         return self._criterion.name
 
     @property
     def objectives(self) -> list[str]:
+        """The names of those that it is for."""
         return [objective.name for objective in self._problem.objectives]
 
     @property
@@ -206,10 +219,12 @@ class Template:
 
     @property
     def prohibited(self) -> EdgeSet:
+        """The edges that must never be taken."""
         return self._template.prohibited
 
     @property
     def colive(self) -> EdgeSet:
+        """The edges that may be taken only finitely often."""
         return self._template.colive
 
     @property

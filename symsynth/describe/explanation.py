@@ -61,7 +61,10 @@ class ExplainedMove(NamedTuple):
 class Explanation(NamedTuple):
     """`region` is almost-sure, positive or losing. Outside the first, `play` shows how the game
     is spoiled, and `outcome` what goes wrong in it. `more_moves` counts those not in `moves`.
-    `value` holds the best chance of winning, if that is known."""
+
+    `value` is the best chance of winning, if that is known. It is a pair of bounds, as from
+    `Solution.bounds`, where `Solution.value` gives one float.
+    """
 
     vertex: Vertex
     owner: str

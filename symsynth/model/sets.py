@@ -201,18 +201,23 @@ class _Set(ABC):
         return self.arena.manager.count(self.bdd, len(self._masks))
 
     def holds(self, point: int) -> bool:
+        """Internal: `in` for a point, which is a member's bits as one integer."""
         return self.arena.manager.holds(self.bdd, self._masks, point)
 
     def pick(self) -> int:
+        """Internal: the point of some member."""
         return self.arena.manager.pick(self.bdd, self._masks)
 
     def point_at(self, rank: int) -> int:
+        """Internal: the point of the member with this place in their order, from 0."""
         return self.arena.manager.point_at(self.bdd, self._masks, rank)
 
     def sample(self, random: Random) -> int:
+        """Internal: the point of a member that is drawn uniformly."""
         return self.point_at(random.randrange(self.count()))
 
     def points(self) -> Iterator[int]:
+        """Internal: iteration, by points."""
         return self.arena.manager.points(self.bdd, self._masks)
 
     def predicate(self, width: int | None = None) -> str:
@@ -244,7 +249,14 @@ class _Set(ABC):
 
 
 class VertexSet(_Set):
-    """Vertices of one game. Supports `& | - ~ <= ==`, `in`, truth, `count()` and iteration."""
+    """Vertices of one game. Supports `& | - ~ <= ==`, `in`, truth, `count()` and iteration.
+
+    >>> import symsynth
+    >>> game = symsynth.parse("var x: 0..9; even { stay: skip; }")
+    >>> middle = game.where("x > 2") - game.where("x > 5")
+    >>> str(middle), middle.count(), {"x": 4} in middle
+    ('x in 3..5', 3, True)
+    """
 
     __slots__ = ()
 
@@ -285,11 +297,13 @@ class EdgeSet(_Set):
 
     @property
     def sources(self) -> VertexSet:
+        """The vertices at which these edges start."""
         arena = self.arena
         return arena.set(arena.space.over_next(self.bdd, arena.manager.true))
 
     @property
     def targets(self) -> VertexSet:
+        """The vertices at which these edges end."""
         return self.post(self.arena.vertices)
 
     def leaving(self, sources: VertexSet) -> EdgeSet:
@@ -303,6 +317,7 @@ class EdgeSet(_Set):
         return EdgeSet(self.arena, self.bdd & self.arena.space.to_next(targets.bdd))
 
     def pre(self, targets: VertexSet) -> VertexSet:
+        """The vertices with one of these edges into the set."""
         space = self.arena.space
         if not self:
             return self.arena.nothing
@@ -310,6 +325,7 @@ class EdgeSet(_Set):
         return self.arena.set(space.over_next(self.bdd, space.to_next(targets.bdd)))
 
     def post(self, sources: VertexSet) -> VertexSet:
+        """The vertices that these edges lead to from the set."""
         space = self.arena.space
         if not self:
             return self.arena.nothing

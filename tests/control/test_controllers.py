@@ -1,5 +1,4 @@
 import copy
-import doctest
 import pickle
 import tracemalloc
 from collections import Counter
@@ -300,10 +299,3 @@ def test_a_positive_template_of_ones_own_knows_when_it_has_lost():
     game = symsynth.Game.from_graph([0, 2, 0, 0], [[1], [2, 3], [2], [3]])
     template = symsynth.Template.from_sets(game, "GF v == 2", covered="v == 0", positive=True)
     assert [template.controller().covers({"v": v}) for v in range(4)] == [True, True, True, False]
-
-
-@pytest.mark.parametrize("kind", [symsynth.Controller, symsynth.Shield])
-def test_docstrings(kind):
-    assert all(getattr(kind, name).__doc__ for name in dir(kind) if name[0] != "_")
-    (example,) = doctest.DocTestFinder(recurse=False).find(kind)
-    assert example.examples and not doctest.DocTestRunner().run(example).failed
