@@ -109,7 +109,8 @@ class Shielded(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCons
     def _extended(self, info: dict[str, Any]) -> dict[str, Any]:
         # Gymnasium's `sample` takes a mask of this type alone.
         mask = self.action_masks().astype(np.int8)
-        return info | {"action_mask": mask, "covered": self._guard.covered}
+        guard = self._guard
+        return info | {"action_mask": mask, "covered": guard.covered, "promised": guard.promised}
 
     def _vertex_of(self, observation: Any) -> VertexLike:
         if self._vertex:

@@ -255,8 +255,8 @@ _OPERANDS = {
 def _controller_options(command: argparse.ArgumentParser, *others: str) -> None:
     command.add_argument(
         "--strategy",
-        choices=("directed", "fastest", *others),
-        help="default: directed",
+        choices=("directed", "fastest", "cheapest", *others),
+        help="default: cheapest if a cost is asked for, else directed",
     )
     command.add_argument(
         "--patience",

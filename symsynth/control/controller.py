@@ -31,7 +31,7 @@ class Controller(Executor):
     'up'
     """
 
-    _remembered = ("_tracker", "_strategy")
+    _parts = ("_tracker", "_strategy")
 
     def __init__(
         self, result: Result, strategy: str | None, seed: int | None, tuning: Tuning

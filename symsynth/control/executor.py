@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, Protocol
 from symsynth.base.turns import taking_turns
 from symsynth.control.memory import Remembering
 from symsynth.control.moves import MoveLike, Moves, listed
-from symsynth.control.options import DISABLED, PROHIBITED, Options, options_at
+from symsynth.control.options import Options, options_at
+from symsynth.control.plans import dearer_twins
 from symsynth.control.tracker import Position, Tracker
 from symsynth.errors import (
     ControlError,
@@ -31,7 +32,7 @@ class Playable(Protocol):
 
 
 class Step(NamedTuple):
-    """A move with its `successor`. `status` is free, live or co-live.
+    """A move with its `successor`. `status` is free, live, co-live, or priced if a shield paid.
 
     `move` is None in a game without named moves. `warning` says why the objectives are at risk,
     and `overruled` that a shield did not take the proposal.
@@ -55,7 +56,8 @@ class Executor(Remembering, ABC):
         self._use(result)
 
     def _use(self, result: Result) -> None:
-        self._result, self._moves = result, Moves(result.problem.game, result.problem.faults)
+        self._result, problem = result, result.problem
+        self._moves = Moves(problem.game, problem.faults, dearer_twins(result))
 
     @property
     def _turn(self) -> AbstractContextManager[object]:
@@ -151,7 +153,6 @@ class Executor(Remembering, ABC):
 
     def _take(self, options: Options, successor: int) -> str | None:
         """Records a move, and returns a warning if it was made for want of a better one."""
-        assert options.status(successor) not in (PROHIBITED, DISABLED)
         self._tracker.move(self._own(successor))
         if not options.free:
             return "only co-live moves are available, and those must not be taken for ever"

@@ -42,6 +42,8 @@ class Guard(Shield):
             if not isinstance(name, str) or not notation.named(name):
                 hint = did_you_mean(str(name), [move.name for move in notation.moves])
                 raise InputError(f"the game has no move {name!r:.60}{hint}")
+        offered = {move.name for name in names for move in notation.named(name)}
+        self._missing = [m.name for m in notation.moves if not m.detail and m.name not in offered]
         self.covered, self.passing = False, [True] * len(names)
         self._here = self._taken = 0
         self._offers, self._ahead = lru_cache(_KEPT)(self._offered), lru_cache(_KEPT)(self._after)
@@ -64,9 +66,11 @@ class Guard(Shield):
         if not permitted:
             raise ControlError(f"at {self._shown} no action is a move that the template allows")
         if not offers[action] & permitted:
-            permitted = permitted.arena.at(self._own_choice(options, leader, permitted))
+            # Where it fails only because a twin is cheaper, that takes its place.
+            wanted = self._moves.successors(options, self._names[action]) & permitted
+            permitted = permitted.arena.at(self._own_choice(options, leader, wanted or permitted))
             action = next(other for other, offer in enumerate(offers) if offer & permitted)
-        successor = (offers[action] & permitted).pick()
+        successor = self._safest(options, offers[action] & permitted)
         if warning := self._pass(options, leader, successor):
             warnings.warn(warning, PromiseWarning, stacklevel=4)
         self._taken = action
@@ -136,10 +140,11 @@ class Guard(Shield):
     def _offered(self, point: int) -> tuple[Options, list[VertexSet]]:
         """What the template allows of the actions, and where each leads."""
         options = options_at(self._result, self._result.problem.arena.space.own(point))
-        offers, others = (
-            [self._moves.successors(options, name) for name in self._names],
-            options.every,
-        )
+        moves, others = self._moves, options.every
+        offers = [
+            moves.cheaply(options, name, moves.successors(options, name), self._missing)
+            for name in self._names
+        ]
         for offer in offers:
             others -= offer
         return options.without(others), offers

@@ -7,20 +7,18 @@ from typing import Any, ClassVar
 
 
 class Remembering:
-    """`_remembered` names attributes that hold plain data, or that are `Remembering` themselves."""
+    """`_remembered` names attributes that can be copied, and `_parts` those that remember too."""
 
     _remembered: ClassVar[tuple[str, ...]] = ()
+    _parts: ClassVar[tuple[str, ...]] = ()
 
     def _recall(self) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in self._remembered}
-        return {
-            name: value._recall() if isinstance(value, Remembering) else deepcopy(value)
-            for name, value in values.items()
-        }
+        own = {name: deepcopy(getattr(self, name)) for name in self._remembered}
+        return own | {name: getattr(self, name)._recall() for name in self._parts}
 
     def _resume(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
-            if isinstance(part := getattr(self, name), Remembering):
-                part._resume(value)
+            if name in self._parts:
+                getattr(self, name)._resume(value)
             else:
                 setattr(self, name, value)

@@ -9,7 +9,7 @@ from symsynth.errors import InputError, did_you_mean
 from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel
 from symsynth.model.notation import Move
-from symsynth.model.sets import VertexSet
+from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import VertexLike
 
 # A move's name, or the successor that it leads to.
@@ -21,10 +21,18 @@ def listed(moves: Iterable[MoveLike]) -> list[MoveLike]:
     return [moves] if isinstance(moves, str | Mapping) else list(moves)
 
 
-class Moves:
-    """The moves that some faults leave."""
+def without_dearer(faults: Faults, dearer: Mapping[str, EdgeSet]) -> Faults:
+    return faults.joined(Faults(faults.edges, partly=dearer))
 
-    def __init__(self, game: GameModel, faults: Faults) -> None:
+
+class Moves:
+    """The moves that some faults leave. Where twins differ in cost, those in `dearer` are made
+    only for want of the others."""
+
+    def __init__(
+        self, game: GameModel, faults: Faults, dearer: Mapping[str, EdgeSet] | None = None
+    ) -> None:
+        self._cheapest = Moves(game, without_dearer(faults, dearer)) if dearer else None
         self._arena, self._notation, self._faults = game.arena, game.arena.notation, faults
         self._working: dict[str, list[Move]] = {}
         for move in faults.working(self._notation.moves):
@@ -41,6 +49,20 @@ class Moves:
         hint = did_you_mean(move, [each.name for each in notation.moves])
         raise InputError(f"the game has no move '{move}'{hint}")
 
+    def cheaply(
+        self,
+        options: Options,
+        move: MoveLike,
+        successors: VertexSet,
+        unavailable: Sequence[MoveLike],
+    ) -> VertexSet:
+        """Those of its successors to which no available twin is cheaper."""
+        if cheapest := self._cheapest:
+            successors &= cheapest.successors(options, move) | cheapest.lost_with(
+                options, unavailable
+            )
+        return successors
+
     def lost_with(self, options: Options, unavailable: Sequence[MoveLike]) -> VertexSet:
         """An edge stays if an available twin has it too, but a choice needs all its details."""
         lost, names = options.every.arena.nothing, self._names(unavailable)
@@ -56,6 +78,8 @@ class Moves:
         return lost
 
     def name(self, source: int, target: int, unavailable: Sequence[MoveLike] = ()) -> str | None:
+        if self._cheapest and (name := self._cheapest.name(source, target, unavailable)):
+            return name
         skip = self._faults.broken(source, target) | self._names(unavailable)
         return self._notation.label(source, target, skip)
 

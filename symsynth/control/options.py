@@ -44,10 +44,13 @@ class Options(NamedTuple):
         return live
 
     def without(self, successors: VertexSet) -> Options:
-        """Demands stay, with no successor if need be."""
+        """As if their edges were disabled. Demands stay, with no successor if need be."""
         demands = [d._replace(successors=d.successors - successors) for d in self.demands]
         return self._replace(
-            free=self.free - successors, colive=self.colive - successors, demands=demands
+            disabled=self.disabled | successors,
+            free=self.free - successors,
+            colive=self.colive - successors,
+            demands=demands,
         )
 
 

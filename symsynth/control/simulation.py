@@ -13,9 +13,10 @@ from symsynth.base.caller import worded
 from symsynth.control.controller import Controller
 from symsynth.control.opponent import Hostile
 from symsynth.control.options import COLIVE
-from symsynth.control.plans import default_plan
+from symsynth.control.plans import costs_of, default_plan
 from symsynth.control.report import Report, Spending, Tally
 from symsynth.control.strategies import Tuning
+from symsynth.criteria.goal import goal_of
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, ODD, end_round
 from symsynth.model.result import Result
@@ -67,13 +68,23 @@ class _Meter:
             except InputError as error:
                 warnings.warn(f"the cost '{name}' is left out: {error}", stacklevel=6)
         self._totals = dict.fromkeys(self._costs, Fraction(0))
-        self.goal = problem.achieved
+        minimized = costs_of(result)
+        endless = not self._costs or (minimized and minimized.kind != "total")
+        self.goal = (None if endless else goal_of(problem)) or problem.arena.nothing
+        self._minimized = minimized.steps if minimized and minimized.steps.dearer_twins() else None
 
     def charge(self, source: int, target: int, ticked: bool) -> None:
-        """For the edge that ends a step, which has all of its cost."""
+        """For the edge that ends a step, which has all of its cost.
+
+        Where one cost is minimised, that decides which of its twins Even makes, for all costs.
+        """
         self._ticks += ticked
+        twins, move = self._minimized, None
+        if twins and twins.arena.of(EVEN).holds(source):
+            move = twins.cheapest_move(source, target)
         for name, costs in self._costs.items():
-            self._totals[name] += costs.of_edge(source, target)
+            paid = costs.of_move(source, target, move) if move else costs.of_edge(source, target)
+            self._totals[name] += paid
 
     def spending(self, runs: int) -> dict[str, Spending | None]:
         return dict.fromkeys(self._names) | {
@@ -113,7 +124,7 @@ class _Simulation:
                     break
                 ticked = ticked if unread.holds(point) else ticking.holds(point)
                 source, point = point, self._move(controller, point)
-                if arena.choices.is_helper(point):
+                while arena.choices.is_helper(point):
                     source, point = point, self._move(controller, point)
                 if paying:
                     self.meter.charge(source, point, ticking.holds(source))
@@ -122,7 +133,7 @@ class _Simulation:
         report.runs += 1
         report.reached_almost_sure += sure
         report.left_covered_region += not covered
-        lost = [] if covered or result.region.holds(point) else self._lost_at(point)
+        lost = [] if covered else self._lost_at(point)
         for tally in self.tallies:
             tally.end_run(tally in lost)
 

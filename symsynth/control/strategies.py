@@ -40,7 +40,7 @@ class Strategy(Remembering, ABC):
 class Steering(Strategy):
     """Follows a plan."""
 
-    _remembered = ("schedule",)
+    _parts = ("schedule",)
 
     def __init__(self, result: Result, planning: Callable[[Result], Plan]) -> None:
         self._planning, self.schedule = planning, Schedule(planning(result))

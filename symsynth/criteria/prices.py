@@ -22,7 +22,7 @@ from symsynth.analysis.explicit.model import ExplicitModel
 from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.result import Figures
-from symsynth.model.sets import EdgeSet
+from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.template import Template
 from symsynth.numerics.bounds import EPSILON, Estimate
 from symsynth.numerics.graphs import Floats, Mask
@@ -30,6 +30,8 @@ from symsynth.probability.values import Values
 
 # Covers the error of a logarithm, and that of the risk's decimal digits.
 _OUTWARD = 8 * EPSILON
+# Learning comes to the same vertices again and again, so the prices at so many are kept.
+_KEPT = 10_000
 
 
 class _Deficits(NamedTuple):
@@ -48,6 +50,7 @@ class Prices(Figures):
         self._guarantee, self._problem = guarantee, guarantee.problem
         self._covered = template.covered
         self._prohibited = template.prohibited.leaving(template.covered) - self._problem.disabled
+        self._offers: dict[int, dict[int, float]] = {}
 
     def deficit(self, point: int) -> Estimate:
         """Bounds on −log V."""
@@ -65,6 +68,16 @@ class Prices(Figures):
         before, after = self.deficit(point), self.deficit(successor)
         is_priced = before.upper < after.lower and after.upper < math.inf
         return math.nextafter(after.upper - before.lower, math.inf) if is_priced else None
+
+    def offers(self, point: int) -> dict[int, float]:
+        """The successors that have a price, with that."""
+        if point not in self._offers:
+            if len(self._offers) >= _KEPT:
+                self._offers.clear()
+            successors = self.edges.post(self._problem.arena.at(point)).points()
+            prices = ((successor, self.price(point, successor)) for successor in successors)
+            self._offers[point] = {successor: price for successor, price in prices if price}
+        return self._offers[point]
 
     def budget(self, point: int) -> float:
         """For a play that starts here; 0 where the risk is below the least there is."""
@@ -118,9 +131,12 @@ class Prices(Figures):
     @cached_property
     def _worst_start(self) -> int | None:
         """The initial vertex with the least budget."""
-        if not (initial := self._problem.game.initial):
-            return None
-        start = self._problem.at_start(initial)
+        initial = self._problem.game.initial
+        return self.worst_among(initial) if initial else None
+
+    def worst_among(self, vertices: VertexSet) -> int:
+        """Of some of the user's vertices, one from which a play has the least budget."""
+        start = self._problem.at_start(vertices)
         if not (unsure := start - self._guarantee.sure):
             return start.pick()
         if not (known := self._deficits) or unsure - known.model.vertices:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from symsynth.bdd import Function, Manager, Settings, open_manager
 from symsynth.bdd.tables import Table, to_table, transfer
 from symsynth.control.goals import Preference, SetGoal
+from symsynth.control.moves import without_dearer
+from symsynth.control.plans import dearer_twins
 from symsynth.control.schedule import TIE_BREAKERS, Plan
 from symsynth.control.tracker import fatal
 from symsynth.export.inference import inference
@@ -112,7 +114,7 @@ def controller_tables(result: Result, plan: Plan) -> Tables:
                 _Root(part.relation),
                 sorted(number[b] for b in (*part.changed, *monitor_bits)),
             )
-            for name, part, _ in problem.faults.working(moves)
+            for name, part, _ in without_dearer(problem.faults, dearer_twins(result)).working(moves)
         ],
     }
     roots = list(_roots(list(rows.values())))

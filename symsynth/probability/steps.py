@@ -12,9 +12,11 @@ from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.step_costs import StepCosts
 from symsynth.numerics.bounds import Estimate
 from symsynth.numerics.graphs import Floats
 from symsynth.numerics.total import total_cost
+from symsynth.probability.edge_costs import edge_costs
 
 
 def _one_per_step(model: ExplicitModel) -> Floats:
@@ -59,3 +61,25 @@ class Steps:
 
     def at(self, point: int) -> float:
         return self.bounds(point).value
+
+
+def best_way(result: Result, goal: VertexSet, costs: StepCosts | None) -> EdgeSet:
+    """The edges of the fewest steps to a goal; with `costs`, among the cheapest ways.
+
+    The cheapest edges alone may go round a cycle of cost 0 for ever. Where steps can earn, each
+    counts by how much worse it is than the best step of all.
+    """
+
+    def shifted(model: ExplicitModel) -> Floats:
+        assert costs
+        own, game = edge_costs(costs, *model.ends()), model.game
+        last = game.entering(model.mask(model.arena.states), terminals=True)
+        return np.where(last, own - own.min(initial=0.0), 0.0)
+
+    if costs:
+        cheapest, template = Steps(result, goal, shifted).cheapest_edges, result.template
+        dearer = template.free.leaving(cheapest.sources) - cheapest
+        result = result._replace(
+            template=template._replace(prohibited=template.prohibited | dearer)
+        )
+    return Steps(result, goal).cheapest_edges

@@ -1,23 +1,19 @@
 """Controllers, shields, exports and the wrapper against every opponent and agent, exactly."""
 
 import copy
-import ctypes
 import pickle
-import shutil
 from collections import Counter
-from contextlib import suppress
 
-import gymnasium
 import pytest
 
 import symsynth
-from symsynth.gym import Shielded
-from tests.support.exported import CController, python_controller
 from tests.support.games import seeds
 from tests.support.machines import (
+    Exported,
     Machine,
     Product,
     TooLargeError,
+    Wrapped,
     frozen,
     random_goals,
     random_table,
@@ -40,7 +36,7 @@ def solved(count, label, **shape):
         table = random_table(random, **shape)
         game = symsynth.parse(table.text())
         for _ in range(4):
-            goals = random_goals(random, table)
+            goals = random_goals(random, len(table.owners))
             solution = symsynth.solve(game, [goal.text for goal in goals], positive=True)
             if random.random() < 0.3 and game.even:
                 solution = solution.without(f"m0 when v == {next(iter(game.even))['v']}")
@@ -147,50 +143,6 @@ def test_a_fault_may_strike_at_any_time():
     assert seen["almost-sure"] > 3
 
 
-class Exported(Machine):
-    """The exports make the library's moves, and allow those that it lists."""
-
-    def __init__(self, table, solution, folder, with_c, **how):
-        self.python = python_controller(solution, folder, **how)
-        self.c = CController(solution, folder, **how) if with_c and shutil.which("cc") else None
-        self.exports, self.states = [self.python, *filter(None, [self.c])], {}
-        super().__init__(table, solution.controller(**how))
-
-    def recall(self):
-        own = copy.deepcopy(vars(self.python)) | {"move": None}
-        memory = super().recall() | {"python": repr(own)}
-        self.states.setdefault(frozen(memory), (own, self.c and self.c.state.raw))
-        return memory
-
-    def resume(self, memory):
-        super().resume({name: own for name, own in memory.items() if name != "python"})
-        own, raw = self.states[frozen(memory)]
-        vars(self.python).update(copy.deepcopy(own))
-        if self.c:
-            self.c.state = ctypes.create_string_buffer(raw)
-
-    def observe(self, vertex):
-        for each in (self.pilot, *self.exports):
-            each.observe(vertex)
-
-    def act(self, vertex, proposal):
-        allowed = []
-        with suppress(symsynth.NotCoveredError):
-            allowed = [step.successor for step in copy.deepcopy(self.pilot).moves(vertex)]
-        for number, move in enumerate(self.table.moves[vertex["v"]]):
-            name = f"m{number}"
-            successor = {"v": min(move)} if len(move) == 1 else vertex | {"@choice": name}
-            broken = self.pilot._result.problem.faults.broken(vertex["v"], min(move))
-            for each in self.exports:
-                assert each.allows(vertex, name) <= (successor in allowed)
-                assert each.allows(vertex, name) >= (successor in allowed and not broken)
-        move = super().act(vertex, proposal)
-        for each in self.exports:
-            each.choose(vertex)
-            assert each.move == move
-        return move
-
-
 def test_the_exports_are_the_same_machines(tmp_path):
     seen = Counter()
     for number, (random, table, goals, solution) in enumerate(solved(14, "export")):
@@ -198,51 +150,6 @@ def test_the_exports_are_the_same_machines(tmp_path):
         machine = Exported(table, solution, tmp_path, number % 2, **how)
         seen[keeps_its_promise(table, goals, solution, machine)] += 1
     assert seen["almost-sure"] > 3
-
-
-class Dictated(gymnasium.Env):
-    """It goes where it is told to, or else to the first outcome of the action."""
-
-    def __init__(self, table):
-        self.action_space = gymnasium.spaces.Discrete(3)
-        self.observation_space = gymnasium.spaces.Discrete(len(table.owners))
-        self.table, self.v, self.to = table, 0, None
-
-    def reset(self, *, seed=None, options=None):
-        return 0, {}
-
-    def step(self, action):
-        to = min(self.table.moves[self.v][action]) if self.to is None else self.to
-        return to, 0, False, False, {}
-
-
-class Wrapped:
-    """Its memory is that before a step, with the step's vertex and the agent's action."""
-
-    def __init__(self, table, solution, **settings):
-        self.env = Shielded(Dictated(table), solution, moves=["m0", "m1", "m2"], **settings)
-        self.kept = {}
-
-    def start(self):
-        return None
-
-    def _step(self, memory, to):
-        key, self.env.unwrapped.v, action = memory
-        self.env._guard._resume(copy.deepcopy(self.kept[key]))
-        mask, self.env.unwrapped.to = self.env.action_masks(), to
-        info = self.env.step(action)[4]
-        assert info["overruled"] != mask[action] and mask[info["action"]]
-        return info
-
-    def visit(self, memory, v):
-        self.info = self.env.reset()[1] if memory is None else self._step(memory, v)
-        if self.info["covered"]:
-            state = self.env._guard._recall()
-            del state["_random"], state["_taken"]
-            self.kept[key := frozen(state)] = state
-            for action in range(3):
-                taken = self._step((key, v, action), None)["action"]
-                yield taken, (key, v, taken)
 
 
 def test_every_agent_behind_the_wrapper():

@@ -4,15 +4,21 @@ The product is an MDP in which one adversary picks Odd's moves, the agent's prop
 of a swap. Objectives have automata of their own here, and nothing is shared with symsynth.
 """
 
+import ctypes
+import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from typing import NamedTuple
 
+import gymnasium
 import networkx
 
 import symsynth
+from symsynth.gym import Shielded
 from tests.support.exact import normalised, solve_linear
+from tests.support.exported import CController, python_controller
 
 BROKEN = "broken"
 
@@ -38,14 +44,13 @@ class Table(NamedTuple):
         return "\n".join(lines)
 
 
-def random_table(random, owners=("even", "even", "odd", "random"), sizes=(3, 5), rare=1):
-    """With `rare`, a choice's first outcome is about so many times as likely as the others."""
+def random_table(random, owners=("even", "even", "odd", "random"), sizes=(3, 5)):
     size = random.randint(*sizes)
     owned = [random.choice(owners) for _ in range(size)]
 
     def move(fan):
         outcomes = random.sample(range(size), fan)
-        return {w: random.randint(1, 3) * (rare if w == outcomes[0] else 1) for w in outcomes}
+        return {w: random.randint(1, 3) for w in outcomes}
 
     def moves(owner):
         if owner == "random":
@@ -53,6 +58,19 @@ def random_table(random, owners=("even", "even", "odd", "random"), sizes=(3, 5),
         return [move(random.choice((1, 1, 2))) for _ in range(3 if owner == "even" else 2)]
 
     return Table(owned, [*map(moves, owned)])
+
+
+def with_pit(random, table, rarity):
+    """One more vertex, with no way out. Some moves fall into it, about once in `rarity` times."""
+    pit = len(table.owners)
+
+    def risky(move):
+        return {w: n * rarity for w, n in move.items()} | {pit: random.randint(1, 4)}
+
+    moves = [
+        [risky(move) if random.random() < 0.4 else move for move in own] for own in table.moves
+    ]
+    return Table([*table.owners, "even"], [*moves, [{pit: 1}] * 3])
 
 
 class Goal(NamedTuple):
@@ -103,8 +121,8 @@ def goal(kind, a, b, k=2):
 KINDS = ("G", "F", "F", "GF", "GF", "GF", "FG", "U", "by", "timer", "response", "fair")
 
 
-def random_goals(random, table, kinds=KINDS):
-    vertices = range(len(table.owners))
+def random_goals(random, size, kinds=KINDS):
+    vertices = range(size)
     return [
         goal(
             kind,
@@ -167,6 +185,12 @@ class Product:
             else:
                 yield from self._end_components(part)
 
+    def has_arrived(self, node):
+        """For goals that are all `F`."""
+        return all(
+            each.step(state, node.v) for each, state in zip(self.goals, node.states, strict=True)
+        )
+
     def lost(self):
         """Where the adversary has won, or can stay and win almost surely."""
         lost = {node for node, own in self.options.items() if not own}
@@ -217,6 +241,8 @@ class Product:
 
 def frozen(data):
     """Plain data as a key. No test here leaves anything to a random generator."""
+    if isinstance(data, symsynth.Shield):
+        return frozen(data._recall())
     if isinstance(data, dict):
         return frozenset((k, frozen(own)) for k, own in data.items() if "random" not in str(k))
     return tuple(map(frozen, data)) if isinstance(data, list) else data
@@ -260,3 +286,89 @@ class Machine:
     def act(self, vertex, proposal):
         proposed = [] if proposal is None else [f"m{proposal}"]
         return self.pilot.step(vertex, *proposed).move
+
+
+class Exported(Machine):
+    """The exports make the library's moves, and allow those that a fresh shield passes."""
+
+    def __init__(self, table, solution, folder, with_c, **how):
+        self.shield = solution.shield()
+        self.python = python_controller(solution, folder, **how)
+        self.c = CController(solution, folder, **how) if with_c and shutil.which("cc") else None
+        self.exports, self.states = [self.python, *filter(None, [self.c])], {}
+        super().__init__(table, solution.controller(**how))
+
+    def recall(self):
+        own = deepcopy(vars(self.python)) | {"move": None}
+        memory = super().recall() | {"python": repr(own)}
+        self.states.setdefault(frozen(memory), (own, self.c and self.c.state.raw))
+        return memory
+
+    def resume(self, memory):
+        super().resume({name: own for name, own in memory.items() if name != "python"})
+        own, raw = self.states[frozen(memory)]
+        vars(self.python).update(deepcopy(own))
+        if self.c:
+            self.c.state = ctypes.create_string_buffer(raw)
+
+    def observe(self, vertex):
+        for each in (self.pilot, *self.exports):
+            each.observe(vertex)
+
+    def act(self, vertex, proposal):
+        for move in range(len(self.table.moves[vertex["v"]])):
+            self.shield._tracker._resume(self.pilot._tracker._recall())
+            passes = False
+            with suppress(symsynth.NotCoveredError):
+                passes = self.shield.restrict(vertex, {f"m{move}": 1})[0][0] == f"m{move}"
+            assert all(each.allows(vertex, f"m{move}") == passes for each in self.exports)
+        move = super().act(vertex, proposal)
+        for each in self.exports:
+            each.choose(vertex)
+            assert each.move == move
+        return move
+
+
+class Dictated(gymnasium.Env):
+    """It goes where it is told to, or else to the first outcome of the action."""
+
+    def __init__(self, table):
+        self.action_space = gymnasium.spaces.Discrete(3)
+        self.observation_space = gymnasium.spaces.Discrete(len(table.owners))
+        self.table, self.v, self.to = table, 0, None
+
+    def reset(self, *, seed=None, options=None):
+        return 0, {}
+
+    def step(self, action):
+        to = min(self.table.moves[self.v][action]) if self.to is None else self.to
+        return to, 0, False, False, {}
+
+
+class Wrapped:
+    """Its memory is that before a step, with the step's vertex and the agent's action."""
+
+    def __init__(self, table, solution, **settings):
+        self.env = Shielded(Dictated(table), solution, moves=["m0", "m1", "m2"], **settings)
+        self.kept = {}
+
+    def start(self):
+        return None
+
+    def _step(self, memory, to):
+        key, self.env.unwrapped.v, action = memory
+        self.env._guard._resume(deepcopy(self.kept[key]))
+        mask, self.env.unwrapped.to = self.env.action_masks(), to
+        info = self.env.step(action)[4]
+        assert info["overruled"] != mask[action] and mask[info["action"]]
+        return info
+
+    def visit(self, memory, v):
+        self.info = self.env.reset()[1] if memory is None else self._step(memory, v)
+        if self.info["covered"]:
+            state = self.env._guard._recall()
+            del state["_random"], state["_taken"]
+            self.kept[key := frozen(state)] = state
+            for action in range(3):
+                taken = self._step((key, v, action), None)["action"]
+                yield taken, (key, v, taken)
