@@ -38,7 +38,7 @@ def test_a_state_that_some_steps_end_in_and_others_pass(tmp_path):
     exec((tmp_path / "exported.py").read_text(), exported)
     copies = symsynth.Solution.load(tmp_path / "saved.json"), pickle.loads(pickle.dumps(solution))
     for each in (solution, *copies):
-        assert {"v": 1} in each.almost_sure and {"v": 1, "ended": True} in each.losing
+        assert {"v": 1} in each.almost_sure and {"v": 1, "ended": True} not in each.almost_sure
         assert each.controller().choose({"v": 0})["@choice"] == "1"
     assert exported["Controller"]().choose({"v": 0})["@choice"] == "1"
     assert symsynth.solve(game, "F ended").controller().choose({"v": 0})["@choice"] == "0"

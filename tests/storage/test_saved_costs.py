@@ -32,7 +32,7 @@ def test_only_what_needs_version_3_gets_it(tmp_path):
         solution.save(tmp_path / "saved.json")
         return json.loads((tmp_path / "saved.json").read_text())["version"]
 
-    plain = symsynth.solve(symsynth.parse("var v: 0..1; even { a: v' = 1; b: v' = 1; }"), "G true")
+    plain = symsynth.solve(symsynth.parse("var v: 0..1; even { a: v' = 1; b: v' = 1; }"), "GF true")
     assert version(plain) == version(plain.without("a when v == 0", "b")) == 2
     assert version(plain.without("a when v == 0")) == 3
     assert version(symsynth.solve(symsynth.load(SPECS / "battery.game"))) == 3
@@ -40,6 +40,6 @@ def test_only_what_needs_version_3_gets_it(tmp_path):
 
 def test_an_undefined_cost_is_saved_as_its_error(tmp_path):
     (tmp_path / "odd.game").write_text("var v: 0..1; even { a: skip; }\ncost c { a: 1 / v; }")
-    symsynth.solve(symsynth.load(tmp_path / "odd.game"), "G true").save(tmp_path / "saved.json")
+    symsynth.solve(symsynth.load(tmp_path / "odd.game"), "GF true").save(tmp_path / "saved.json")
     with pytest.raises(InputError, match=r"^odd.game:2:15: division by zero"):
         all_costs(symsynth.Solution.load(tmp_path / "saved.json").game, "c")
