@@ -20,7 +20,7 @@ import numpy as np
 from symsynth.numerics.bellman import Bellman, outward
 from symsynth.numerics.bounds import EPSILON, NEGLIGIBLE, PRECISION, TINY
 from symsynth.numerics.certificate import reduced_costs, residual
-from symsynth.numerics.components import end_components
+from symsynth.numerics.components import end_components, inner_edges
 from symsynth.numerics.discounted import with_tosses
 from symsynth.numerics.game import ABOVE, BELOW, MAX, SparseGame, opponent, pusher
 from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask
@@ -121,8 +121,7 @@ def _first_choice(game: SparseGame, ticks: Mask) -> Ints:
 def _in_end_components(game: SparseGame, among: Mask) -> tuple[SparseGame, Ints, Ints]:
     """The MECs of some edges as a game, the old numbers of its edges, and `end_components`."""
     components = end_components(game, among)
-    inner = among & (components[game.sources] == components[game.targets])
-    return *game.subgame(components >= 0, inner), components
+    return *game.subgame(components >= 0, among & inner_edges(game, components)), components
 
 
 def _bound(game: SparseGame, ticks: Mask, found: Evaluation, side: int) -> Floats:
@@ -179,9 +178,7 @@ def _by_stopping(
 ) -> Floats:
     """One side of the value of the MEC quotient, where the player may stop at some vertices."""
     merged = np.where(components < 0, np.arange(game.size), components)
-    part = game.keeping(
-        (components < 0)[game.sources] | (merged[game.sources] != merged[game.targets])
-    )
+    part = game.keeping(~inner_edges(game, components))
     members = np.flatnonzero(merged != np.arange(game.size))
     sources = np.concatenate((merged[part.sources], members, merged[stops]))
     targets = np.concatenate((part.targets, merged[members], np.full(len(stops), game.size)))

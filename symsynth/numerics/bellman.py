@@ -7,14 +7,17 @@ T is monotone, so it takes a bound on a fixpoint to a bound on the same side.
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from symsynth.numerics.bounds import EPSILON
 from symsynth.numerics.game import MAX, MIN, SparseGame
-from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask
+from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask, spread
+
+# A table of edges is far quicker to reduce than a list, unless it is this many times as large.
+_PADDING = 3
 
 
 def combine(owner: int, offers: Floats, starts: Ints, probabilities: Floats) -> Floats:
@@ -33,37 +36,64 @@ def outward(costs: Floats, values: Floats, side: int) -> Floats:
 
 
 class Rows:
-    """The part of T that belongs to some vertices of one owner."""
+    """The part of T that belongs to some vertices of one owner.
+
+    Where they are neighbours in number, `vertices` and `edges` are slices, which copy nothing.
+    """
 
     def __init__(self, game: SparseGame, owner: int, among: Mask) -> None:
         self._game, self.owner = game, owner
-        self.vertices = np.flatnonzero(among)
-        self.edges = np.flatnonzero(among[game.sources])
-        self.degrees = game.degrees[self.vertices]
+        self.vertices, self.edges = _places(among), _places(among[game.sources])
+        self.degrees, self.targets = game.degrees[self.vertices], game.targets[self.edges]
         self.starts = np.cumsum(self.degrees) - self.degrees
-        self.targets = game.targets[self.edges]
         self._probabilities = game.probabilities[self.edges if owner == RANDOM else slice(0)]
 
     def combine(self, offers: Floats) -> Floats:
         """From an offer for each of these `edges`."""
         return combine(self.owner, offers, self.starts, self._probabilities)
 
-    @cached_property
-    def _matrix(self) -> csr_array:
-        shape = len(self.vertices), self._game.size + len(self._game.payoffs)
-        starts = np.append(self.starts, len(self.edges))
-        return csr_array((self._probabilities, self.targets, starts), shape=shape)
+    def switch(self, offers: Floats, choice: Ints, margin: Floats | int) -> bool:
+        """Takes a best edge wherever its offer beats the chosen one's by more than the margin."""
+        shift, own = self._game.starts[self.vertices] - self.starts, choice[self.vertices]
+        best = self.combine(offers)
+        better = np.flatnonzero(np.abs(best - offers[own - shift]) > margin)
+        which, offsets = spread(self.degrees[better])
+        which = better[which]
+        found = offers[self.starts[which] + offsets] == best[which]
+        own[which[found]] = (self.starts[which] + shift[which] + offsets)[found]
+        choice[self.vertices] = own
+        return len(better) > 0
 
-    def prepared(self, costs: Floats) -> Floats:
-        """The costs of all edges, in the form that `apply` takes."""
-        return self.combine(costs[self.edges]) if self.owner == RANDOM else costs[self.edges]
+    def iterating(self, costs: Floats) -> Callable[[Floats], Floats]:
+        """T at these vertices, made quick for many uses. Values have the payoffs at the end."""
+        costs, owner, width = costs[self.edges], self.owner, self.degrees.max()
+        if owner == RANDOM:
+            shape = len(self.starts), self._game.size + len(self._game.payoffs)
+            indices = (
+                self.targets.astype(np.int32),
+                np.append(self.starts, len(costs)).astype(np.int32),
+            )
+            steps, paid = (
+                csr_array((self._probabilities, *indices), shape=shape),
+                self.combine(costs),
+            )
+            return lambda values: steps @ values + paid
+        if width * len(self.starts) > _PADDING * len(costs):
+            return lambda values: self.combine(values[self.targets] + costs)
+        # As a table with a column for each vertex, filled up with its last edge.
+        table = self.starts + np.minimum(np.arange(width)[:, None], self.degrees - 1)
+        targets, pick = self.targets[table], (np.maximum if owner == MAX else np.minimum).reduce
+        if not costs.any():
+            return lambda values: pick(values.take(targets))
+        costs = costs[table]
+        return lambda values: pick(values.take(targets) + costs)
 
-    def apply(self, values: Floats, prepared: Floats) -> Floats:
-        """T at these vertices. `values` has the payoffs at its end."""
-        if self.owner == RANDOM:
-            means: Floats = self._matrix @ values + prepared
-            return means
-        return self.combine(values[self.targets] + prepared)
+
+def _places(mask: Mask) -> Ints | slice:
+    first, count = int(mask.argmax()), int(np.count_nonzero(mask))
+    return (
+        slice(first, first + count) if mask[first : first + count].all() else np.flatnonzero(mask)
+    )
 
 
 class Bellman:

@@ -21,11 +21,21 @@ from symsynth.numerics.graphs import Floats, Ints
 
 def reduced_costs(game: SparseGame, costs: Floats, guess: Floats) -> tuple[Floats, Floats]:
     """cost(e) + x(target) − x(source), and a bound on the error that it adds to a mean."""
-    rise = game.at_targets(guess) - guess[game.sources]
+    rise = _rise(game, guess)
     reduced = costs + rise
     # A cost may cancel a rise that was rounded. The rise to the terminal is exact.
-    sizes = np.abs(reduced) + np.abs(rise) * ((costs != 0) & (game.targets < game.size))
-    return reduced, game.rounding[game.sources] * sizes
+    errors = np.abs(rise, out=rise)
+    errors *= (costs != 0) & (game.targets < game.size)
+    errors += np.abs(reduced)
+    errors *= game.rounding[game.sources]
+    return reduced, errors
+
+
+def _rise(game: SparseGame, numbers: Floats) -> Floats:
+    """Along each edge. Here and above, arrays are reused, since this is where memory peaks."""
+    rise = game.at_targets(numbers)
+    rise -= numbers[game.sources]
+    return rise
 
 
 def residual(
@@ -40,11 +50,14 @@ def residual(
 
     With a `choice`, the player whom this side's bound protects keeps to it.
     """
-    offers, errors = reduced
-    if correction is not None:
-        rise = game.at_targets(correction) - correction[game.sources]
-        offers, errors = offers + rise, errors + game.rounding[game.sources] * np.abs(rise)
-    offers = offers + side * errors
+    offers = _rise(game, np.zeros(game.size) if correction is None else correction)
+    errors = np.abs(offers)
+    errors *= game.rounding[game.sources]
+    errors += reduced[1]
+    errors *= side
+    offers += reduced[0]
+    offers += errors
+    del errors
     found = bellman.combine(offers)
     if choice is not None:
         bound = game.choosers == opponent(pusher(side))

@@ -38,23 +38,38 @@ def end_components(game: SparseGame, among: Mask | bool = True) -> Ints:
     is split again.
     """
     labels, vertices = np.full(game.size, -1), np.arange(game.size)
-    usable, leaky = among & (game.targets < game.size), np.zeros(game.size, dtype=bool)
-    leaky[game.sources[~usable]] = True
-    graph = ArrayGame(game.owners, game.sources[usable], game.targets[usable])
+    graph, inner = (
+        ArrayGame(game.owners, game.sources, game.targets),
+        among & (game.targets < game.size),
+    )
+    graph = _without_exits(graph, inner)
     while len(graph.sources):
         components = sccs(graph.size, graph.sources, graph.targets)
         inner = components[graph.sources] == components[graph.targets]
-        leaky[graph.sources[~inner]] = True
-        graph = ArrayGame(graph.owners, graph.sources[inner], graph.targets[inner])
-        gone = leaky & (graph.owners == RANDOM)
-        gone |= np.bincount(graph.sources, minlength=graph.size) == 0
+        graph = _without_exits(graph, inner)
+        gone = np.bincount(graph.sources, minlength=graph.size) == 0
         broken, names = np.zeros(graph.size, dtype=bool), np.empty(graph.size, dtype=np.int64)
         broken[components[gone]], names[components] = True, vertices
         whole = ~broken[components]
         labels[vertices[whole]] = names[components[whole]]
         kept = ~whole & ~graph.attractor(~whole, gone, (RANDOM,))
-        vertices, graph, leaky = vertices[kept], graph.on(kept), leaky[kept]
+        vertices, graph = vertices[kept], graph.on(kept)
     return labels
+
+
+def _without_exits(graph: ArrayGame, inner: Mask) -> ArrayGame:
+    """The inner edges, but none of a vertex at which Random may take another."""
+    leaky = np.zeros(graph.size, dtype=bool)
+    leaky[graph.sources[~inner]] = True
+    inner = inner & ~(leaky & (graph.owners == RANDOM))[graph.sources]
+    return ArrayGame(graph.owners, graph.sources[inner], graph.targets[inner])
+
+
+def inner_edges(game: SparseGame, components: Ints) -> Mask:
+    """The edges that stay in one of some components."""
+    own, padded = components[game.sources], np.append(components, np.full(len(game.payoffs), -1))
+    inner: Mask = (own >= 0) & (own == padded[game.targets])
+    return inner
 
 
 def tickless(game: SparseGame, ticks: Mask) -> Mask:
@@ -68,12 +83,12 @@ def chosen_in(game: SparseGame, components: Ints, player: int) -> Mask:
     return np.isin(components, own[own >= 0])
 
 
-def quotient(game: SparseGame, components: Ints) -> tuple[SparseGame, Ints, Ints]:
+def quotient(game: SparseGame, components: Ints, among: Mask | bool) -> tuple[Ints, Ints, Ints]:
     """Each end component as one vertex, at which the player with a choice in it picks an exit.
 
     The components must have cost 0, and that player must be the only one. A vertex with one way on,
-    at no cost, has the value of the next, and goes too. Also gives the new number of each vertex,
-    and the old number of each edge.
+    at no cost, has the value of the next, and goes too. One with no edge `among` those that count
+    becomes the last terminal. The result is in the form that `SparseGame.renumbered` takes.
     """
     merged = np.arange(game.size + len(game.payoffs))
     merged[: game.size][components >= 0] = components[components >= 0]
@@ -81,13 +96,13 @@ def quotient(game: SparseGame, components: Ints) -> tuple[SparseGame, Ints, Ints
     for player in (MAX, MIN):
         owners[merged[: game.size][game.choosers == player]] = player
     sources, targets, costly = merged[game.sources], merged[game.targets], game.costs != 0
-    kept = (sources != targets) | costly
+    kept = among & ((sources != targets) | costly)
     degrees = np.bincount(sources[kept], minlength=game.size)
+    merged[: game.size][(degrees == 0) & (components < 0)] = len(merged) - 1
     only = kept & (degrees == 1)[sources] & ~costly
     merged[sources[only]], degrees[sources[only]] = targets[only], 0
     while ((further := merged[merged]) != merged).any():
         merged = further
     staying = np.append(degrees > 0, np.ones(len(game.payoffs), dtype=bool))
     numbers: Ints = np.cumsum(staying, dtype=np.int64)[merged[: game.size]] - 1
-    smaller, edges = game.renumbered(numbers, owners[degrees > 0], np.flatnonzero(kept & ~only))
-    return smaller, numbers, edges
+    return numbers, owners[degrees > 0], np.flatnonzero(kept & ~only)

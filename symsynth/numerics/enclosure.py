@@ -115,6 +115,7 @@ class _Side:
         for attempt in range(3):
             padded = reduced + side * (4 ** (attempt + 1) * errors + slack[game.sources])
             correction = policies.improve(padded, slack / 2, (self.pusher,), _HOPELESS * leeway)
+            del padded
             found = residual(
                 game, policies.bellman, side, (reduced, errors), correction, policies.choice
             )

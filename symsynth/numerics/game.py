@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symsynth.numerics.bounds import EPSILON
-from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Floats, Ints, Mask
+from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Floats, Ints, Mask, stable_order
 
 # Inside the solvers Even maximises. `SparseGame.minimized_by` brings a game into that form.
 MAX, MIN = EVEN, ODD
@@ -142,7 +142,7 @@ class SparseGame:
     def renumbered(self, numbers: Ints, owners: Ints, edges: Ints) -> tuple[SparseGame, Ints]:
         """Some edges between vertices that may merge. Also says which old edge each new one is."""
         numbers = np.concatenate((numbers, len(owners) + np.arange(len(self.payoffs))))
-        edges = edges[np.argsort(numbers[self.sources[edges]], kind="stable")]
+        edges = edges[stable_order(numbers[self.sources[edges]])]
         part = self.keeping(edges)
         sources, targets = numbers[part.sources], numbers[part.targets]
         return replace(part, owners=owners, sources=sources, targets=targets), edges

@@ -20,7 +20,7 @@ class Adjacency:
     """The neighbours of vertex v are `targets[starts[v]:starts[v + 1]]`."""
 
     def __init__(self, size: int, sources: Ints, targets: Ints) -> None:
-        self.targets = targets[np.argsort(sources, kind="stable")]
+        self.targets = targets[stable_order(sources)]
         self.starts = np.concatenate(([0], np.cumsum(np.bincount(sources, minlength=size))))
 
     def edges_from(self, vertices: Ints) -> tuple[Ints, Ints]:
@@ -28,6 +28,15 @@ class Adjacency:
         counts = self.starts[vertices + 1] - self.starts[vertices]
         positions, offsets = spread(counts)
         return positions, self.targets[self.starts[vertices][positions] + offsets]
+
+
+def stable_order(keys: Ints) -> Ints:
+    """A stable `argsort` of numbers below 2³¹. Sorting them with their places is much faster."""
+    order = keys << 32
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= 0xFFFFFFFF
+    return order
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
@@ -81,28 +90,35 @@ class ArrayGame:
         outside = within & ~inside
         if not inside.any() or not outside.any():
             return inside
-        candidates = np.flatnonzero(outside)
-        positions, targets = self.forward.edges_from(candidates)
         # How many more of its edges must lead inside before a vertex is added.
-        missing = np.zeros(self.size, dtype=np.int64)
-        missing[candidates] = np.bincount(positions[within[targets]], minlength=len(candidates))
-        missing[outside & np.isin(self.owners, choosers)] = 1
+        missing = np.where(outside, self._degrees_within(within, outside), 0)
+        missing[outside & np.isin(np.arange(3), choosers)[self.owners]] = 1
         moves = np.empty(self.size, dtype=np.int64) if moves is None else moves
         self._attract(np.flatnonzero(inside), missing, moves)
         return within & (missing <= 0)
 
+    def _degrees_within(self, within: Mask, needed: Mask) -> Ints:
+        if 4 * needed.sum() > self.size:
+            return np.bincount(self.sources[within[self.targets]], minlength=self.size)
+        vertices = np.flatnonzero(needed)
+        positions, targets = self.forward.edges_from(vertices)
+        return np.bincount(vertices[positions[within[targets]]], minlength=self.size)
+
     def _attract(self, frontier: Ints, missing: Ints, moves: Ints) -> None:
         while len(frontier):
-            step = self._narrow_steps if len(frontier) < _NARROW else self._wide_step
-            frontier = step(frontier, missing, moves)
+            frontier = self._wide_step(frontier, missing, moves)
+            if len(frontier) < _NARROW:
+                frontier = self._narrow_steps(frontier, missing, moves)
 
     def _wide_step(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
         positions, sources = self.backward.edges_from(frontier)
         waiting = missing[sources] > 0
-        moves[sources[waiting]] = frontier[positions[waiting]]
-        touched, counts = np.unique(sources[waiting], return_counts=True)
-        missing[touched] -= counts
-        return touched[missing[touched] <= 0]
+        sources = sources[waiting]
+        moves[sources] = frontier[positions[waiting]]
+        np.subtract.at(missing, sources, 1)
+        added = np.sort(sources[missing[sources] <= 0])
+        distinct: Ints = added[np.append(True, added[1:] != added[:-1])[: len(added)]]
+        return distinct
 
     def _narrow_steps(self, frontier: Ints, missing: Ints, moves: Ints) -> Ints:
         starts, sources = self.backward.starts, self.backward.targets

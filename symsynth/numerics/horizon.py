@@ -12,7 +12,7 @@ import numpy as np
 
 from symsynth.numerics.bellman import Bellman
 from symsynth.numerics.bounds import EPSILON, TINY
-from symsynth.numerics.game import SparseGame
+from symsynth.numerics.game import SparseGame, zeros
 from symsynth.numerics.graphs import ODD, RANDOM, Floats, Mask
 from symsynth.numerics.rational import afford, fractions
 
@@ -82,23 +82,16 @@ def _induction(
     game: SparseGame, states: Mask, steps: int, final: Floats, kept: Callable[[Floats], Floats]
 ) -> Floats:
     """`kept` says what is kept of each number on the way."""
-    moves = [
-        [(rows, rows.prepared(game.costs)) for rows in Bellman(game, among).rows.values()]
-        for among in (~states, states)
-    ]
-
-    def step(values: Floats, paying: bool = True) -> Floats:
-        for together in moves:
-            following = [rows.apply(values, own if paying else 0 * own) for rows, own in together]
-            for (rows, _), own in zip(together, following, strict=True):
-                values[rows.vertices] = kept(own)
-        return values
-
+    step = _step(game, states, kept)
     values = np.append(final, game.payoffs)
     if _squares(game, steps):
         # In a chain T is affine, so its powers come from squaring a matrix.
-        power = np.identity(len(values) + 1)
-        power[:-1, :-1] = np.array([step(unit, False) for unit in np.identity(len(values))]).T
+        power, free = (
+            np.identity(len(values) + 1),
+            game.with_costs(zeros(len(game.sources)), game.payoffs),
+        )
+        linear = _step(free, states, kept)
+        power[:-1, :-1] = np.array([linear(unit) for unit in np.identity(len(values))]).T
         power[:-1, -1], values = step(np.zeros(len(values))), np.append(values, 1)
         for digit in reversed(f"{steps:b}"):
             values, power = kept(power @ values) if digit == "1" else values, kept(power @ power)
@@ -109,3 +102,21 @@ def _induction(
         if np.array_equal(values.copy(), step(values)):
             break
     return values[: game.size]
+
+
+def _step(
+    game: SparseGame, states: Mask, kept: Callable[[Floats], Floats]
+) -> Callable[[Floats], Floats]:
+    """One step, in place: first the vertices in between, and then all states at once."""
+    moves = [
+        [(rows.vertices, rows.iterating(game.costs)) for rows in Bellman(game, among).rows.values()]
+        for among in (~states, states)
+    ]
+
+    def step(values: Floats) -> Floats:
+        for together in moves:
+            for vertices, following in [(vertices, part(values)) for vertices, part in together]:
+                values[vertices] = kept(following)
+        return values
+
+    return step

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 from scipy.sparse import csr_array, identity
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 from scipy.sparse.linalg import bicgstab, splu
 
 from symsynth.numerics.bounds import EPSILON, TINY
@@ -25,6 +25,8 @@ _FEW_ITERATIONS, _MOST_ITERATIONS = 300, 5000
 _TOO_WIDE = 15_000
 _SMALL = 1000
 _REFINEMENTS = 40
+# Rows are substituted for as long as that leaves at most this share of them.
+_SHRINKING = 0.8
 
 
 def in_floats(size: int, sources: Ints, targets: Ints, probabilities: Floats) -> Solver:
@@ -33,20 +35,26 @@ def in_floats(size: int, sources: Ints, targets: Ints, probabilities: Floats) ->
     Most rows need no elimination: a vertex with one successor is replaced by that, and one that
     nothing leads to, such as a choice that is not made, is worked out last.
     """
-    single = np.bincount(sources, minlength=size) == 1
+    degrees = np.bincount(sources, minlength=size)
+    starts, single = np.append(0, np.cumsum(degrees)).astype(np.int32), degrees == 1
     single[sources[single[targets]]] = False
-    skipping, own = single[targets], single[sources]
+    skipping, firsts = single[targets], starts[:-1][single]
     onward, share = np.arange(size), np.ones(size)
-    onward[sources[own]], share[sources[own]] = targets[own], probabilities[own]
+    onward[single], share[single] = targets[firsts], probabilities[firsts]
+    needed = np.zeros(size, dtype=bool)
+    needed[onward[targets]] = True
+    core, columns = np.flatnonzero(needed), (np.cumsum(needed, dtype=np.int32) - 1)[onward]
+    if len(core) > _SHRINKING * size:
+        return _Equations(matrix(size, sources, targets, probabilities)).solve
     skipped = matrix(size, sources[skipping], targets[skipping], probabilities[skipping])
-    steps = matrix(size, sources, onward[targets], probabilities * share[targets])
-    core = np.flatnonzero(np.bincount(steps.indices, minlength=size))
-    steps = steps[:, core]
-    equations = _Equations(steps[core]) if len(core) else None
+    steps = csr_array((probabilities * share[targets], columns[targets], starts), (size, len(core)))
+    rest = steps[core].tocoo()
+    solve_core = in_floats(len(core), rest.row, rest.col, rest.data) if len(core) else np.positive
 
     def solve(constants: Floats) -> Floats:
         constants = constants + skipped @ constants
-        return constants + steps @ equations.solve(constants[core]) if equations else constants
+        solution: Floats = constants + steps @ solve_core(constants[core])
+        return solution
 
     return solve
 
@@ -105,7 +113,7 @@ class _Equations:
 
 
 def _width(steps: csr_array) -> int:
-    """The most vertices at one distance from some vertex, in the largest SCC."""
+    """The most vertices at one distance from an outer vertex, in the largest SCC."""
     if steps.shape[0] <= _SMALL:
         return 0
     _, components = connected_components(steps, connection="strong")
@@ -114,6 +122,7 @@ def _width(steps: csr_array) -> int:
         return 0
     largest = steps[inside][:, inside].tocoo()
     links = matrix(len(inside), largest.row, largest.col)
-    distances = dijkstra(links, directed=False, indices=0, unweighted=True)
+    outermost = breadth_first_order(links, 0, directed=False)[0][-1]
+    distances = dijkstra(links, directed=False, indices=outermost, unweighted=True)
     # A vertex with one successor there is eliminated for free.
     return int(np.bincount(distances.astype(np.int64), np.diff(links.indptr) > 1).max())

@@ -17,7 +17,7 @@ from symsynth.numerics.components import matrix, sccs
 from symsynth.numerics.game import MAX, MIN, SparseGame
 from symsynth.numerics.graphs import Floats, Ints, Mask
 from symsynth.numerics.linear import Factoring, in_floats
-from symsynth.numerics.policy_iteration import NOISE, ROUNDS, Chain, switch
+from symsynth.numerics.policy_iteration import NOISE, ROUNDS, Chain
 
 # Steps of the chain that show which vertices of a recurrent class it visits often.
 _MIXING = 50
@@ -63,13 +63,11 @@ def _evaluate(
     """Each recurrent class has a home, and its gain is cost over time from there back to there."""
     chain = Chain(game, choice)
     homes, members, home_of = _recurrent_classes(game.size, chain)
-    cut = np.isin(chain.targets, homes)
-    solve = factoring(
-        game.size, chain.sources[~cut], chain.targets[~cut], chain.probabilities[~cut]
-    )
+    arriving = game.entering(np.isin(np.arange(game.size), homes))
+    solve = chain.solver(factoring, arriving)
 
     def on_arrival(at_homes: Floats) -> Floats:
-        return chain.mean(np.where(cut, at_homes[chain.targets], 0))
+        return chain.mean(np.where(arriving, at_homes[game.targets], 0)[chain.edges])
 
     def per_tick(sums: Floats) -> Floats:
         ratios = 0 * anchor
@@ -88,11 +86,12 @@ def _evaluate(
 
 def _recurrent_classes(size: int, chain: Chain) -> tuple[Ints, Ints, Ints]:
     """A much visited vertex in each bottom SCC, all their vertices, and that one for each."""
-    labels, transient = sccs(size, chain.sources, chain.targets), np.zeros(size, dtype=bool)
-    transient[labels[chain.sources[labels[chain.sources] != labels[chain.targets]]]] = True
-    members, inner = np.flatnonzero(~transient[labels]), ~transient[labels[chain.sources]]
+    sources, targets = chain.ends
+    labels, transient = sccs(size, sources, targets), np.zeros(size, dtype=bool)
+    transient[labels[sources[labels[sources] != labels[targets]]]] = True
+    members, inner = np.flatnonzero(~transient[labels]), ~transient[labels[sources]]
     shares = chain.probabilities[inner].astype(np.float64)
-    onward, visits = matrix(size, chain.targets[inner], chain.sources[inner], shares), np.ones(size)
+    onward, visits = matrix(size, targets[inner], sources[inner], shares), np.ones(size)
     for _ in range(_MIXING):
         visits += onward @ visits
     members = members[np.argsort(-visits[members], kind="stable")]
@@ -105,12 +104,12 @@ def _switch(
 ) -> bool:
     """The chosen edge gets the benefit of the doubt."""
     sources, sign = game.sources[rows.edges], 1 if rows.owner == MAX else -1
-    favour = np.where(rows.edges == choice[sources], sign, -sign)
+    favour = np.where(np.arange(len(game.sources))[rows.edges] == choice[sources], sign, -sign)
     gains, doubt = found.gain[rows.targets], noise * found.scale[rows.targets]
-    if switch(rows, gains + favour * doubt, choice, 0):
+    if rows.switch(gains + favour * doubt, choice, 0):
         return True
     level = sign * (found.gain[sources] - gains) <= doubt + noise * found.scale[sources]
     costs = game.costs[rows.edges]
     offers = costs - np.where(ticks[rows.edges], found.gain[sources], 0) + found.bias[rows.targets]
     offers += favour * (found.noise[rows.targets] + noise * np.abs(costs))
-    return switch(rows, np.where(level | (favour == sign), offers, -sign * np.inf), choice, 0)
+    return rows.switch(np.where(level | (favour == sign), offers, -sign * np.inf), choice, 0)

@@ -9,20 +9,21 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
-from symsynth.numerics.bellman import Bellman, Rows
+from symsynth.numerics.bellman import Bellman
 from symsynth.numerics.bounds import EPSILON
-from symsynth.numerics.components import end_components
+from symsynth.numerics.components import end_components, inner_edges, matrix
 from symsynth.numerics.game import MAX, MIN, SparseGame, opponent
 from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask
-from symsynth.numerics.linear import Factoring, in_floats
-from symsynth.numerics.qualitative import attractor, attractor_strategy
+from symsynth.numerics.linear import Factoring, Solver, in_floats
+from symsynth.numerics.qualitative import attractor_strategy
 
 # The relative error of a good solution of the equations.
 NOISE = 64 * EPSILON
 ROUNDS = 500
 # Value iteration is far cheaper than solving, and carries the news of a switch this much further.
-_LOOK_AHEAD = 24
+_LOOK_AHEAD, _CHECK, _SETTLED = 96, 8, 1e-6
 # Floats cannot compare strategies whose plays are much longer than this.
 _LONG_PLAY = 1e9
 
@@ -31,29 +32,26 @@ class Chain:
     """The Markov chain in which each player takes the edge that `choice` gives."""
 
     def __init__(self, game: SparseGame, choice: Ints) -> None:
-        random = game.choosers == RANDOM
-        self.edges = np.flatnonzero(game.following(choice, ~random))
-        self.sources, self.targets = game.sources[self.edges], game.targets[self.edges]
-        self.probabilities = np.where(random[self.sources], game.probabilities[self.edges], 1)
-        self._starts = np.flatnonzero(np.diff(self.sources, prepend=-1))
+        self._game, random = game, game.choosers == RANDOM
+        self.edges = game.following(choice, ~random)
+        degrees = np.where(random, game.degrees, 1)
+        self._starts = np.cumsum(degrees) - degrees
+        self.probabilities = game.probabilities[self.edges]
+        self.probabilities[self._starts[~random]] = 1
+
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        return self._game.sources[self.edges], self._game.targets[self.edges]
 
     def mean(self, amounts: Floats) -> Floats:
         """For each vertex, the expected amount of its next edge, given one for each of `edges`."""
         return np.add.reduceat(self.probabilities * amounts, self._starts)
 
-
-def switch(rows: Rows, offers: Floats, choice: Ints, margin: Floats | int) -> bool:
-    """Takes a best edge wherever its offer beats that of the chosen one by more than the margin."""
-    places = choice[rows.vertices] - rows.edges[rows.starts] + rows.starts
-    best = rows.combine(offers)
-    better = np.abs(best - offers[places]) > margin
-    if not better.any():
-        return False
-    found = np.flatnonzero(
-        np.repeat(better, rows.degrees) & (offers == np.repeat(best, rows.degrees))
-    )
-    choice[rows.vertices[np.searchsorted(rows.starts, found, "right") - 1]] = rows.edges[found]
-    return True
+    def solver(self, factoring: Factoring, stopping: Mask, survival: float = 1) -> Solver:
+        """For the expected sum of an amount at each vertex, until a `stopping` edge is taken."""
+        game, going = self._game, self.edges & ~stopping
+        probabilities = self.probabilities[going[self.edges]] * survival
+        return factoring(game.size, game.sources[going], game.targets[going], probabilities)
 
 
 class PolicyIteration:
@@ -77,16 +75,33 @@ class PolicyIteration:
         self._ending = game.targets == game.size
         self._survival: float = 1
         self._solved: bytes | None = None
+        self._solve: Solver
         self.choice = self._first_choice() if choice is None else choice.copy()
-        if choice is None and leaver is not None and not self._exact and MIN in self.bellman.rows:
-            self._shorten()
+        if choice is None and not self._exact:
+            self._warm_up()
 
     def _first_choice(self) -> Ints:
-        game = self.game
-        if self.leaver is None:
-            return attractor_strategy(game.left_to(MAX), MAX, self._ending & (game.costs > 0))
-        choice = attractor_strategy(game, self.leaver, self._ending | ~self._idle)
-        return self._rerouted(choice)
+        """The shortest way to the end, or to a payment. But the leaver must leave in any case."""
+        game, leaver = self.game, self.leaver
+        goal = self._ending & (game.costs > 0) if leaver is None else self._ending
+        choice = attractor_strategy(game.left_to(MAX), MAX, goal)
+        if leaver is None or opponent(leaver) not in self.bellman.rows or not self._idle.any():
+            return choice
+        idling = (game.choosers == leaver) & (np.logical_or.reduceat(self._idle, game.starts))
+        return self._rerouted(
+            np.where(idling, attractor_strategy(game, leaver, ~self._idle), choice)
+        )
+
+    def _warm_up(self) -> None:
+        game, movers = self.game, [player for player in (MAX, MIN) if player in self.bellman.rows]
+        if movers and (self.leaver != MIN or MIN not in movers):
+            values = self._looking_ahead(game.costs, np.zeros(game.size), movers, _LOOK_AHEAD)
+            for player in movers:
+                before = self.choice.copy()
+                self._switch(player, game.costs, values, None)
+                self._keep_ending(player, before)
+        if self.leaver is not None and MIN in movers and game.costs[~self._ending].any():
+            self._shorten()
 
     def _shorten(self) -> None:
         """A way that is short on the graph can take for ever. With a discount, it can be mended."""
@@ -99,10 +114,10 @@ class PolicyIteration:
     def evaluate(self, costs: Floats) -> Floats:
         """The expected sum of some costs under the present choice."""
         if self._solved != self.choice.tobytes():
-            self._solved, self._chain = self.choice.tobytes(), Chain(self.game, self.choice)
-            chain, inner = self._chain, self._chain.targets < self.game.size
-            entries = chain.sources[inner], chain.targets[inner], chain.probabilities[inner]
-            self._solve = self._factoring(self.game.size, *entries[:2], entries[2] * self._survival)
+            # The old decomposition goes first, since these are the largest things there are.
+            self._solved, self._solve = self.choice.tobytes(), np.positive
+            self._chain = Chain(self.game, self.choice)
+            self._solve = self._chain.solver(self._factoring, self._ending, self._survival)
         return self._solve(self._chain.mean(costs[self._chain.edges]))
 
     def improve(
@@ -131,7 +146,9 @@ class PolicyIteration:
             for count, player in enumerate(movers, 1):
                 if self._switch(player, costs, values, margin):
                     if not self._exact:
-                        ahead = self._looking_ahead(costs, values, movers[:count])
+                        ahead = self._looking_ahead(
+                            costs, values, movers[:count], _LOOK_AHEAD + _CHECK * len(tried)
+                        )
                         self._switch(player, costs, ahead, margin)
                     self._keep_ending(player, before)
                     break
@@ -151,60 +168,79 @@ class PolicyIteration:
         rows = self.bellman.rows[player]
         offers = costs[rows.edges] + np.append(values, 0)[rows.targets]
         if self._exact:
-            return switch(rows, offers, self.choice, 0)
+            return rows.switch(offers, self.choice, 0)
         noise = NOISE * np.abs(values[rows.vertices])
         least = noise if margin is None else np.maximum(noise, margin[rows.vertices])
-        return switch(rows, offers, self.choice, least)
+        return rows.switch(offers, self.choice, least)
 
-    def _looking_ahead(self, costs: Floats, values: Floats, free: list[int]) -> Floats:
+    def _looking_ahead(self, costs: Floats, values: Floats, free: list[int], rounds: int) -> Floats:
         """Value iteration, in which the players who are not free keep to their choice."""
         game, values = self.game, np.append(values, 0)
         moving = [rows for owner, rows in self.bellman.rows.items() if owner in (RANDOM, *free)]
-        prepared = [rows.prepared(costs) for rows in moving]
-        bound = np.flatnonzero(~np.isin(game.choosers, (RANDOM, *free)))
+        parts = [(rows.vertices, rows.iterating(costs)) for rows in moving]
+        bound = np.flatnonzero(~np.isin(np.arange(3), (RANDOM, *free))[game.choosers])
         paid, following = costs[self.choice[bound]], game.targets[self.choice[bound]]
-        for _ in range(_LOOK_AHEAD):
-            for rows, own in zip(moving, prepared, strict=True):
-                values[rows.vertices] = rows.apply(values, own)
-            values[bound] = paid + values[following]
-            if self._survival < 1:
-                values *= self._survival
+        for _ in range(rounds // _CHECK):
+            before = values.copy()
+            for _ in range(_CHECK):
+                for vertices, part in parts:
+                    values[vertices] = part(values)
+                values[bound] = paid + values[following]
+                if self._survival < 1:
+                    values *= self._survival
+            if (np.abs(values - before) <= _SETTLED * np.abs(values)).all():
+                break
         return values[: game.size]
 
     @cached_property
     def _idle(self) -> Mask:
-        """The edges on which the leaver must not let the play stay."""
-        idle: Mask = (self.game.costs == 0) | (self.leaver == MIN)
-        return idle
-
-    @cached_property
-    def _can_idle(self) -> bool:
-        return self.leaver is not None and bool(end_components(self.game, self._idle).max() >= 0)
+        """The edges of the end components in which the leaver must not let the play stay."""
+        game = self.game
+        idle: Mask = (game.costs == 0) | (self.leaver == MIN)
+        return idle & inner_edges(game, end_components(game, idle))
 
     def trapped(self, choice: Ints) -> Mask:
         """The end components in which the leaver's strategy lets her lose."""
         game = self.game
-        if not self._can_idle:
+        if self.leaver is None:
             return np.zeros(game.size, dtype=bool)
-        edges = game.following(choice, game.choosers == self.leaver) & self._idle
-        return end_components(game, edges) >= 0
+        # Where she alone has a choice, a quick search mostly shows that there are none.
+        if (
+            opponent(self.leaver) not in self.bellman.rows
+            and not (endless := self._endless(choice)).any()
+        ):
+            return endless
+        return (
+            end_components(game, game.following(choice, game.choosers == self.leaver) & self._idle)
+            >= 0
+        )
 
     def _keep_ending(self, player: int, before: Ints) -> None:
         """A strict improvement never traps the leaver, but a tie or a rounding error can."""
-        while player == self.leaver and (
-            (undone := self.trapped(self.choice) & (self.choice != before)).any()
+        while (
+            player == self.leaver
+            and (undone := self.trapped(self.choice) & (self.choice != before)).any()
         ):
             self.choice[undone] = before[undone]
         self.choice = self._rerouted(self.choice)
 
+    def _endless(self, choice: Ints) -> Mask:
+        """Where the play cannot end."""
+        size, (sources, targets) = self.game.size, Chain(self.game, choice).ends
+        ending = breadth_first_order(matrix(size + 1, targets, sources), size)[1]
+        endless: Mask = ending[:size] < 0
+        return endless
+
     def _rerouted(self, choice: Ints) -> Ints:
         """Where MAX has closed a cycle that costs something, MIN takes any way out."""
         game = self.game
-        if self.leaver != MAX or MIN not in self.bellman.rows:
+        if (
+            self.leaver != MAX
+            or MIN not in self.bellman.rows
+            or not game.costs[~self._ending].any()
+        ):
             return choice
-        taken = game.following(choice, game.choosers != RANDOM)
-        endless = ~attractor(game.left_to(MIN), MIN, self._ending, ~taken)
-        if not endless.any():
+        if not (endless := self._endless(choice)).any():
             return choice
         edges = np.flatnonzero(game.following(choice, game.choosers == MAX))
         ways_out = edges[attractor_strategy(game.keeping(edges), MIN, self._ending[edges])]

@@ -37,17 +37,23 @@ def chances(game: SparseGame, objectives: Callable[[], Sequence[Ints]], holder: 
     contested = chosen_in(game, components, EVEN) & chosen_in(game, components, ODD)
     if not contested.any():
         return topological.solve(game, components)
-    if len(priorities := objectives()) > 1:
+    priorities = objectives()
+    odd = [own[contested] % 2 == 1 for own in priorities]
+    if (lost := any(own.all() for own in odd)) or not any(own.any() for own in odd):
+        # Whoever stays there loses, or else the other does: a least or a greatest fixpoint.
+        components[contested] = -1
+        return topological.solve(game, components, holder if lost else opponent(holder))
+    if len(priorities) > 1:
         product, single = _with_memory(game, priorities)
         lower, upper, _ = chances(product, lambda: [single], holder)
         return Solution(lower[: game.size], upper[: game.size], np.ones(len(game.sources), bool))
     evens = priorities[0] + (holder == ODD)
-    odd, even = (_Improvement(game, evens, contested, player) for player in (ODD, EVEN))
+    of_odd, of_even = (_Improvement(game, evens, contested, player) for player in (ODD, EVEN))
     # It is far quicker to improve the strategy of the player who must get out, and then answer it.
     if np.mean(evens[contested] % 2) > 0.5:
-        below, above = _equilibrium(game, even, odd)
+        below, above = _equilibrium(game, of_even, of_odd)
     else:
-        above, below = _equilibrium(game, odd, even)
+        above, below = _equilibrium(game, of_odd, of_even)
     return Solution(below.lower, above.upper, (below if holder == EVEN else above).best)
 
 

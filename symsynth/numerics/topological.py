@@ -16,9 +16,9 @@ import numpy as np
 from symsynth.numerics.bellman import combine, outward
 from symsynth.numerics.bounds import TINY, Effort
 from symsynth.numerics.components import end_components, quotient, sccs
-from symsynth.numerics.enclosure import enclose
+from symsynth.numerics.enclosure import Enclosure, enclose
 from symsynth.numerics.game import ABOVE, BELOW, MIN, Solution, SparseGame
-from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask
+from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask, stable_order
 from symsynth.numerics.policy_iteration import PolicyIteration
 from symsynth.numerics.rational import Elimination, fractions
 
@@ -40,31 +40,26 @@ class _Stage(NamedTuple):
 
 def solve(
     game: SparseGame,
-    components: Ints | None = None,
+    components: Ints,
     leaver: int | None = None,
     effort: Effort = Effort.UTMOST,
+    among: Mask | bool = True,
 ) -> Solution:
-    """The end `components` are collapsed as `quotient` says. If any are left, `leaver` is as for
-    `PolicyIteration`, no cost in them is negative, and all values are finite."""
-    smaller, numbers, edges = quotient(
-        game, np.full(game.size, -1) if components is None else components
-    )
-    order, stages = _stages(smaller)
-    places = np.arange(smaller.size + len(game.payoffs))
-    places[order] = np.arange(smaller.size)
-    smaller, moved = smaller.renumbered(
-        places[: smaller.size], smaller.owners[order], np.arange(len(edges))
-    )
+    """`quotient` says what `components` and `among` mean. If any end components are left, `leaver`
+    is as for `PolicyIteration`, no cost in them is negative, and all values are finite."""
+    numbers, owners, edges = quotient(game, components, among)
     with np.errstate(all="ignore"):
-        lower, upper, choice = (
-            _solve_in_fractions(smaller, leaver)
-            if game.in_fractions
-            else _solve_in_order(smaller, stages, leaver, effort)
-        )
+        if game.in_fractions:
+            smaller, edges = game.renumbered(numbers, owners, edges)
+            lower, upper, choice = _solve_in_fractions(smaller, leaver)
+        else:
+            ordered = _Ordered(game, numbers, owners, edges)
+            numbers, edges = ordered.numbers[: game.size], ordered.edges
+            lower, upper, choice = ordered.solve(leaver, effort)
     best = np.ones(len(game.sources), dtype=bool)
-    best[edges] = game.owners[game.sources[edges]] == RANDOM
-    best[edges[moved[choice]]] = True
-    return Solution(lower[places[numbers]], upper[places[numbers]], best)
+    best[edges] = game.edges_of(RANDOM)[edges]
+    best[edges[choice]] = True
+    return Solution(lower[numbers], upper[numbers], best)
 
 
 def _one_player(game: SparseGame, player: int) -> Solution:
@@ -82,19 +77,92 @@ def _solve_in_fractions(game: SparseGame, leaver: int | None) -> tuple[Floats, F
     return values, values, policies.choice
 
 
-def _stages(game: SparseGame) -> tuple[Ints, list[_Stage]]:
+class _Ordered:
+    """A quotient of a game, numbered by stage. Its arrays are only made a stage at a time."""
+
+    def __init__(self, game: SparseGame, numbers: Ints, owners: Ints, edges: Ints) -> None:
+        terminals = len(owners) + np.arange(len(game.payoffs))
+        numbers = np.append(numbers, terminals)
+        order, self._stages = _stages(
+            owners, numbers[game.sources[edges]], numbers[game.targets[edges]]
+        )
+        places = np.append(order, terminals)
+        places[order] = np.arange(len(order))
+        self._game, self._owners, self.numbers = game, owners[order], places[numbers]
+        sources = self.numbers[game.sources[edges]]
+        self.edges = edges[stable_order(sources)]
+        self._firsts = np.append(0, np.cumsum(np.bincount(sources, minlength=len(owners))))
+        self._floor = -np.inf if (game.costs < 0).any() else game.payoffs.min(initial=0)
+        self._ceiling = np.inf if (game.costs > 0).any() else game.payoffs.max(initial=0)
+
+    def solve(self, leaver: int | None, effort: Effort) -> tuple[Floats, Floats, Ints]:
+        """Bounds with the payoffs at their end, and each vertex's best place in `edges`."""
+        lower, upper = (
+            np.append(np.zeros(len(self._owners)), self._game.payoffs) for _ in range(2)
+        )
+        choice = np.empty(len(self._owners), dtype=np.int64)
+        for start, end, cyclic in self._stages:
+            stage = self._stage(start, end, lower, upper)
+            found = (
+                enclose(*stage, leaver, effort, _one_player) if cyclic else self._one_step(*stage)
+            )
+            lower[start:end], upper[start:end] = found.lower, found.upper
+            choice[start:end] = found.choice + self._firsts[start]
+        return lower, upper, choice
+
+    def _stage(
+        self, start: int, end: int, lower: Floats, upper: Floats
+    ) -> tuple[SparseGame, Floats, Floats]:
+        """As a game that ends where it is left, and bounds on its costs: they hold what follows."""
+        game, firsts = self._game, self._firsts[start : end + 1]
+        edges = self.edges[firsts[0] : firsts[-1]]
+        targets = self.numbers[game.targets[edges]]
+        least, most = lower[targets], upper[targets]
+        if game.has_costs:
+            least, most = (
+                outward(game.costs[edges], least, BELOW),
+                outward(game.costs[edges], most, ABOVE),
+            )
+        targets -= start
+        targets[(targets < 0) | (targets > end - start)] = end - start
+        sources = np.repeat(np.arange(end - start), firsts[1:] - firsts[:-1])
+        costs = most if most.max() < np.inf else np.nan_to_num(least, posinf=0, neginf=0)
+        numbers = game.weights[edges], costs, np.zeros(1)
+        return SparseGame(self._owners[start:end], sources, targets, *numbers), least, most
+
+    def _one_step(self, stage: SparseGame, least: Floats, most: Floats) -> Enclosure:
+        """T with outward rounding, for vertices of one owner whose edges all leave the stage."""
+        owner = stage.owners[0]
+        shares = stage.probabilities if owner == RANDOM else stage.weights
+        lower, upper = (combine(owner, side, stage.starts, shares) for side in (least, most))
+        if owner != RANDOM:
+            return Enclosure(lower, upper, stage.best_edges(-most if owner == MIN else least))
+        below, above = (
+            (lower, upper)
+            if self._floor >= 0
+            else (combine(owner, np.abs(side), stage.starts, shares) for side in (least, most))
+        )
+        lower = np.fmax(lower - (stage.rounding * below + TINY), self._floor)
+        upper = np.fmin(upper + (stage.rounding * above + TINY), self._ceiling)
+        return Enclosure(lower, upper, stage.starts)
+
+
+def _stages(owners: Ints, sources: Ints, targets: Ints) -> tuple[Ints, list[_Stage]]:
     """The vertices by the height of their SCC, so that no edge leads to a later stage."""
-    components = sccs(game.size + len(game.payoffs), game.sources, game.targets)
-    sources, targets = components[game.sources], components[game.targets]
+    components = sccs(max(len(owners), targets.max(initial=0) + 1), sources, targets)
+    sources, targets = components[sources], components[targets]
     between, cyclic = sources != targets, np.zeros(len(components), dtype=bool)
     cyclic[sources[~between]] = True
     heights = ArrayGame(np.zeros_like(components), sources[between], targets[between]).heights()
-    own = components[: game.size]
-    keys = _KINDS * heights[own] + np.where(cyclic[own], _CYCLIC, game.owners)
-    order = np.argsort(keys, kind="stable")
+    own = components[: len(owners)]
+    keys = _KINDS * heights[own] + np.where(cyclic[own], _CYCLIC, owners)
+    order = stable_order(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     kinds = keys[order[starts]] % _KINDS
-    return order, list(_batched(np.append(starts, game.size), kinds == _CYCLIC))
+    stages = list(_batched(np.append(starts, len(owners)), kinds == _CYCLIC))
+    for start, end, _ in (stage for stage in stages if stage.cyclic):
+        order[start:end] = order[start:end][stable_order(owners[order[start:end]])]
+    return order, stages
 
 
 def _batched(starts: Ints, cyclic: Mask) -> Iterator[_Stage]:
@@ -106,39 +174,3 @@ def _batched(starts: Ints, cyclic: Mask) -> Iterator[_Stage]:
         else:
             ends = starts[first : last + 1].tolist()
             yield from map(_Stage, ends, ends[1:], cyclic[first:last].tolist())
-
-
-def _solve_in_order(
-    game: SparseGame, stages: list[_Stage], leaver: int | None, effort: Effort
-) -> tuple[Floats, Floats, Ints]:
-    """The bounds have the payoffs at their end."""
-    lower, upper = (np.append(np.zeros(game.size), game.payoffs) for _ in range(2))
-    choice, firsts = np.full(game.size, -1), np.append(game.starts, len(game.sources))
-    floor = -np.inf if (game.costs < 0).any() else game.payoffs.min(initial=0)
-    ceiling = np.inf if (game.costs > 0).any() else game.payoffs.max(initial=0)
-    for start, end, cyclic in stages:
-        own, edges = slice(start, end), slice(firsts[start], firsts[end])
-        targets, costs = game.targets[edges], game.costs[edges]
-        # Within the stage the bounds are still 0, so these are the costs of a game that ends there.
-        least, most = lower[targets], upper[targets]
-        if game.has_costs:
-            least, most = outward(costs, least, BELOW), outward(costs, most, ABOVE)
-        if cyclic:
-            inside = np.where((start <= targets) & (targets < end), targets - start, end - start)
-            ends = game.sources[edges] - start, inside
-            middle = np.nan_to_num((least + most) / 2, posinf=0, neginf=0)
-            part = SparseGame(game.owners[own], *ends, game.weights[edges], middle, np.zeros(1))
-            lower[own], upper[own], chosen = enclose(part, least, most, leaver, effort, _one_player)
-            choice[own] = chosen + edges.start
-            continue
-        owner, rest = game.owners[start], (firsts[own] - edges.start, game.probabilities[edges])
-        low, high = combine(owner, least, *rest), combine(owner, most, *rest)
-        if owner == RANDOM:
-            sizes = high if floor >= 0 else combine(owner, np.maximum(-least, most), *rest)
-            low = np.fmax(low - (game.rounding[own] * (low if floor >= 0 else sizes) + TINY), floor)
-            high = np.fmin(high + (game.rounding[own] * sizes + TINY), ceiling)
-        lower[own], upper[own] = low, high
-    promised = np.where(
-        game.edges_of(MIN), -(game.costs + upper[game.targets]), game.costs + lower[game.targets]
-    )
-    return lower, upper, np.where(choice < 0, game.best_edges(promised), choice)

@@ -62,7 +62,7 @@ def cumulative_cost(game: SparseGame, minimizer: int) -> CostSolution:
 
 def stopping_cost(game: SparseGame) -> CostSolution:
     """For costs of any sign, in a game in which every play ends. Even maximises."""
-    lower, upper, best = topological.solve(game)
+    lower, upper, best = topological.solve(game, np.full(game.size, -1))
     # Rounding would hide that a value is exactly 0.
     for side, bound, player in ((ABOVE, upper, MAX), (BELOW, lower, MIN)):
         if (unclear := (lower <= 0) & (upper >= 0) & (bound != 0)).any():
@@ -73,21 +73,18 @@ def stopping_cost(game: SparseGame) -> CostSolution:
 
 def _solve(game: SparseGame, infinite: Mask, zero: Mask, leaver: int) -> Solution:
     """Given where the value is infinite, and some vertices where it is 0."""
-    known = np.where(infinite, np.inf, ~zero)
-    offers, rest = game.offers(known), ~infinite & ~zero
-    best = (offers == known[game.sources]) | game.edges_of(RANDOM)
-    payoffs = np.append(np.where(np.isinf(game.payoffs), 0, game.payoffs), 0)
-    part, edges = replace(game, payoffs=payoffs).subgame(rest, offers < np.inf, len(game.payoffs))
-    del offers
+    known, rest = np.where(infinite, np.inf, ~zero), ~infinite & ~zero
+    usable = rest[game.sources] & (game.offers(known) < np.inf)
+    plainly_best = (game.offers(known) == known[game.sources]) | game.edges_of(RANDOM)
+    game = replace(game, payoffs=np.append(np.where(np.isinf(game.payoffs), 0, game.payoffs), 0))
     # Where the other player has a say too, it is not the leaver who picks the exit.
-    components = end_components(part, part.costs == 0)
-    contested = chosen_in(part, components, opponent(leaver))
+    components = end_components(game, usable & (game.costs == 0))
+    contested = chosen_in(game, components, opponent(leaver))
     components[contested] = -1
-    solution = topological.solve(part, components, leaver if contested.any() else MIN)
-    lower, upper = known, known.copy()
-    lower[rest], upper[rest], best[rest[game.sources]] = solution.lower, solution.upper, False
-    best[edges] = solution.best
-    return Solution(lower, upper, best)
+    leaver = leaver if contested.any() else MIN
+    lower, upper, best = topological.solve(game, components, leaver, among=usable)
+    lower[infinite] = upper[infinite] = np.inf
+    return Solution(lower, upper, np.where(usable, best, plainly_best))
 
 
 def _with_ties(game: SparseGame, solution: Solution) -> CostSolution:
