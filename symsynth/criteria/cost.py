@@ -120,8 +120,8 @@ class Cheapest(Criterion):
 
 def until_the_goal(won: Result, game: CostGame, edges: Edges) -> Template:
     """Cost so far plus V is a supermartingale. Live groups end the cycles of cost 0."""
-    afterwards = won._replace(template=won.template.restricted(game.goal))
-    return keeping_to(afterwards, game.model, edges.allowed)
+    afterwards = won.template._replace(chains=()).restricted(game.goal)
+    return keeping_to(won._replace(template=afterwards), game.model, edges.allowed)
 
 
 def _for_ever(won: Result, game: CostGame, edges: Edges) -> Result:

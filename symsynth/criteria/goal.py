@@ -17,12 +17,13 @@ def goal_of(problem: Problem) -> VertexSet | None:
     arena, goals = problem.arena, []
     for aim in problem.aims:
         if aim.objective.kind == Kind.REACHABILITY:
-            goals.append(aim.settled.bdd)
+            # A flag is set only after the target, and the step from there is not paid for.
+            goals.append(aim.settled.bdd | aim.objective.target.bdd)
         elif aim.objective.translation:
             words = _Words(aim.objective, aim.objective.translation)
             if not words.is_final(words.good):
                 return None
-            goals += words.goals()
+            goals += map(words.at_once, words.goals())
         elif aim.objective.kind != Kind.SAFETY:
             return None
     return arena.vertices & arena.set(arena.manager.all(goals)) if goals else None
@@ -40,7 +41,8 @@ class _Words:
         own = [bit for monitor in monitors for bit in monitor.cell.bits]
         self._step = Part(space, manager.all(monitor.relation for monitor in monitors), own)
         in_range = manager.all(monitor.in_range for monitor in monitors)
-        self._safe = game.vertex_bdd & game.read & in_range & ~condition.unsafe
+        self._read = game.vertex_bdd & game.read & in_range
+        self._safe = self._read & ~condition.unsafe
         self.good = manager.all(
             manager.any(where for priority, where in levels if priority % 2 == 0)
             for levels in condition.parities
@@ -54,6 +56,12 @@ class _Words:
         is_goal = self.is_final(owing_nothing) and self._is_unavoidable(owing_nothing)
         goal = owing_nothing if is_goal else self.good
         return [goal] * (self._safe & ~goal != self._manager.false)
+
+    def at_once(self, goal: Function) -> Function:
+        """With the positions just before, if the letter that follows makes no difference."""
+        missed = self._read & ~(goal & self._safe)
+        open_ended = self._step.pre(self._manager.exists(self._bits, missed))
+        return goal | (self._safe & ~open_ended)
 
     def is_final(self, positions: Function) -> bool:
         """Whether no safe word leaves them."""
