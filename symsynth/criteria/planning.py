@@ -21,7 +21,7 @@ from symsynth.criteria.cost import Cheapest, until_the_goal
 from symsynth.criteria.cost_figures import Costs, Valued
 from symsynth.criteria.cost_game import Edges, Expectation
 from symsynth.criteria.optimal import Chances
-from symsynth.criteria.risk import Risk, greatest_risk
+from symsynth.criteria.risk import Risk, greatest_risk, is_within
 from symsynth.errors import InputError
 from symsynth.model.problem import Problem
 from symsynth.model.result import Figures, Result
@@ -49,21 +49,16 @@ class CheapestWithinRisk(Cheapest):
         return {"risk": self.risk} | self.measure.options
 
     def solve(self, problem: Problem) -> Result:
-        won, search = self._search(problem)
-        with progress.phase("building the cheapest template"):
-            template = until_the_goal(won, search.game, search.best.edges)
-        result = won._replace(criterion=self, template=template, sure=won.sure & search.game.goal)
-        # From some vertices, losing may be the cheaper way out.
-        guarantee = guarantee_within(result)
-        template = template._replace(covered=template.covered & guarantee.positive)
-        result = result._replace(template=template, sure=guarantee.sure, figures=())
+        search = self._search(problem)
+        result, guarantee = search.result(search.best.edges)
+        result = result._replace(criterion=self)
         chances = Chances(result, search.values, guarantee, claimed=False)
         return result._replace(figures=self._figures(result, chances, lambda: search))
 
     def figures(self, result: Result) -> tuple[Figures, ...]:
         problem = result.problem
         chances = Chances(result, claimed=False)
-        return self._figures(result, chances, lambda: self._search(problem)[1])
+        return self._figures(result, chances, lambda: self._search(problem))
 
     def _figures(
         self, result: Result, chances: Chances, search: Callable[[], _Search]
@@ -72,7 +67,7 @@ class CheapestWithinRisk(Cheapest):
         return chances, risk, PlannedCosts(result.problem, result.template, search)
 
     def shortfall(self, problem: Problem, template: Template) -> str | None:
-        _, search = self._search(problem)
+        search = self._search(problem)
         if not search.is_possible:
             return self.winning.shortfall(problem, template)
         risk = greatest_risk(guarantee_of(problem, template))
@@ -88,16 +83,13 @@ class CheapestWithinRisk(Cheapest):
         rise = (new.guaranteed.value - old.guaranteed.value) * new.steps.sign
         return rise <= 2 * PRECISION * abs(old.guaranteed.value)
 
-    def _search(self, problem: Problem) -> tuple[Result, _Search]:
+    def _search(self, problem: Problem) -> _Search:
         if not problem.game.initial:
             raise InputError(
                 f"{problem.game.name} has no initial vertex, and the cheapest way within a risk "
                 "depends on where the play starts"
             )
-        won, valued = self._valued(problem)
-        chances = won.figures_of(Chances)
-        assert chances
-        return won, _Search(valued, chances.values, self.risk)
+        return _Search(*self._valued(problem), self.risk)
 
 
 class _Plan(NamedTuple):
@@ -108,6 +100,7 @@ class _Plan(NamedTuple):
     costs: Expectation
     cost: float
     risk: float
+    fits: bool
     # W(λ) is at most intercept + λ · risk, if W is concave, with equality at this plan's λ.
     intercept: float
 
@@ -115,20 +108,32 @@ class _Plan(NamedTuple):
 class _Search:
     """Keeps a plan within the risk and one beyond it, and tries the λ at which they are level."""
 
-    def __init__(self, safest: Valued, values: Values, risk: float) -> None:
-        self.game, self.values, self._risk = safest.game, values, risk
-        self.safest, problem = safest, safest.game.problem
+    def __init__(self, won: Result, safest: Valued, risk: float) -> None:
+        self.game, self.safest, self._won, self._risk = safest.game, safest, won, risk
+        problem, chances = won.problem, won.figures_of(Chances)
+        assert chances
+        self.values = chances.values
         assert problem.game.initial
         self._start = self.game.model.mask(problem.at_start(problem.game.initial))
-        self.is_possible = bool(Risk(values, risk).met)
+        self.is_possible = is_within(self.values, risk)
         self.best = self._plan(math.inf, *self.game.attaining(safest.optimum))
         self.lower = 0.0 if self.is_possible else self._at_start(safest.optimum.value.lower)
         if self.is_possible:
             with progress.phase("weighing cost against risk"):
                 self._narrow(self._tried(0.0)[0], self.best)
 
+    def result(self, edges: Edges) -> tuple[Result, Values]:
+        """With its guarantee. It does not cover the vertices from which it would rather lose."""
+        won = self._won
+        with progress.phase("building the cheapest template"):
+            template = until_the_goal(won, self.game, edges)
+        result = won._replace(template=template, sure=won.sure & self.game.goal, figures=())
+        guarantee = guarantee_within(result)
+        template = template._replace(covered=template.covered & guarantee.positive)
+        return result._replace(template=template, sure=guarantee.sure), guarantee
+
     def _narrow(self, bold: _Plan, safe: _Plan) -> None:
-        for turn in range(_PENALTIES if bold.risk > self._risk else 0):
+        for turn in range(0 if bold.fits else _PENALTIES):
             is_least = self.best.cost <= self.lower * (1 + PRECISION)
             if is_least or safe.penalty <= bold.penalty * _CLOSE or bold.risk <= safe.risk:
                 return
@@ -141,7 +146,7 @@ class _Search:
             line = safe.intercept + penalty * safe.risk
             if is_level and math.isclose(value, line, rel_tol=PRECISION / 100):
                 return
-            bold, safe = (bold, plan) if plan.risk <= self._risk else (plan, safe)
+            bold, safe = (bold, plan) if plan.fits else (plan, safe)
 
     def _tried(self, penalty: float) -> tuple[_Plan, float]:
         """With W(λ). It also improves the `best` plan and the `lower` bound."""
@@ -153,14 +158,17 @@ class _Search:
         plan = self._plan(penalty, edges, self.game.worst(edges))
         plan = plan._replace(intercept=value - penalty * plan.risk)
         self.lower = max(self.lower, value - (value + penalty) * 4 * EPSILON - penalty * self._risk)
-        if plan.risk <= self._risk and plan.cost < self.best.cost:
+        if plan.fits and plan.cost < self.best.cost:
             self.best = plan
         return plan, value
 
     def _plan(self, penalty: float, edges: Edges, costs: Expectation) -> _Plan:
         risks = self.game.worst(edges, self.game.game.with_costs(self._losses.upper))
-        cost = self._at_start(costs.upper)
-        return _Plan(penalty, edges, costs, cost, self._at_start(risks.upper), cost)
+        cost, risk = self._at_start(costs.upper), self._at_start(risks.upper)
+        fits = risk < self._risk * (1 - PRECISION) or risk == 0
+        if not fits and risk <= self._risk * (1 + PRECISION):
+            fits = is_within(self.result(edges)[1], self._risk)
+        return _Plan(penalty, edges, costs, cost, risk, fits, cost)
 
     def _at_start(self, numbers: Floats) -> float:
         return float(numbers[self._start].max(initial=0))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -59,7 +60,7 @@ class Risk(Figures):
 
     @cached_property
     def met(self) -> bool | None:
-        return self.least and self.least.upper <= Fraction(repr(self.allowed))
+        return self.least and is_within(self._values, self.allowed)
 
     def to_json(self) -> dict[str, Any]:
         least = self.least and self.least.value
@@ -81,7 +82,17 @@ class Risk(Figures):
                 yield f"{'':13}the template loses with at most {greatest_risk(self._guarantee)}"
 
 
-def greatest_risk(values: Values) -> Bounds | None:
+def greatest_risk(values: Values, exact: bool = False) -> Bounds | None:
     """The chance of losing from the worst initial vertex."""
-    initial = values.problem.game.initial
-    return values.of_losing.greatest(values.problem.at_start(initial)) if initial else None
+    if not (initial := values.problem.game.initial):
+        return None
+    return values.of_losing.extreme(values.problem.at_start(initial), greatest=True, exact=exact)
+
+
+def is_within(values: Values, risk: float) -> bool:
+    """Where bounds in floats cannot decide, fractions are tried. What stays in doubt is not."""
+    bound, found = Fraction(repr(risk)), greatest_risk(values)
+    if found and found.lower <= bound < found.upper:
+        with suppress(ArithmeticError):
+            found = greatest_risk(values, exact=True)
+    return found is not None and found.upper <= bound
