@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -56,8 +56,13 @@ class Objective(NamedTuple):
     priorities: Priorities
     text: str
     turned_at: int | None = None
-    translation: Condition | None = None
+    translated: Condition | Callable[[], Condition] | None = None
     formula: Formula | None = None
+
+    @property
+    def translation(self) -> Condition | None:
+        """It may be made when first asked for, since the chance to meet a deadline needs none."""
+        return self.translated() if callable(self.translated) else self.translated
 
     @classmethod
     def on_set(cls, name: str, kind: Kind, target: VertexSet, text: str = "") -> Objective:
@@ -92,7 +97,7 @@ class Objective(NamedTuple):
         cls,
         name: str,
         arena: Arena,
-        translation: Condition,
+        translation: Condition | Callable[[], Condition],
         text: str = "",
         formula: Formula | None = None,
     ) -> Objective:

@@ -7,7 +7,6 @@ from functools import reduce
 from typing import Protocol, cast
 
 from symsynth.base.limits import deep_recursion
-from symsynth.errors import SymsynthError
 from symsynth.expressions.evaluator import Compiled, Evaluator, Locals
 from symsynth.expressions.flaws import raise_edge_flaws, raise_flaws
 from symsynth.expressions.syntax import Node
@@ -40,10 +39,7 @@ def objective_of(
     with deep_recursion(), evaluator.care.within(arena.vertex_bdd):
         evaluator.scope.check(node, local or ())
         formula = _Reader(evaluator, arena, node).formula(node, local or {})
-    try:
-        return objective_for(arena, _not(formula) if negated else formula, name, text)
-    except SymsynthError as error:
-        raise type(error)(error.message, node.place) from None
+    return objective_for(arena, _not(formula) if negated else formula, name, text, node.place)
 
 
 class _Reader:

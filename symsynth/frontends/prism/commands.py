@@ -98,6 +98,7 @@ class CommandCompiler:
         if possible != self.manager.true and not isinstance(probability, Integer):
             above_zero = node.derive("compare", [node, node.derive("literal", value=0)], ">")
             evaluator.second_opinion(above_zero, possible, "whether this probability is zero")
+        evaluator.check_exact(node, self.manager.true, "probability")
         return probability, possible
 
     def _wrong_sums(self, command: Command, probabilities: Sequence[Number]) -> Iterator[Flaw]:

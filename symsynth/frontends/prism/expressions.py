@@ -38,9 +38,21 @@ FUNCTIONS: dict[str, Arity] = {
 }
 # Of a power that is too long to be exact.
 _POWER_DIGITS = 100
+# Up to this exponent, a root or a logarithm is checked for being exact.
+_SMALL_POWER = 64
+
+
+class _Double(Fraction):
+    """A result that no fraction has, as doubles give it."""
 
 
 class _Evaluator(Evaluator):
+    _has_doubles = False
+
+    def _from_double(self, value: Fraction) -> Fraction:
+        self._has_doubles = True
+        return Fraction(value)
+
     def function(self, node: Node, local: Locals) -> Value:
         name, arithmetic = node.value, self.arithmetic
         if name == "mod":
@@ -79,7 +91,8 @@ class _Evaluator(Evaluator):
         cases = []
         for one, other, where in self.arithmetic.pairs(left, right):
             try:
-                cases.append((function(one, other), where))
+                value = function(one, other)
+                cases.append((self._from_double(value) if type(value) is _Double else value, where))
             except TooLargeError:
                 if self.care.meets(where):
                     raise
@@ -139,6 +152,17 @@ class _InDoubles(_Evaluator):
         return Fraction(float(value)) if isinstance(value, Fraction) else value
 
 
+class _Nudged(_Evaluator):
+    """Takes the next double each time, which shows what depends on one."""
+
+    def __init__(self, exact: Evaluator) -> None:
+        super().__init__(exact.manager, exact.scope)
+        self.care, self.arithmetic = exact.care, exact.arithmetic
+
+    def _from_double(self, value: Fraction) -> Fraction:
+        return Fraction(math.nextafter(value, math.inf))
+
+
 class PrismEvaluator(_Evaluator):
     """Reals are exact fractions. A doubt is a place where PRISM would not do as we do."""
 
@@ -149,6 +173,10 @@ class PrismEvaluator(_Evaluator):
     @cached_property
     def _in_doubles(self) -> _InDoubles:
         return _InDoubles(self)
+
+    @cached_property
+    def _nudged(self) -> _Nudged:
+        return _Nudged(self)
 
     def doubt(self, kind: str, where: Function, message: str, node: Node) -> None:
         if where != self.manager.false:
@@ -179,6 +207,20 @@ class PrismEvaluator(_Evaluator):
             message = f"{subject} differs from PRISM's, which rounds where symsynth is exact"
             self.doubt(subject, differs, message, node)
 
+    def check_exact(self, node: Node, where: Function, subject: str) -> None:
+        """Bounds hold for the numbers that the model has, so it matters if those are rounded."""
+        if not self._has_doubles:
+            return
+        self._nudged.space, differs = self.space, self.manager.true
+        with suppress(SymsynthError), self.care.within(where):
+            exact, nudged = (each.compile(node).value for each in (self, self._nudged))
+            differs = self.compare("!=", exact, nudged, node)
+        message = (
+            f"this {subject} rests on a pow or log that went through doubles; "
+            "bounds on results do not cover that rounding"
+        )
+        self.doubt("doubles", differs & where, message, node)
+
     def _round(self, number: Number, node: Node) -> Integer:
         rounded = super()._round(number, node)
         if not isinstance(number, Integer):
@@ -207,7 +249,9 @@ def show_number(value: Exact) -> str:
 
 def _power(base: Exact, exponent: Exact) -> Exact:
     if exponent.denominator != 1:
-        return Fraction(math.pow(base, exponent))
+        root, (up, down) = Fraction(math.pow(base, exponent)), exponent.as_integer_ratio()
+        is_exact = max(abs(up), down) <= _SMALL_POWER and root**down == Fraction(base) ** up
+        return root if is_exact else _Double(root)
     size = max(abs(base.numerator), base.denominator).bit_length() - 1
     if size * abs(int(exponent)) <= limits.FRACTION_BITS:
         return Fraction(base) ** int(exponent)
@@ -221,4 +265,6 @@ def _power(base: Exact, exponent: Exact) -> Exact:
 
 
 def _logarithm(value: Exact, base: Exact) -> Exact:
-    return Fraction(math.log(value) / math.log(base))
+    found = Fraction(math.log(value) / math.log(base))
+    is_whole = found.denominator == 1 and abs(found) <= _SMALL_POWER
+    return found if is_whole and Fraction(base) ** int(found) == value else _Double(found)

@@ -37,7 +37,9 @@ def _terms(composition: Composition, arena: Arena, own: Rewards) -> Iterator[Ter
                     raise primed.error("a reward cannot depend on next values")
             paying = arena.manager.true if line.of_state else _paying(line, choices)
             terms = charged(evaluator, arena, paying, line.guard, line.amount)
-            yield from (term._replace(of_state=line.of_state) for term in terms)
+            for term in terms:
+                evaluator.check_exact(line.amount, term.where, "reward")
+                yield term._replace(of_state=line.of_state)
 
 
 def _choices_by_action(composition: Composition) -> dict[str, Function]:
