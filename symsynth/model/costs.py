@@ -20,13 +20,14 @@ Exact = int | Fraction
 
 
 class Amount(NamedTuple):
-    """It depends on the edge: the `number` itself, or that entry of an ascending `table`.
+    """It depends on the edge: so many of a positive `unit`, or that entry of an ascending `table`.
 
     So n distinct values take log n BDDs.
     """
 
     number: Vector
     table: Sequence[Exact] = ()
+    unit: Exact = 1
 
     @classmethod
     def of_cases(
@@ -46,7 +47,14 @@ class Amount(NamedTuple):
 
     def value(self, digits: int) -> Exact:
         """At an edge where the bits of `number` spell these digits."""
-        return self.table[digits] if self.table else self.number.low + digits
+        return self.table[digits] if self.table else (self.number.low + digits) * self.unit
+
+    def times(self, factor: Exact) -> Amount:
+        """For a factor that is not zero."""
+        number, table = self.number, [value * factor for value in self.table]
+        if factor < 0:
+            number, table = (-number).shifted(number.high if table else 0), table[::-1]
+        return Amount(number, table, self.unit * max(factor, -factor))
 
     def cases(self, within: Function) -> Iterator[tuple[Exact, Function]]:
         for number, where in self.number.cases(within):

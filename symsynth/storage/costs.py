@@ -51,6 +51,7 @@ def _amount_json(amount: Amount, root: Callable[[Function], int]) -> dict[str, A
         "digits": [root(digit) for digit in amount.number.bits],
         "range": [amount.number.low, amount.number.high],
         "table": [fraction_text(value) for value in amount.table],
+        "unit": fraction_text(amount.unit),
     }
 
 
@@ -60,7 +61,8 @@ def _amount(
     (low, high), table = map(int, saved["range"]), [*map(fraction_of, saved["table"])]
     if low > high or (table and ((low, high) != (0, len(table) - 1) or table != sorted(table))):
         raise ValueError("in a cost")
-    return Amount(Vector(manager, [*map(function, saved["digits"])], low, high), table)
+    number = Vector(manager, [*map(function, saved["digits"])], low, high)
+    return Amount(number, table, abs(fraction_of(saved["unit"])))
 
 
 def cost_of(

@@ -28,6 +28,7 @@ AMOUNTS = {
     "x + x' - 2": lambda x, y: x + y - 2,
     "1 / (x' + 1)": lambda x, y: Fraction(1, y + 1),
     "2 * x": lambda x, y: 2 * x,
+    "-(x - 3 / (x' + 1)) / 4 * -0.5": lambda x, y: (x - Fraction(3, y + 1)) / 8,
 }
 
 
@@ -162,6 +163,20 @@ def test_the_battery():
     helper = arena.notation.choice(state, "buy[3]")
     assert costs.of_edge(state, helper) == 0
     assert {costs.of_edge(helper, after) for after in arena.successors(helper).points()} == {15}
+
+
+def test_a_large_table_is_read_at_both_ends_of_a_step():
+    heights = [[(x * x * 31 + y * y * y * 17 + x * y) % 97 for x in range(24)] for y in range(24)]
+    game = symsynth.parse(
+        """const H; var x, y: 0..23; define here = H[y][x]; define rise = here' - here;
+        even { east: x' = (x + 1) % 24; south: random { go: y' = (y + 1) % 24; stay: skip; } }
+        cost climb { true: max(0, rise); H[y'][x'] > H[y][x] + 50: 100; }""",
+        {"H": heights},
+    )
+    arena, costs = game._model.arena, StepCosts(game._model, "climb")
+    edges = list(map(arena.space.ends, arena.edges.entering(arena.states).points()))
+    ends = ([heights[v["y"]][v["x"]] for v in map(arena.vertex, edge)] for edge in edges)
+    assert as_array(costs, edges) == [max(0, b - a) + 100 * (b > a + 50) for a, b in ends]
 
 
 def test_moves_go_by_their_indices():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property, partial
 
 from symsynth.base.limits import deep_recursion
@@ -18,7 +19,7 @@ from symsynth.frontends.language.loops import as_index, as_written, unrolled
 from symsynth.frontends.language.parser import Charge, CostBlock, Declaration
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
 from symsynth.model.arena import Arena
-from symsynth.model.costs import Cost, Term
+from symsynth.model.costs import Cost, Exact, Term
 from symsynth.model.relations import Part, unite
 
 
@@ -71,9 +72,7 @@ class _CostCompiler:
 
     def _line(self, line: Charge, local: Locals) -> Iterator[Term]:
         evaluator, arena, manager = self.evaluator, self.arena, self.manager
-        charge = partial(
-            charged, evaluator, arena, amount=dividing_exactly(line.amount), local=local
-        )
+        charge = partial(self._charged, dividing_exactly(line.amount), local)
         name = self._name(line, list(local))
         if name is None:
             yield from charge(manager.true, line.subject)
@@ -92,6 +91,44 @@ class _CostCompiler:
         if edges != manager.false:
             names = frozenset(own for own, _ in self._parts[name])
             yield from (term._replace(names=names) for term in charge(edges, line.when))
+
+    def _charged(
+        self, amount: Node, local: Locals, steps: Function, condition: Node | None
+    ) -> Iterator[Term]:
+        evaluator, arena = self.evaluator, self.arena
+        for factor, summand in self._summands(amount, local):
+            with evaluator.along(lambda: self._steps, summand):
+                terms = list(charged(evaluator, arena, steps, condition, summand, local))
+            for term in terms:
+                yield term._replace(amount=term.amount.times(factor), place=amount.place)
+
+    def _summands(self, node: Node, local: Locals) -> list[tuple[Exact, Node]]:
+        """Each with its constant factor. Apart, integers stay integers, which are far quicker."""
+        if any(variable.grid for variable in self.arena.space.variables.values()):
+            return [(1, node)]
+        if node.op == "add":
+            return [each for arg in node.args for each in self._summands(arg, local)]
+        factors: list[tuple[Exact, Node]] = [(-1, node.args[0])] if node.op == "minus" else []
+        if node.op in ("multiply", "divide") and node.value != "%":
+            left, right = node.args
+            if constant := self._constant(right, local):
+                factors = [(1 / Fraction(constant) if node.op == "divide" else constant, left)]
+            elif node.op == "multiply" and (constant := self._constant(left, local)):
+                factors = [(constant, right)]
+        inner = [(a * b, each) for a, rest in factors for b, each in self._summands(rest, local)]
+        return inner or [(1, node)]
+
+    def _constant(self, node: Node, local: Locals) -> Exact | None:
+        if self.evaluator.scope.used_by(node) & self.evaluator.scope.variables:
+            return None
+        value, flaws, _ = self.evaluator.compile(node, local)
+        return value if isinstance(value, int | Fraction) and not flaws else None
+
+    @cached_property
+    def _steps(self) -> Function:
+        """From a state to the next, by whatever choice."""
+        arena = self.arena
+        return arena.manager.exists(arena.choices.bits, arena.edges.entering(arena.states).bdd)
 
     def _helpers(self, parts: Sequence[Part]) -> Function:
         """The values of the hidden variables between the start of such a move and its end."""

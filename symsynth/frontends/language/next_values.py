@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from symsynth.bdd import Function, Manager
+from symsynth.bdd.vectors import Vector
 from symsynth.expressions.evaluator import ROUNDING_HINT, Compiled, Locals
 from symsynth.expressions.scope import Scope
 from symsynth.expressions.syntax import Node
@@ -14,6 +16,8 @@ from symsynth.expressions.values import Compound, Integer, Reals, Symbols, Value
 from symsynth.frontends.language.containers import Array, ContainerEvaluator, Tuple, indexed
 
 FRACTION_FOR_INTEGER = f"an integer's next value is set to a fraction{ROUNDING_HINT}"
+# From this many nodes on, a diagram costs more when it meets another than the steps of a map do.
+_LARGE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,37 @@ class NextValueEvaluator(ContainerEvaluator):
         super().__init__(manager, scope)
         self.free: set[str] = set()
         self._in_prime = False
+        self._along: tuple[Callable[[], Function], Node] | None = None
         self._expanded_otherwise: dict[tuple[object, ...], Compiled] = {}
+
+    @contextmanager
+    def along(self, steps: Callable[[], Function], whole: Node) -> Iterator[None]:
+        """For an expression that matters only on some steps.
+
+        A large table, read now and at the next vertex, has a diagram for each pair of entries. Cut
+        down to the steps, it has one for each step.
+        """
+        self._along = steps, whole
+        try:
+            yield
+        finally:
+            self._along = None
+
+    def _on_steps(self, value: Value, node: Node, mentions: int) -> Value:
+        if not self._along or self._in_prime or len(self._mentions) == mentions:
+            return value
+        steps, whole = self._along
+        if node is whole or not isinstance(value, Vector) or not value.bits:
+            return value
+        if self.manager.size(value.bits[0]) < _LARGE:
+            return value
+        # Asking marks the value as one that a definition must not keep for other places.
+        self.care.where()
+        return Vector(self.manager, [bit & steps() for bit in value.bits], value.low, value.high)
+
+    def _index(self, node: Node, local: Locals, primed: bool = False) -> Value:
+        mentions = len(self._mentions)
+        return self._on_steps(super()._index(node, local, primed), node, mentions)
 
     def function(self, node: Node, local: Locals) -> Value:
         return Free() if node.value == "any" else super().function(node, local)
@@ -115,11 +149,13 @@ class NextValueEvaluator(ContainerEvaluator):
             raise node.error("this is primed twice")
         used = [each for each in node.walk() if each.op == "name" and each.value in local]
         inner = {**local, **{name.value: self._primed(name, local[name.value]) for name in used}}
+        mentions = len(self._mentions)
         self._turn()
         try:
-            return self.evaluate(node.args[0], inner)
+            value = self.evaluate(node.args[0], inner)
         finally:
             self._turn()
+        return self._on_steps(value, node, mentions)
 
     def _turn(self) -> None:
         """From the current vertex to the next, or back. Definitions differ between the two."""
