@@ -8,7 +8,7 @@ from typing import NamedTuple
 from symsynth.base.recursion import Recursive, run
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.objectives import Priorities
-from symsynth.model.operators import Subgame
+from symsynth.model.operators import FORCING_TESTS, Subgame
 from symsynth.model.problem import Problem
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Chain
@@ -71,12 +71,16 @@ def _solve(game: Subgame, objectives: Sequence[Priorities]) -> Recursive[Won]:
                 rest = game - toward_top.attractor
                 beyond = yield _solve(rest, objectives)
                 if lost := rest.vertices - beyond.region:
-                    game -= game.attractor(lost, ODD, RANDOM)
-                    # The objective that lost something is the likeliest to do so again.
-                    objectives = [*objectives[turn:], *objectives[:turn]]
-                    break
+                    drawn_in = game.attractor(lost, ODD, RANDOM)
+                    game -= drawn_in
+                    # Here too a loss that draws in nothing leaves the groups standing. A short
+                    # chain is still found anew: without the lost edges it needs fewer groups.
+                    if turn or drawn_in != lost or len(toward_top.groups) <= FORCING_TESTS:
+                        # The objective that lost something is the likeliest to do so again.
+                        objectives = [*objectives[turn:], *objectives[:turn]]
+                        break
                 chains = (*won.chains, *beyond.chains, toward_top.groups)
-                won = Won(won.region, chains, won.colive + beyond.colive)
+                won = Won(game.vertices, chains, won.colive + beyond.colive)
             else:
                 return won
     return Won(game.arena.nothing)

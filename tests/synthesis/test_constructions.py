@@ -4,6 +4,7 @@ import pytest
 
 import symsynth
 from symsynth.model import arena, leaps, operators, relations
+from symsynth.synthesis import almost_sure
 from tests.bench.models import RANDOM_WALK
 from tests.support import oracle
 from tests.support.data import SPECS, counterexamples, rows
@@ -52,7 +53,7 @@ def test_two_reachability_objectives():
 @pytest.mark.parametrize(
     "thresholds",
     [
-        [(operators, "FORCING_TESTS", 1)],
+        [(operators, "FORCING_TESTS", 1), (almost_sure, "FORCING_TESTS", -1)],
         [(arena, "_REGULAR_NODES", 0)],
         [(operators, "FORCING_NODES", 2), (arena.Arena, "edge_nodes", 0)],
     ],
