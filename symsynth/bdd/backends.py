@@ -19,6 +19,11 @@ class Settings(NamedTuple):
     backend: str | None = None
     reorder: bool = False
 
+    def for_long_work(self) -> Settings:
+        """Unless the user has chosen, OxiDD: slower to open, and then up to 4 times as fast."""
+        is_open = self == Settings() and find_spec("oxidd")
+        return Settings("oxidd") if is_open else self
+
 
 def open_manager(settings: Settings) -> Manager:
     backend = settings.backend or _best_backend()

@@ -52,8 +52,13 @@ class Options(NamedTuple):
         order = derive_order(variables, affinity)
         if self.order is not None:
             order = given_order(variables, self.order, order)
-        on_top = [pair for variable in hidden for pair in interleave(variable.cells())]
-        return Space.declare(manager, [*variables, *hidden], on_top + order)
+        own = [pair for variable in hidden for pair in interleave(variable.cells())]
+        # The moves of a plant do much the same to a cell. Above the reals, each would need a
+        # diagram of its own in every set.
+        is_plant = any(variable.grid for variable in variables)
+        return Space.declare(
+            manager, [*variables, *hidden], order + own if is_plant else own + order
+        )
 
 
 def check_size(variables: Sequence[Variable], names: Sequence[Node]) -> None:

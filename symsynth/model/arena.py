@@ -54,7 +54,10 @@ class Arena(Universe):
     @cached_property
     def irregular(self) -> bool:
         """Whether the edges take far more nodes than rules would, as in a listed graph; or the
-        vertices more than the edges, as reachable states often do."""
+        vertices more than the edges, as reachable states often do. A plant's are large but smooth.
+        """
+        if self.choices.outside != self.manager.false:
+            return False
         listed = self.edge_nodes > _REGULAR_NODES * len(self.space.bits) ** 2
         return listed or self.manager.size(self.vertex_bdd) > self.edge_nodes
 

@@ -68,7 +68,11 @@ class Part:
         if targets == manager.false:
             return targets
         manager.count_image()
-        return product(relation if among is None else relation & among, rename(targets))
+        renamed = rename(targets)
+        sources = product(relation if among is None else relation & among, renamed)
+        # CUDD walks a diagram to free it, and again when the next round finds most of it cached.
+        self._last_image = targets, renamed, sources
+        return sources
 
     @cached_property
     def _forward(self) -> tuple[Binary, Unary]:

@@ -41,6 +41,9 @@ from symsynth.model.arena import ODD, RANDOM, Owner
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
+# From about this many cells on, solving a plant takes longer than opening OxiDD.
+_MANY_CELLS = 50_000
+
 
 class Declared(NamedTuple):
     evaluator: PlantEvaluator
@@ -84,6 +87,9 @@ def declare(spec: Sequence[Declaration], options: Options, apart: Apart | None =
     values = {each.name.value: _constant(evaluator, each.name) for each in constants}
     variables = [_variable(evaluator, *each) for each in declared]
     check_size(variables, [name for name, _, _ in declared])
+    cells = math.prod(each.grid.cells ** (each.length or 1) for each in variables if each.grid)
+    if cells >= _MANY_CELLS and (settings := options.settings.for_long_work()) != options.settings:
+        return declare(spec, options._replace(settings=settings), apart)
     for name, (_, written, distribution) in inputs:
         if written.cells:
             evaluator.noises[name] = noise_of(evaluator, written, distribution)
