@@ -11,7 +11,8 @@ from symsynth.api.selection import SetLike, one_vertex
 from symsynth.criteria.optimal import least_at_start
 from symsynth.errors import InputError
 from symsynth.model.game import Question
-from symsynth.model.result import Figures
+from symsynth.model.result import Figures, Result
+from symsynth.numerics.bounds import Estimate
 from symsynth.probability.bounds import Bounds
 from symsynth.probability.questions import Answer, answer
 from symsynth.probability.values import Values
@@ -27,10 +28,7 @@ class Answered(Figures):
     @cached_property
     def answer(self) -> Answer:
         problem = self._values.problem
-        found = answer(self._question, problem.game, problem.objectives, self._values)
-        for remark in found.warnings:
-            warnings.warn(remark, stacklevel=2)
-        return found
+        return _told(answer(self._question, problem.game, problem.objectives, self._values))
 
     def to_json(self) -> dict[str, Any]:
         return {"result": self.answer.to_json()["result"]}
@@ -39,6 +37,32 @@ class Answered(Figures):
         if self.answer.result is not None:
             every = ", as PRISM asks it of every strategy" * bool(self._question.opposite)
             yield f"{'result':13}{self.answer.words()}{every}"
+
+
+class Rewarded(Figures):
+    """The same, for a property with a reward."""
+
+    def __init__(self, question: Question, result: Result) -> None:
+        self._question, self._result = question, result
+
+    @cached_property
+    def answer(self) -> Answer:
+        from symsynth.checking.results import reward_result
+
+        return _told(reward_result(self._question, self._result))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"result": self.answer.to_json()["result"]}
+
+    def lines(self) -> Iterator[str]:
+        if self.answer.result is not None:
+            yield f"{'result':13}{self.answer.words(Estimate)}"
+
+
+def _told(found: Answer) -> Answer:
+    for remark in found.warnings:
+        warnings.warn(remark, stacklevel=3)
+    return found
 
 
 def bounds_at(values: Values, vertex: SetLike) -> Bounds:

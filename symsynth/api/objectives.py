@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -134,7 +134,7 @@ class Request(NamedTuple):
     def options(self) -> dict[str, Any]:
         """What a property asks for. One that the regions do not answer: the best probability."""
         if self.question and self.positive is None:
-            return {"optimal": True}
+            return self.question.options or {"optimal": True}
         return {"positive": True} if self.positive else {}
 
     def criterion(self, **options: Any) -> Criterion:
@@ -172,9 +172,12 @@ def resolve(game: GameModel, given: Objectives | Iterable[ObjectiveLike | Query]
     objectives = model.distinct([*kept, *(each for query in queries for each in query.objectives)])
     questions = [query.question for query in queries if query.question]
     if len(queries) > 1 and any(query.question and query.positive is None for query in queries):
-        raise InputError("a property that asks for a probability cannot be joined with others")
+        raise InputError("a property that asks for a number cannot be joined with others")
     question = questions[0] if questions and len(queries) == 1 else None
-    return Request(games[0] if games else game, objectives, next(iter(criteria), None), question)
+    game = games[0] if games else game
+    if costs := {name: cost for query in queries for name, cost in query.costs.items()}:
+        game = replace(game, costs={**game.costs, **costs})
+    return Request(game, objectives, next(iter(criteria), None), question)
 
 
 def problem_for(

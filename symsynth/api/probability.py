@@ -113,6 +113,11 @@ def _answered(game: Game, objectives: Objectives | None) -> Probability:
     if question and question.opposite and model.players and model.coalition is None:
         request = request._replace(game=model.with_coalition(["*"]))
     request.game.require_coalition()
+    if question and question.options:
+        from symsynth.checking.results import reward_result
+
+        found = reward_result(question, request.criterion().solve(request.problem()))
+        return _Quantity(question.name, question.text, *found[:3], None, found.warnings)
     if not resolved:
         Problem(model, ()).require_objectives()
     result, lower, upper, remarks = answer(question, request.game, resolved)

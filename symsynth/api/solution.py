@@ -25,7 +25,7 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Vertex
 
 if TYPE_CHECKING:
-    from symsynth.api.chances import Answered
+    from symsynth.api.chances import Answered, Rewarded
     from symsynth.api.resilience import Loss
     from symsynth.control.controller import Controller
     from symsynth.control.report import Report
@@ -131,11 +131,13 @@ class Solution:
         return (self._result.figures_of(Chances) or Chances(self._result)).values
 
     @cached_property
-    def _answered(self) -> Answered | None:
+    def _answered(self) -> Answered | Rewarded | None:
         if not (question := self._result.criterion.question):
             return None
-        from symsynth.api.chances import Answered
+        from symsynth.api.chances import Answered, Rewarded
 
+        if question.options:
+            return Rewarded(question, self._result)
         return Answered(question, self._values)
 
     @property

@@ -19,3 +19,8 @@ def decode(text: str) -> Any:
         if depth > limits.NESTING:
             raise ValueError("nested too deeply")
     return json.loads(text)
+
+
+def finite_or_text(number: float | None) -> float | str | None:
+    """JSON has no number for infinity, so that is the string "inf"."""
+    return str(number) if number in (float("inf"), float("-inf")) else number

@@ -13,11 +13,9 @@ from symsynth.analysis.explicit.model import ExplicitModel
 from symsynth.base import progress
 from symsynth.checking.listing import Listing, numbers_at
 from symsynth.checking.numbers import Numbers
-from symsynth.checking.rewards import arrival, costs_for, parameter_of, state_rewards
-from symsynth.expressions.flaws import vertices_where
+from symsynth.checking.rewards import arrival, cost_of, parameter_of, states_of, step_costs
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.operators import Measure, Operator
-from symsynth.frontends.prism.paths import Path
 from symsynth.frontends.prism.queries import PrismLanguage
 from symsynth.model.arena import EVEN, ODD
 from symsynth.model.game import GameModel
@@ -108,13 +106,13 @@ class Measurement:
 
     def _expectations(self, listing: Listing) -> Numbers:
         game, measure = self._game, self._asked.measure
-        costs = costs_for(game, self._language, self._asked, self._subject)
+        name, cost = cost_of(game, self._language, self._asked._replace(path=self._path))
         parameter = parameter_of(self._language, self._asked)
         problem, goal = Problem(game, ()), game.arena.nothing
         if self._path and measure == Measure.TOTAL:
             problem, goal = arrival(game, self._language, self._path)
         elif self._path and measure == Measure.CUMULATIVE:
-            goal = self._subject(self._path)
+            goal = states_of(game, self._language, self._path)
         arena, numbers = problem.arena, listing.constant(0)
         if not (start := problem.at_start(listing.states) - goal):
             return numbers
@@ -125,18 +123,14 @@ class Measurement:
         with progress.phase("listing rewards"):
             if measure == Measure.INSTANTANEOUS:
                 points, rows = model.points(), np.arange(model.game.size)
-                paid = edge_costs(state_rewards(game, costs), points, points, rows, rows)
+                own = step_costs(game, name, [term for term in cost.terms if term.of_state])
+                paid = edge_costs(own, points, points, rows, rows)
             else:
-                paid = edge_costs(costs, *model.ends())
+                paid = edge_costs(step_costs(game, name, cost.terms), *model.ends())
         with progress.phase("computing rewards"):
             bounds = self._solve(model, paid, parameter)
         listing.put(numbers, problem.visible(start), numbers_at(start, model, *bounds))
         return numbers
-
-    def _subject(self, path: Path) -> VertexSet:
-        evaluator, arena = self._language.evaluator, self._game.arena
-        with evaluator.reading(arena):
-            return vertices_where(evaluator, arena, path.whole.node)
 
     def _solve(
         self, model: ExplicitModel, paid: Floats, parameter: Fraction

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from symsynth.base.limits import deep_recursion
 from symsynth.checking.checker import Checker, is_number
 from symsynth.checking.numbers import Numbers
+from symsynth.criteria.cost_figures import Costs
 from symsynth.frontends.prism.operators import Filter, Operator
 from symsynth.frontends.prism.queries import Statement
-from symsynth.model.game import GameModel
-from symsynth.numerics.bounds import Estimate
-from symsynth.probability.questions import Answer, ranging
+from symsynth.model.game import GameModel, Question
+from symsynth.model.result import Result
+from symsynth.numerics.bounds import Estimate, TooDearError
+from symsynth.probability.questions import NO_RESULT, Answer, against_bound, ranging
 
 
 def result_of(game: GameModel, statement: Statement) -> Answer:
@@ -42,3 +46,26 @@ def _result(checker: Checker, statement: Statement) -> Answer:
 
 def _extremes(numbers: Numbers) -> list[Estimate]:
     return [numbers.extreme(name).estimate() for name in ("min", "max")]
+
+
+def reward_result(question: Question, result: Result) -> Answer:
+    """That of an R or S operator that has been solved, under the result's faults."""
+    problem, costs = result.problem, result.figures_of(Costs)
+    if not (initial := problem.game.initial) or not costs:
+        return Answer(None)
+    if question.answer:
+        return Answer(None) if problem.faults.edges else Answer(*question.answer)
+    won = initial & problem.visible(result.region)
+    if won != initial and not problem.priorities:
+        return Answer(None, warnings=(NO_RESULT,))
+    # What cannot arrive almost surely costs infinitely much.
+    found = (costs.extremes_among(won) if won else []) + [Estimate(inf, inf)] * (won != initial)
+    if not question.sign:
+        return ranging(found[0], found[-1])
+
+    def deciding(exact: bool) -> Estimate:
+        if exact:
+            raise TooDearError
+        return found[-1 if question.sign in ("<", "<=") else 0]
+
+    return against_bound(question, deciding)

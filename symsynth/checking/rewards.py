@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -10,6 +10,7 @@ from itertools import groupby
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import InputError
+from symsynth.expressions.flaws import vertices_where
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.prism.operators import Measure, Operator
 from symsynth.frontends.prism.paths import Path, is_temporal
@@ -25,26 +26,30 @@ from symsynth.model.step_costs import StepCosts
 from symsynth.temporal.reading import objective_of
 
 
-def costs_for(
-    game: GameModel, language: PrismLanguage, asked: Operator, where: Callable[[Path], VertexSet]
-) -> StepCosts:
-    """S counts the steps from the states of its formula, and Storm's T counts all."""
+def cost_of(game: GameModel, language: PrismLanguage, asked: Operator) -> tuple[str, Cost]:
+    """With its name. S counts the steps from the states of its formula, and Storm's T all steps."""
     if asked.structure is None:
-        counted = where(asked.path).bdd if asked.path and asked.measure == Measure.SHARE else None
-        manager = game.arena.manager
-        step = Term(
-            manager.true if counted is None else counted, Amount(Vector.constant(manager, 1))
-        )
-        return _costs(game, "steps", [step._replace(of_state=True)])
-    name = structure_of(game, language, asked)
+        name, counted = "number of steps", game.arena.manager.true
+        if asked.path and asked.measure == Measure.SHARE:
+            name = f"steps with {asked.path.whole.text}"
+            counted = states_of(game, language, asked.path).bdd
+        one = Amount(Vector.constant(game.arena.manager, 1))
+        return name, Cost(lambda: [Term(counted, one, of_state=True)], derived=True)
+    name = _structure(game, language, asked)
     # Storm's discounted rewards may have any sign. For PRISM no line may be negative.
     if asked.measure != Measure.DISCOUNTED:
-        for _, line in groupby(game.cost(name).terms, lambda term: term.place):
-            _costs(game, name, list(line)).require_nonnegative(game.arena.vertices)
-    return StepCosts(game, name)
+        for _, line in groupby(game.costs[name].terms, lambda term: term.place):
+            step_costs(game, name, list(line)).require_nonnegative(game.arena.vertices)
+    return name, game.costs[name]
 
 
-def structure_of(game: GameModel, language: PrismLanguage, asked: Operator) -> str:
+def states_of(game: GameModel, language: PrismLanguage, path: Path) -> VertexSet:
+    """For a formula with no temporal operator. It holds the helpers of those states too."""
+    with language.evaluator.reading(game.arena):
+        return vertices_where(language.evaluator, game.arena, path.whole.node)
+
+
+def _structure(game: GameModel, language: PrismLanguage, asked: Operator) -> str:
     """The name of the cost that an R operator means."""
     if not game.costs:
         raise asked.at.error(f"{game.name} has no reward structure")
@@ -56,11 +61,7 @@ def structure_of(game: GameModel, language: PrismLanguage, asked: Operator) -> s
     return next(name for name, own in game.costs.items() if own is cost)
 
 
-def state_rewards(game: GameModel, costs: StepCosts) -> StepCosts:
-    return _costs(game, costs.name, [term for term in costs.terms if term.of_state])
-
-
-def _costs(game: GameModel, name: str, terms: Sequence[Term]) -> StepCosts:
+def step_costs(game: GameModel, name: str, terms: Sequence[Term]) -> StepCosts:
     return StepCosts(replace(game, costs={name: Cost(lambda: terms)}), name)
 
 
@@ -85,7 +86,7 @@ def arrival(game: GameModel, language: PrismLanguage, path: Path) -> tuple[Probl
     """
     node, arena = path.whole.node, game.arena
     require_co_safe(node)
-    if any((each.op, each.value) == ("temporal", "X") for each in node.walk()):
+    if has_next(path):
         node = _stepping(node, arena.choices.none)
         anything = {EVEN: arena.choices.with_helpers(arena.states.bdd)}
         arena = Arena(arena.space, anything, {}, Notation(arena.space, syntax=PRISM_SYNTAX))
@@ -93,6 +94,10 @@ def arrival(game: GameModel, language: PrismLanguage, path: Path) -> tuple[Probl
         unmet = objective_of(language.evaluator, arena, node, path.whole.text, "", negated=True)
     problem = Problem(game, [unmet])
     return problem, problem.unsafe & problem.arena.states
+
+
+def has_next(path: Path) -> bool:
+    return any(each.op == "temporal" and each.value == "X" for each in path.whole.node.walk())
 
 
 def _stepping(node: Node, is_state: Function, positive: bool = True) -> Node:

@@ -16,8 +16,8 @@ from symsynth.model.result import Criterion
 _SUPERSEDES = {
     "positive": ("optimal", "risk"),
     "optimal": ("risk",),
-    "minimize": ("maximize", "discount"),
-    "maximize": ("minimize", "discount"),
+    "minimize": ("maximize", "discount", "summed"),
+    "maximize": ("minimize", "discount", "summed"),
 }
 
 
@@ -28,7 +28,9 @@ def criterion_for(
     minimize: str | None = None,
     maximize: str | None = None,
     discount: float | None = None,
+    summed: str | None = None,
 ) -> Criterion:
+    """Only a PRISM property gives `summed`: "F" or "Fc", for a sum with nothing to win."""
     risk = _number("risk", risk, "at least 0 and below 1, such as 0.01", lambda r: 0 <= r < 1)
     discount = _number("discount", discount, "between 0 and 1, such as 0.95", lambda g: 0 < g < 1)
     cost = maximize if minimize is None else minimize
@@ -48,6 +50,12 @@ def criterion_for(
     from symsynth.criteria.planning import CheapestWithinRisk
 
     measure = Measure(cost, minimize is None, discount)
+    if summed:
+        from symsynth.criteria.sums import BestSum
+
+        if optimal or risk is not None or discount is not None:
+            raise InputError("this property is about a plain sum, and takes no further options")
+        return BestSum(Qualitative(by_chance=False), measure, summed == "Fc")
     winning = _winning(False, optimal or risk is not None, None)
     return (
         Cheapest(winning, measure) if risk is None else CheapestWithinRisk(winning, measure, risk)

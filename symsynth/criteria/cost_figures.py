@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from symsynth.base.json_text import finite_or_text
 from symsynth.criteria.cost_game import CostGame, Expectation, Kind, Optimum
 from symsynth.criteria.optimal import at_the_worst
 from symsynth.model.arena import EVEN
@@ -65,7 +68,7 @@ class Costs(Figures):
     def of_another(self, problem: Problem, template: Template) -> Costs:
         """For another template with the same objectives and faults."""
         valued = self._valued
-        return Costs(problem, template, lambda: valued)
+        return type(self)(problem, template, lambda: valued)
 
     @cached_property
     def _own_game(self) -> CostGame:
@@ -116,6 +119,14 @@ class Costs(Figures):
             f"from {start.arena.show(point)}, a play that obeys the template may bring "
             f"'{self.steps.name}' to {self._at_worst(*self._worst, start)}, where "
             f"{self.worst_among(start)} is possible"
+        )
+
+    def extremes_among(self, vertices: VertexSet) -> list[Estimate]:
+        """The least and the greatest value, at some vertices of the user's that are won."""
+        paying = vertices - self._game.problem.visible(self._game.goal)
+        ends = [np.append(side, [0] * (paying != vertices)) for side in self._values_at(paying)]
+        return sorted(
+            self._signed(*(float(pick(side)) for side in ends)) for pick in (np.min, np.max)
         )
 
     def rises_above(self, before: Costs, among: VertexSet) -> bool:
@@ -178,7 +189,7 @@ class Costs(Figures):
         game, arena, later = self._game, self._problem.arena, self._minimized(successor)
         if game.goal.holds(game.problem.arena.space.own(point)):
             return self._minimized(point)
-        if later is None or self.kind == Kind.AVERAGE:
+        if later is None or self.kind == Kind.AVERAGE or math.isinf(later.value):
             return later
         ticks = arena.set(arena.clock.tick).holds(point) and not arena.choices.is_helper(successor)
         factor = game.measure.discount if ticks and game.measure.discount else 1
@@ -202,7 +213,8 @@ class Costs(Figures):
         cautious = most and (most.lower if self.steps.sign < 0 else most.upper)
         promise = most.value if most and most.tight else cautious
         named = {"name": self.steps.name, "kind": self.kind.value}
-        return {"cost": named | numbers | {"guaranteed": promise}}
+        numbers |= {"guaranteed": promise}
+        return {"cost": named | {key: finite_or_text(each) for key, each in numbers.items()}}
 
     def lines(self) -> Iterator[str]:
         start, value = f"{'cost':13}{self.steps.name}", self.overall()["cost"]

@@ -60,7 +60,7 @@ class Expectation(NamedTuple):
     upper: Floats
 
     def surely_above(self, other: Expectation, tolerance: float = PRECISION) -> Mask:
-        return self.lower > other.upper + tolerance * np.abs(other.upper)
+        return self.lower > other.upper * (1 + tolerance * np.sign(other.upper))
 
 
 class Edges(NamedTuple):

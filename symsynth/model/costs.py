@@ -84,10 +84,13 @@ class Term(NamedTuple):
 
 
 class Cost:
-    """Its terms are built when first asked for, and only then is an error in them raised."""
+    """Its terms are built when first asked for, and only then is an error in them raised.
 
-    def __init__(self, build: Callable[[], Iterable[Term]]) -> None:
-        self._build = build
+    One that is `derived` was made for a property, and is not in the game's source.
+    """
+
+    def __init__(self, build: Callable[[], Iterable[Term]], *, derived: bool = False) -> None:
+        self._build, self.derived = build, derived
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from types import MappingProxyType
+from typing import Any, NamedTuple, Protocol
 
 from symsynth.base.caller import worded
 from symsynth.bdd import Function
@@ -26,6 +27,9 @@ class Question(NamedTuple):
     The objectives that go with it stand for f, or if `negated` for its negation. `sign` and
     `bound` are None for `=?`. Where PRISM's answer is about *every* strategy, `opposite` builds
     the objectives for the other of the two.
+
+    One that asks for a reward has the `options` of its criterion. Where its result is not the
+    value of that, it brings the `answer`, which holds for the game without faults.
     """
 
     text: str
@@ -34,18 +38,22 @@ class Question(NamedTuple):
     sign: str | None = None
     bound: Fraction | None = None
     opposite: Callable[[], tuple[Objective, ...]] | None = None
+    options: dict[str, Any] | None = None
+    answer: tuple[Any, ...] | None = None
 
 
 class Query(NamedTuple):
     """What one text asks for. A PRISM property also says how surely, and for which players.
 
     `positive` is None where the regions alone do not answer the `question`, or there is none.
+    `costs` are those that it needs beside the game's own.
     """
 
     objectives: tuple[Objective, ...]
     positive: bool | None = None
     coalition: tuple[str, ...] | None = None
     question: Question | None = None
+    costs: Mapping[str, Cost] = MappingProxyType({})
 
 
 class Language(Protocol):

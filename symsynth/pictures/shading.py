@@ -69,7 +69,8 @@ class ByCost(Shading):
         return self._costs.worst_among(vertices & self._won)
 
     def ends(self, numbers: Sequence[Estimate]) -> tuple[float, float]:
-        values = sorted((each.value for each in numbers), reverse=self._costs.steps.sign > 0)
+        finite = [each.value for each in numbers if math.isfinite(each.value)]
+        values = sorted(finite or [0.0], reverse=self._costs.steps.sign > 0)
         return values[0], values[-1]
 
     def text(self, number: Estimate) -> str:

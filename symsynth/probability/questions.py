@@ -6,10 +6,10 @@ import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from math import inf
 from typing import Any, NamedTuple
 
 from symsynth.analysis.cycles import Graph
+from symsynth.base.json_text import finite_or_text
 from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel, Question
 from symsynth.model.objectives import Objective
@@ -22,7 +22,7 @@ from symsynth.probability.values import Values, values_of
 _COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 # The least probability over the initial vertices, or the greatest; in floats, or exactly.
 Extreme = Callable[[bool, bool], Bounds]
-_NO_RESULT = "the faults leave a state with no choice, so PRISM has no result for this property"
+NO_RESULT = "the faults leave a state with no choice, so PRISM has no result for this property"
 
 
 class Answer(NamedTuple):
@@ -51,14 +51,15 @@ class Answer(NamedTuple):
         return str(kind(self.lower, self.upper))
 
     def to_json(self) -> dict[str, Any]:
-        """JSON has no number for infinity, so that is the string "inf"."""
         result = self.result
-        shown = [*map(_json, result)] if isinstance(result, tuple) else _json(result)
-        return {"result": shown, "lower": _json(self.lower), "upper": _json(self.upper)}
-
-
-def _json(number: float | None) -> float | str | None:
-    return str(number) if number in (inf, -inf) else number
+        shown = (
+            [*map(finite_or_text, result)] if isinstance(result, tuple) else finite_or_text(result)
+        )
+        return {
+            "result": shown,
+            "lower": finite_or_text(self.lower),
+            "upper": finite_or_text(self.upper),
+        }
 
 
 def answer(
@@ -81,7 +82,7 @@ def answer(
     known = cache(lambda: values or values_of(Problem(game, objectives, faults)))
     faulty = bool(faults and faults.edges)
     if faulty and question and (question.opposite or losing) and _may_get_stuck(known().problem):
-        return Answer(None, warnings=(_NO_RESULT,))
+        return Answer(None, warnings=(NO_RESULT,))
     if question and question.sign and question.bound in (0, 1):
         return Answer(_by_regions(question, known(), losing))
     if faulty or (values and values.solutions) or not (deadline := deadline_of(game, objectives)):
@@ -92,7 +93,7 @@ def answer(
         return ranging(extreme(False, False), extreme(False, False))
     if not question.sign:
         return ranging(extreme(False, False), extreme(True, False))
-    return _compared(question, partial(extreme, question.sign in ("<", "<=")))
+    return against_bound(question, partial(extreme, question.sign in ("<", "<=")))
 
 
 def _may_get_stuck(problem: Problem) -> bool:
@@ -131,9 +132,8 @@ def _by_regions(question: Question, values: Values, losing: bool) -> bool:
 
 def ranging(least: Estimate, greatest: Estimate) -> Answer:
     """For a number, of which these are the extremes over the initial states."""
-    what = "probability" if isinstance(least, Bounds) else "value"
     warnings = tuple(
-        f"the {what} is {bounds}; it could not be narrowed to a relative {PRECISION:g}"
+        f"the {_what(bounds)} is {bounds}; it could not be narrowed to a relative {PRECISION:g}"
         for bounds in dict.fromkeys((least, greatest))
         if not bounds.tight
     )
@@ -142,7 +142,7 @@ def ranging(least: Estimate, greatest: Estimate) -> Answer:
     return Answer(result, least.lower, greatest.upper, warnings)
 
 
-def _compared(question: Question, extreme: Callable[[bool], Bounds]) -> Answer:
+def against_bound(question: Question, extreme: Callable[[bool], Estimate]) -> Answer:
     """Where bounds in floats cannot decide, fractions are tried."""
     assert question.sign and question.bound is not None
     compare, bound, bounds = _COMPARISONS[question.sign], question.bound, extreme(False)
@@ -151,7 +151,11 @@ def _compared(question: Question, extreme: Callable[[bool], Bounds]) -> Answer:
         if compare(lower, bound) == compare(upper, bound):
             return Answer(compare(lower, bound), *bounds)
     warning = (
-        f"the probability lies between {bounds.lower!r} and {bounds.upper!r}, "
+        f"the {_what(bounds)} lies between {bounds.lower!r} and {bounds.upper!r}, "
         f"and is counted as equal to the bound {float(bound)!r}"
     )
     return Answer(compare(bound, bound), *bounds, (warning,))
+
+
+def _what(bounds: Estimate) -> str:
+    return "probability" if isinstance(bounds, Bounds) else "value"

@@ -42,7 +42,8 @@ def cost_json(cost: Cost, root: Callable[[Function], int]) -> dict[str, Any]:
             }
             | ({"least": _amount_json(least, root)} if least else {})
             for where, amount, place, names, of_state, least in terms
-        ]
+        ],
+        **({"derived": True} if cost.derived else {}),
     }
 
 
@@ -81,7 +82,7 @@ def cost_of(
         least = _amount(each["least"], manager, function) if "least" in each else None
         names, of_state = frozenset(map(str, each["names"])), bool(each["of_state"])
         terms.append(Term(where, amount, _place(each["place"]), names, of_state, least))
-    return Cost(lambda: terms)
+    return Cost(lambda: terms, derived=bool(saved.get("derived")))
 
 
 def _place_json(place: Place | None) -> Place | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import index
 from typing import Any
@@ -19,6 +20,7 @@ from symsynth.frontends.graph import PlainLanguage
 from symsynth.model.arena import EVEN, RANDOM, Arena, Owner
 from symsynth.model.chance import Chance, Outcome
 from symsynth.model.choices import Choices
+from symsynth.model.costs import Cost
 from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel, Language, Question
 from symsynth.model.maps import Axis, Map
@@ -97,6 +99,8 @@ class Reader:
         for each in document["monitors"]:
             self._monitors.append(self._monitor(each))
             self._bits += numbered_bits([self._monitors[-1].cell])
+        if given and (derived := self._costs(derived_only=True)):
+            given = replace(given, costs={**given.costs, **derived})
         self.game = (
             self._matching(given, self._game()) if given and checked else given or self._game()
         )
@@ -280,10 +284,7 @@ class Reader:
             chance=Chance(partial(_forgotten, self.name) if lost else lambda: outcomes),
             plant=saved.get("plant")
             and plant_of(saved["plant"], self.space, self._function, self._part),
-            costs={
-                str(name): cost_of(each, arena.manager, self._function)
-                for name, each in saved.get("costs", ())
-            },
+            costs=self._costs(),
             is_specification=bool(saved["specification"]),
             actions={int(key): str(name) for key, name in saved.get("actions", ())},
             maps=[
@@ -291,6 +292,13 @@ class Reader:
                 for rows, y, x in saved["maps"]
             ],
         )
+
+    def _costs(self, *, derived_only: bool = False) -> dict[str, Cost]:
+        return {
+            str(name): cost_of(each, self.space.manager, self._function)
+            for name, each in self.saved.get("costs", ())
+            if each.get("derived") or not derived_only
+        }
 
     def _matching(self, given: GameModel, saved: GameModel) -> GameModel:
         if (
@@ -353,6 +361,7 @@ def _terms(game: GameModel, cost: str) -> Counter[object]:
             term.amount.number.low,
             *term.amount.number.bits,
             *term.amount.table,
+            term.amount.unit,
             term.names,
         )
         for term in game.cost(cost).terms

@@ -87,11 +87,9 @@ class Writer:
             self.saved_game["plant"] = game.plant and plant_json(game.plant, self.root, self.part)
         if game.actions:
             self.saved_game["actions"] = list(game.actions.items())
-        if game.costs and with_costs:
+        if costs := [each for each in game.costs.items() if with_costs or each[1].derived]:
             self.version = 3
-            self.saved_game["costs"] = [
-                [name, cost_json(cost, self.root)] for name, cost in game.costs.items()
-            ]
+            self.saved_game["costs"] = [[name, cost_json(cost, self.root)] for name, cost in costs]
 
     def root(self, function: Function) -> int:
         return self.roots.setdefault(function, len(self.roots))

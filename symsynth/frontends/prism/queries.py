@@ -209,6 +209,6 @@ def only_a_value(statement: Statement) -> UnsupportedError:
         reason = "this property has only a value, and no template"
     hints = (
         f"{worded('symsynth.probabilities', 'symsynth probability')} gives its value",
-        "an objective is a path formula, as in G F done, or one P, R or S operator",
+        "there are templates for a path formula, for P and S, and for R with F, Fc, C or S",
     )
     return UnsupportedError("\n".join([reason, *hints]), statement.node.place)
