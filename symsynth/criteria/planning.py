@@ -35,6 +35,8 @@ from symsynth.probability.values import Values
 _PENALTIES = 30
 # Penalties that differ by a smaller factor are not told apart.
 _CLOSE = 1.001
+# A safer plan is taken if it costs no more than this many times as much.
+_AS_CHEAP = 1.001
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,9 @@ class _Search:
         self.lower = 0.0 if self.is_possible else self._at_start(safest.optimum.value.lower)
         if self.is_possible:
             with progress.phase("weighing cost against risk"):
-                self._narrow(self._tried(0.0)[0], self.best)
+                limit = self.best
+                self._narrow(self._tried(0.0)[0], limit)
+                self.best = self._safer(self.best, limit)
 
     def result(self, edges: Edges) -> tuple[Result, Values]:
         """With its guarantee. It does not cover the vertices from which it would rather lose."""
@@ -147,6 +151,18 @@ class _Search:
             if is_level and math.isclose(value, line, rel_tol=PRECISION / 100):
                 return
             bold, safe = (bold, plan) if plan.fits else (plan, safe)
+
+    def _safer(self, cheapest: _Plan, limit: _Plan) -> _Plan:
+        """At the least λ, a plan would rather crash than make a detour, wherever that is rare."""
+        plan, penalty = cheapest, max(cheapest.penalty, cheapest.cost)
+        if limit.cost <= cheapest.cost * _AS_CHEAP:
+            return limit
+        for _ in range(_PENALTIES if penalty else 0):
+            safer, _ = self._tried(penalty := 8 * penalty)
+            if not safer.fits or safer.cost > cheapest.cost * _AS_CHEAP:
+                break
+            plan = safer
+        return plan
 
     def _tried(self, penalty: float) -> tuple[_Plan, float]:
         """With W(λ). It also improves the `best` plan and the `lower` bound."""
