@@ -149,13 +149,15 @@ def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
     def count(column: str) -> str:
         return "" if lookup(row, column) is None else number(lookup(row, column))
 
-    probability, result = lookup(row, "probability"), lookup(row, "result")
+    probability, cost, result = (lookup(row, each) for each in ("probability", "cost", "result"))
     # The space keeps a constant apart from a column of the same name.
     return {f" {name}": _shown(row["constants"][name]) for name in swept} | {
         "vertices": count("vertices"),
         "almost-sure": count("almost_sure"),
         "positive": count("positive"),
         "probability": "" if probability is None else f"{probability:.6g}",
+        "risk": {True: "met", False: "NOT MET", None: ""}[lookup(row, "risk_met")],
+        "cost": "" if cost is None else f"{cost:.6g}",
         "result": f"{result:.6g}" if isinstance(result, float) else _shown(result),
         "initial": _VERDICTS[row.get("won") if probability is None else None],
         "harmless faults": _harmless(faulty),

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symsynth.api.comparison import Comparison
 
 _LONGEST_VERTEX = 400
+_WITH_CHANCES = ("optimal", "risk")
 _STEPS = {
     UNITED: "step 1 was enough: the templates were united",
     SOLVED: "step 2 was needed: the conjunction was solved inside what was left",
@@ -57,7 +58,8 @@ def derivation(solved: Solved) -> Iterator[str]:
         effect = "the template survives, and nothing" if faulty.reused else "the game"
         lines = [f"faults: {disabled} disabled; {effect} was solved again."]
         lost, initial = faulty.lost, faulty.game.initial
-        if solved.whole.criterion == "optimal" and initial is not None:
+        with_chances = faulty.criterion in _WITH_CHANCES
+        if with_chances and initial is not None:
             before, after = solved.whole.bounds(), faulty.bounds()
             change = (
                 f"falls from {before} to {after}"
@@ -65,9 +67,10 @@ def derivation(solved: Solved) -> Iterator[str]:
                 else f"stays {after}"
             )
             lines.append(f"  the probability {change}")
+        lines += _cost_change(solved.whole, faulty)
         if lost:
             lines.append(cut(f"  lost {counted(lost)}: {lost.predicate(WIDTH)}"))
-        elif faulty.criterion != "optimal":
+        elif not with_chances:
             lines.append("  nothing is lost")
         if lost and initial is not None:
             lines.append("  an initial vertex is LOST" if initial & lost else "  none is initial")
@@ -75,6 +78,14 @@ def derivation(solved: Solved) -> Iterator[str]:
         if is_won and not faults_json(solved.whole, faulty)["harmless"]:
             lines.append("  the faults are HARMFUL: what was asked for is no longer attained")
         yield "\n".join(lines)
+
+
+def _cost_change(whole: Solution, faulty: Solution) -> list[str]:
+    before, after = (each.to_json().get("cost", {}).get("value") for each in (whole, faulty))
+    if before is None or after is None:
+        return []
+    old, new = f"{before:.6g}", f"{after:.6g}"
+    return [f"  the cost stays {new}" if old == new else f"  the cost goes from {old} to {new}"]
 
 
 def advice(solution: Solution, vertex: Vertex, names: list[str], path: str) -> str:
@@ -97,7 +108,7 @@ def what_next(solution: Solution) -> list[str]:
         return [
             "It may still be won with luck: --optimal gives the best probability, with a template."
         ]
-    if solution.criterion == "optimal" or not (game.initial & positive) - solution.almost_sure:
+    if solution.criterion in _WITH_CHANCES or not (game.initial & positive) - solution.almost_sure:
         return []
     return [
         "This template promises only a chance above zero, which can be far below the best.\n"
@@ -129,6 +140,9 @@ def resilience(losses: Sequence[Any]) -> str:
             rows, ["probability", *(f"{each.probability:.6g}" for each in losses)], strict=True
         ):
             row[2] = chance
+    if any(getattr(each, "cost", None) is not None for each in losses):
+        costs = ("" if each.cost is None else f"{each.cost:.6g}" for each in losses)
+        rows = [[*row, cost] for row, cost in zip(rows, ["cost", *costs], strict=True)]
     return table(rows)
 
 

@@ -23,7 +23,7 @@ def smallest_harmful(first: Row, faulty: Sequence[Row]) -> list[set[str]]:
 def _succeeds(row: Row) -> bool:
     if row["disabled"]:
         return bool(lookup(row, "harmless"))
-    if (met := row.get("risk", {}).get("met")) is not None:
+    if (met := lookup(row, "risk_met")) is not None:
         return bool(met)
     has_chance = lookup(row, "probability") is not None
     return row.get("result") is not False and (has_chance or row.get("won") is not False)

@@ -44,7 +44,7 @@ class Column(NamedTuple):
     optional: bool = False
 
 
-# Those of CSV, after the constants. A new one is optional, so that older files still open.
+# Those of CSV, after the constants. A new one is optional and comes last, for older files' sake.
 COLUMNS = {
     "disabled": Column(("disabled",), TEXTS, Filled.WITH_FAULTS),
     "won": Column(("won",), TRUTH),
@@ -57,11 +57,13 @@ COLUMNS = {
     "result": Column(("result",), ANSWER, Filled.ANY),
     "template_survives": Column(("faults", "template_survives"), TRUTH, Filled.WITH_FAULTS),
     "lost": Column(("faults", "lost"), COUNT, Filled.WITH_FAULTS),
-    "harmless": Column(("faults", "harmless"), TRUTH, Filled.ANY, optional=True),
     "sound": Column(("verification", "sound"), TRUTH, Filled.ANY),
     "seconds": Column(("seconds",), NUMBER, Filled.ALL),
     "error": Column(("error",), TEXT, Filled.ANY),
     "sweep": Column(("sweep",), TEXT, Filled.ALL),
+    "harmless": Column(("faults", "harmless"), TRUTH, Filled.ANY, optional=True),
+    "cost": Column(("cost", "value"), NUMBER, Filled.ANY, optional=True),
+    "risk_met": Column(("risk", "met"), TRUTH, Filled.ANY, optional=True),
 }
 
 

@@ -130,6 +130,8 @@ def _rehearse(setup: Setup) -> None:
         format = setup.options.get("format") or detect(Source(*setup.game))
         format = format if format in _REHEARSALS else "game"
         options = {name: setup.options[name] for name in kept} | {"format": format}
+        if setup.options.keys() & {"risk", "minimize", "maximize"}:
+            options["risk"] = 0
         tiny = Setup(Text("", _REHEARSALS[format]), ["F x"], None, [], {}, options)
         _Solver(tiny).answer(Goal.ROW, Case({}), finds_moves=False)
 

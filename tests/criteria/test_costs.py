@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import pytest
 
@@ -46,7 +47,8 @@ def test_reference_values(row, cli):
         assert cost["guaranteed"] == pytest.approx(truth)
         return
     assert data["risk"]["guaranteed"] <= data["risk"]["allowed"]
-    assert cost["guaranteed"] == pytest.approx(truth, abs=0.01)
+    assert cost["guaranteed"] == pytest.approx(truth, abs=0.005)
+    assert data["risk"]["guaranteed"] == pytest.approx(float(row["risk"]), abs=5e-7)
     assert cost["lower"] == pytest.approx(float(row["method"].split()[-4]), abs=1e-6)
 
 
@@ -107,6 +109,16 @@ def test_faults_change_the_cost(line):
     assert losses == pytest.approx({"walk": TO_THREE + 1, "jump": 6} | unchanged)
     for move, cost in losses.items():
         assert (faulty := solution.without(move)).cost() == pytest.approx(cost) and faulty.verify()
+
+
+def test_commands_say_what_a_fault_costs(cli, tmp_path):
+    (path := tmp_path / "line.game").write_text(LINE)
+    asked = (path, "--objective", "F x == 3", "--minimize", "effort")
+    assert "the cost goes from 3.11111 to 6" in cli("solve", *asked, "--disable", "jump").out
+    assert re.search(r"jump +no +yes +0 +6\n", cli("solve", *asked, "--resilience").out)
+    for _ in ("afresh", "from the file"):
+        swept = cli("sweep", *asked, "--risk", 0, "--faults", 1, "-o", tmp_path / "rows.csv").out
+        assert re.search(r"met +3.11111 +3 of 5", swept) and "harmful faults: walk, jump" in swept
 
 
 def test_a_template_that_survives_is_not_solved_again():
