@@ -247,9 +247,15 @@ class Game:
         return all_edges(self._model, edges)
 
     def successors(self, vertex: VertexLike) -> VertexSet:
-        """A move that is up to chance leads to a choice, and a choice to its outcomes."""
+        """A move that is up to chance leads to a choice, and a choice to its outcomes.
+
+        So does a move that is up to Odd, or that moves a real: to every cell that may follow.
+        """
         arena = self._model.arena
-        return arena.successors(arena.vertex_point(vertex))
+        point = arena.vertex_point(vertex)
+        is_players = not arena.choices.is_helper(point) and not arena.of(RANDOM).holds(point)
+        successors = arena.successors(point) - arena.outside
+        return successors if is_players else arena.outcomes(successors)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from symsynth.storage.parcels import Parcel

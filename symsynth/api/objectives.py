@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from symsynth.api.automata import Automaton
 from symsynth.api.properties import Property
-from symsynth.api.selection import SetLike, vertex_set
+from symsynth.api.selection import SetLike, throughout, vertex_set
 from symsynth.criteria.choosing import criterion_for
 from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.source import Source
@@ -38,7 +38,7 @@ class _OnSet:
     _kind: ClassVar[Kind]
 
     def _resolve(self, game: GameModel) -> model.Objective:
-        target = _with_helpers(vertex_set(game, self.target, "<objective>"), game)
+        target = _with_helpers(throughout(game, self.target, "<objective>"), game)
         shown = self.target
         if not isinstance(shown, str):
             shown = (target & game.arena.states).predicate(_NAME_WIDTH)

@@ -14,11 +14,14 @@ from symsynth.base.caller import worded
 from symsynth.bdd.bulk import from_points
 from symsynth.bdd.manager import fold
 from symsynth.errors import InputError, did_you_mean
+from symsynth.expressions.options import scalar_constant
 from symsynth.model.arena import EVEN
 from symsynth.model.faults import Faults
 from symsynth.model.game import GameModel
 from symsynth.model.notation import GAME_SYNTAX
 from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.model.variables import elements
+from symsynth.plants.grids import as_double
 
 # An expression, a vertex set, a vertex, a list of vertices, or a function of the game's manager.
 SetLike = Any
@@ -26,13 +29,14 @@ SetLike = Any
 EdgesLike = Any
 Members = TypeVar("Members", VertexSet, EdgeSet)
 
-_VALUE = r"\s*(\w+)\s*==?\s*(\[[][\w\s,-]*\]|-?\w+)\s*"
+_VALUE = r"\s*(\w+)\s*==?\s*(\[[][\w\s,.+-]*\]|-?[\w.]+(?:[-+]\d+)?)\s*"
+_CELL = re.compile(r"((\w+)(?:\[\d+\])*) in \[([-+\w.*/]+), ([-+\w.*/]+)[])](?:, |\s*$)")
 
 
 def vertex_set(game: GameModel, given: SetLike, origin: str = "<expression>") -> VertexSet:
     arena = game.arena
     if isinstance(given, str):
-        return arena.states & game.language.vertices(arena, _as_expression(given), origin)
+        return arena.states & game.language.vertices(arena, _as_expression(game, given), origin)
     if isinstance(given, VertexSet):
         return arena.vertices & _without_monitors(given)
     if arena.manager.owns(given):
@@ -56,8 +60,38 @@ def _without_monitors(members: Members) -> Members:
     return members
 
 
-def _as_expression(text: str) -> str:
+def throughout(game: GameModel, given: SetLike, origin: str) -> VertexSet:
+    """Like `vertex_set`, with only those cells at all points of which an expression holds."""
+    somewhere = vertex_set(game, given, origin)
+    if not game.plant or not isinstance(given, str):
+        return somewhere
+    return somewhere - vertex_set(game, f"!({_as_expression(game, given)}\n)", origin)
+
+
+def stated_values(given: SetLike) -> dict[str, float]:
+    """The numbers that a vertex, or a text such as `x == 0.2 & y == 1`, gives to variables."""
+    if isinstance(given, Mapping):
+        lists = {
+            name: each.tolist() if hasattr(each, "tolist") else each for name, each in given.items()
+        }
+        pairs = [pair for name, each in lists.items() for pair in elements(name, each)]
+    else:
+        text = given.replace('"', "").replace(":", "=") if isinstance(given, str) else ""
+        pairs = re.findall(r"(\w+(?:\[\d+\])*)\s*==?\s*(-?[\d.]+(?:[eE][-+]?\d+)?)", text)
+    numbers = {name: scalar_constant(value) for name, value in pairs}
+    return {name: as_double(number) for name, number in numbers.items() if number is not None}
+
+
+def _as_expression(game: GameModel, text: str) -> str:
     """A vertex may be pasted as it is printed, in messages or in JSON."""
+    variables = game.arena.space.variables
+    cells = [m for m in _CELL.finditer(text) if m[2] in variables and variables[m[2]].grid]
+    if cells:
+        rest = _CELL.sub("", text).strip(", ")
+        bounds = [f"{m[1]} >= {m[3]} & {m[1]} < {m[4]}" for m in cells]
+        return " & ".join(
+            bounds + [_as_expression(game, f"{{{rest}}}" if "=" in rest else rest)] * bool(rest)
+        )
     plain = text.strip()
     if plain.startswith("{") and plain.endswith("}"):
         plain = plain[1:-1].replace('"', "").replace(":", "=")

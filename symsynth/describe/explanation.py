@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
 from symsynth.describe.attempt import Attempt, attempt
 from symsynth.describe.plays import Play, Teller
-from symsynth.describe.steps import changes, has_odds, outcome_of, show_odds
+from symsynth.describe.report import ONLY_THIS_GRID
+from symsynth.describe.steps import NO_SURE_MOVE, changes, has_odds, outcome_of, show_odds, spread
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.monitors import with_dependencies
 from symsynth.model.result import Result
@@ -29,8 +31,10 @@ _MEANINGS = {
 
 
 class ExplainedOutcome(NamedTuple):
+    """One that is up to Odd has no `probability`."""
+
     name: str | None
-    probability: float
+    probability: float | None
     successor: Vertex
     region: str
 
@@ -143,6 +147,9 @@ class _Explainer:
 
         vertex = self.game.arena.vertex(point)
         lines = [show_vertex(vertex), f"{region}: {_MEANINGS[region]}."]
+        if self.game.plant:
+            lines.insert(1, f"This stands for the cell {self.game.arena.show(point)}.")
+            lines += [ONLY_THIS_GRID] * (region != "almost-sure")
         lines += [f"value: {value}, the best chance of winning that Even can count on."] * bool(
             value
         )
@@ -188,6 +195,21 @@ class _Explainer:
     def _outcomes(self, helper: int) -> list[tuple[ExplainedOutcome, int]]:
         if not self.arena.choices.is_helper(helper):
             return []
+        if self._has_reply(helper):
+            ends = (
+                (name, end)
+                for name, _, own in self._branches(helper)
+                for end in self.arena.outcomes(own).points()
+            )
+            return [
+                (
+                    ExplainedOutcome(
+                        name or None, None, self.game.arena.vertex(end), self.region(end)
+                    ),
+                    end,
+                )
+                for name, end in islice(ends, _SHOWN_MOVES)
+            ]
         found = []
         for end in islice(self.arena.successors(helper).points(), _SHOWN_MOVES):
             name, probability = outcome_of(self.game, helper, end)
@@ -195,12 +217,38 @@ class _Explainer:
             found.append(
                 (ExplainedOutcome(name, float(probability), vertex, self.region(end)), end)
             )
-        return sorted(found, key=lambda each: -each[0].probability)
+        return sorted(found, key=lambda each: -(each[0].probability or 0))
+
+    def _has_reply(self, successor: int) -> bool:
+        """Whether Odd has a say in how this move ends."""
+        arena = self.arena
+        if not arena.choices.is_helper(successor):
+            return False
+        return arena.of(ODD).holds(successor) or not arena.successors(successor) <= arena.states
+
+    def _branches(self, helper: int) -> list[tuple[str, Fraction | None, VertexSet]]:
+        """Its successors by the names of the outcomes, with the probability of each of chance's."""
+        game, own = self.game.arena, self.game.arena.space.own(helper)
+        found: dict[str, tuple[Fraction | None, VertexSet]] = {}
+        if game.of(RANDOM).holds(own):
+            for probability, successors, name in self.game.chance.odds(game, own):
+                total, known = found.get(name, (0, game.nothing))
+                found[name] = (total or 0) + probability, known | successors
+        for name, part, _ in game.notation.replies:
+            if successors := game.set(part.post(game.space.singleton(own))):
+                found[name] = None, found.get(name, (None, game.nothing))[1] | successors
+        every = self.arena.successors(helper)
+        return [(name, p, every & at) for name, (p, at) in found.items()] or [("", None, every)]
 
     def _lines(self, move: ExplainedMove, successor: int) -> Iterator[str]:
         arena, ends = self.arena, self.arena.outcomes(self.arena.at(successor))
         count, name = ends.count(), move.move
-        if count == 1:
+        has_reply = self._has_reply(successor)
+        if arena.choices.is_outside(successor):
+            name = NO_SURE_MOVE
+        elif has_reply:
+            name = f"{name} ({spread(arena, self.point, arena.at(successor))})"
+        elif count == 1:
             moved = changes(arena, self.point, ends.pick())
             name = f"{name} ({moved})" if name else f"to {moved}"
         if move.probability is not None:
@@ -208,7 +256,15 @@ class _Explainer:
         numbers = [move.value and f"value {move.value}", move.cost and f"cost {move.cost}"]
         facts = ["priced" if move.price else move.status, *numbers, move.reason]
         yield f"  {name}: {'; '.join(filter(None, facts))}"
-        if move.outcomes and count > 1:
+        if has_reply:
+            named = [each for each in self._branches(successor) if each[0]]
+            for own, probability, successors in named[:_SHOWN_OUTCOMES]:
+                how = "up to Odd" if probability is None else show_odds(probability)
+                yield f"    {own}, {how}: {spread(arena, self.point, successors)}"
+            yield from [f"    … and {len(named) - _SHOWN_OUTCOMES:,} more"] * bool(
+                named[_SHOWN_OUTCOMES:]
+            )
+        elif move.outcomes and count > 1:
             for outcome, end in self._outcomes(successor)[:_SHOWN_OUTCOMES]:
                 how = ", ".join(filter(None, [outcome.name, self._odds(successor, end)]))
                 region = f" ({outcome.region})" * (outcome.region != self.region(self.point))
@@ -276,6 +332,8 @@ class _Explainer:
         monitors = [monitor for monitor in self.arena.monitors if monitor in blamed]
         teller = Teller(self.arena, self.problem, monitors, marks)
         play = teller.play(points[:loop], [] if loop is None else points[loop:])
+        if objective and self.arena.choices.is_outside(points[-1]):
+            return play, f"This loses, since '{objective.name}' is not yet met for good"
         if objective and loop is None:
             return play, f"This breaks '{objective.name}'{self._errand(tried)}"
         if objective:

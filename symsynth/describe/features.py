@@ -12,6 +12,7 @@ from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Syntax
 from symsynth.model.space import Space
 from symsynth.model.variables import Cell
+from symsynth.plants.grids import Grid
 
 # Ascending, disjoint and inclusive.
 Ranges = tuple[tuple[int, int], ...]
@@ -94,7 +95,15 @@ class Plain(Feature):
     def spell(self, ranges: Ranges, syntax: Syntax) -> str:
         if self.cell.variable.boolean:
             return _literal(self.text, ranges)
+        if grid := self.cell.variable.grid:
+            spans = [self._between_borders(grid, *each) for each in ranges]
+            return f"({' | '.join(spans)})" if spans[1:] else spans[0]
         return super().spell(ranges, syntax)
+
+    def _between_borders(self, grid: Grid, first: int, last: int) -> str:
+        bounds = [f"{self.text} >= {grid.show_border(first)}"] * (first > self.low)
+        bounds += [f"{self.text} < {grid.show_border(last + 1)}"] * (last < self.high)
+        return " & ".join(bounds) or "true"
 
 
 class Phase(Plain):

@@ -7,9 +7,18 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from symsynth.describe.steps import changes, has_odds, outcome_of, owing, own_part, show_odds
+from symsynth.describe.steps import (
+    NO_SURE_MOVE,
+    changes,
+    has_odds,
+    outcome_of,
+    owing,
+    own_part,
+    show_odds,
+)
 from symsynth.model.arena import RANDOM, Arena
 from symsynth.model.monitors import Monitor
+from symsynth.model.notation import OUT_OF_RANGE
 from symsynth.model.problem import Problem
 from symsynth.model.variables import Vertex, show_vertex
 
@@ -50,6 +59,7 @@ class Teller(NamedTuple):
         stem = stem[1:] if stem and helper(stem[0]) else stem
         points = [*stem, *cycle, *cycle[:1]]
         states = [index for index, point in enumerate(points) if not helper(point)]
+        states += [len(points) - 1] * self.arena.choices.is_outside(points[-1])
         steps = [points[start : end + 1] for start, end in pairwise(states)]
         path, loop = (
             [self.arena.vertex(p) for p in part if not helper(p)] for part in (stem, cycle)
@@ -84,11 +94,13 @@ class Teller(NamedTuple):
         )
         mover = f"{arena.owner(source)} ({how})" if how else str(arena.owner(source))
         effects = [changes(arena, source, target), *owing(arena, self.monitors, target, source)]
+        if arena.choices.is_outside(target):
+            effects = [OUT_OF_RANGE if step[2:] else NO_SURE_MOVE]
         mark = f"  [{self.marks[target]}]" if target in self.marks else ""
         return f"{mover}: {'; '.join(effects)}{mark}"
 
     def _luck(self, step: list[int]) -> Iterator[str | None]:
-        """The name of a choice's outcome, and how likely the step was."""
+        """The names of a choice's outcomes, and how likely the step was."""
         if self.problem is None or not has_odds(self.problem.game):
             return
         probability = Fraction(1)
@@ -97,6 +109,8 @@ class Teller(NamedTuple):
                 name, share = outcome_of(self.problem.game, source, target)
                 probability *= share
                 yield name if self.arena.choices.is_helper(source) else None
+            elif reply := self.arena.notation.reply(source, target):
+                yield reply
         yield show_odds(probability) if probability < 1 else None
 
 

@@ -185,7 +185,7 @@ class Cover:
         numbers = [
             each
             for each in self._cells
-            if each.cell.variable.is_number and each.high - each.low > 2
+            if each.cell.variable.is_integer and each.high - each.low > 2
             if self._steps or not each.primed
         ]
         numbers = sorted(numbers, key=lambda each: each.low - each.high)[:_SLOPED_CELLS]

@@ -16,6 +16,9 @@ from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.template import Template
 
+ONLY_THIS_GRID = "What is not won is only not shown on this grid; finer cells may win more."
+_BEST_ON_THIS_GRID = "The numbers hold for the plant, but are the best only on this grid."
+
 _SHOWN_OBJECTIVES = _SHOWN_WARNINGS = 4
 
 
@@ -35,6 +38,10 @@ def describe_game(game: GameModel) -> str:
     if game.initial is not None:
         lines.append(f"  {'initial':12}{number(game.initial.count())}")
     lines.append(f"  {'variables':12}{', '.join(arena.notation.variables)}")
+    for name, variable in arena.space.variables.items():
+        if grid := variable.grid:
+            cells = f"{amount(grid.cells, 'cell')} of {float(grid.width):.4g}"
+            lines.append(f"  {'real':12}{name}: {grid}, {cells}" + ", wraps" * grid.wraps)
     if game.constants:
         lines.append(
             f"  {'constants':12}" + ", ".join(f"{n} = {v}" for n, v in game.constants.items())
@@ -66,7 +73,10 @@ def describe_result(result: Result, conflict_free: bool, figures: Sequence[str] 
         if game.is_specification:
             verdict += f": the specification is {'' if result.realizable else 'not '}realizable"
         lines.append(f"{'initial':13}{verdict}")
-    lines += [*figures, "", *describe_template(problem, result.template, conflict_free)]
+    lines += figures
+    if game.plant:
+        lines += [ONLY_THIS_GRID] * (sure != states) + [_BEST_ON_THIS_GRID] * bool(figures)
+    lines += ["", *describe_template(problem, result.template, conflict_free)]
     missed = problem.visible(result.region - result.template.covered).count()
     if missed and result.criterion.permissive:
         won = number(problem.visible(result.region).count())

@@ -6,13 +6,17 @@ from collections.abc import Iterator, Sequence
 from decimal import Context
 from fractions import Fraction
 
+from symsynth.describe.features import as_ranges
 from symsynth.model.arena import Arena
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import Monitor
-from symsynth.model.notation import CHOICE_KEY
-from symsynth.model.variables import Vertex, elements, show_vertex
+from symsynth.model.notation import CHOICE_KEY, OUT_OF_RANGE
+from symsynth.model.sets import VertexSet
+from symsynth.model.variables import Vertex, elements, show_value, show_vertex
 
-_DIGITS = 3
+NO_SURE_MOVE = "no move is enabled at all points of the cell"
+
+_DIGITS = _LISTED_VALUES = 3
 _SMALL_DENOMINATORS = (3, 6, 7, 9, 11, 12)
 
 
@@ -43,6 +47,26 @@ def changes(arena: Arena, source: int, target: int) -> str:
         if new != old
     }
     return show_vertex(changed) or "no change"
+
+
+def spread(arena: Arena, source: int, successors: VertexSet) -> str:
+    """Between which values the cells that may change end up, after some edges from a vertex."""
+    ends, space, shown = arena.outcomes(successors), arena.notation.space, []
+    for cell in space.cells if ends else ():
+        variable = cell.variable
+        codes = [value - variable.low for value, _ in space.vector(cell).cases(ends.bdd)]
+        if variable.name in arena.choices.variables or codes == [space.code(cell, source)]:
+            continue
+        values = [show_value(variable.value(code)) for code in codes]
+        if variable.grid:
+            runs = (variable.grid.show_cells(*run) for run in as_ranges(codes))
+            shown.append(f"{cell.name} in {' or '.join(runs)}")
+        elif len(values) > _LISTED_VALUES and variable.is_number:
+            shown.append(f"{cell.name} between {values[0]} and {values[-1]}")
+        else:
+            shown.append(f"{cell.name} = {' or '.join(values)}")
+    escapes = [OUT_OF_RANGE] * bool(arena.escapes(successors))
+    return ", or ".join([", ".join(shown) or "no change"] * bool(ends) + escapes)
 
 
 def outcome_of(game: GameModel, source: int, target: int) -> tuple[str | None, Fraction]:

@@ -27,7 +27,16 @@ def game_summary(game: GameModel) -> dict[str, Any]:
         "objectives": [objective.name for objective in game.asked.objectives],
         "players": list(game.players),
         "warnings": list(game.warnings),
+    } | _reals(game)
+
+
+def _reals(game: GameModel) -> dict[str, Any]:
+    reals = {
+        name: {"low": float(g.low), "high": float(g.high), "cells": g.cells, "wraps": g.wraps}
+        for name, variable in game.arena.space.variables.items()
+        if (g := variable.grid)
     }
+    return {"reals": reals} if reals else {}
 
 
 def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
@@ -58,7 +67,7 @@ def summary(result: Result, conflict_free: bool) -> dict[str, Any]:
         },
         "template": template_summary(problem, result.template, conflict_free),
         "step": result.step,
-    } | ({"realizable": result.realizable} if game.is_specification else {})
+    } | ({"realizable": result.realizable} if game.is_specification else _reals(game))
 
 
 def template_summary(problem: Problem, template: Template, conflict_free: bool) -> dict[str, Any]:

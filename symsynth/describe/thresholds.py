@@ -36,7 +36,8 @@ class Threshold(NamedTuple):
     @property
     def comparison(self) -> str:
         """As in "gap is at most"."""
-        return f"{self.pivot.name} is at {'most' if self.side == DOWN else 'least'}"
+        up_to = "below" if self.pivot.variable.grid else "at most"
+        return f"{self.pivot.name} is {up_to if self.side == DOWN else 'at least'}"
 
     @property
     def varies(self) -> bool:
@@ -44,7 +45,9 @@ class Threshold(NamedTuple):
         return self.high - self.low >= _LEAST_SPREAD
 
     def shown(self, code: int) -> str:
-        """A value of the pivot."""
+        """A value of the pivot. For a real, the border of that cell at which the set ends."""
+        if grid := self.pivot.variable.grid:
+            return grid.show_border(code + (self.side == DOWN))
         return show_value(self.pivot.variable.value(code))
 
     def __str__(self) -> str:

@@ -77,7 +77,7 @@ class Vocabulary:
         notation, by_text = self.arena.notation, {each.text: each for each in cells}
         pairs = [*notation.related, *self._siblings(cells, own)]
         if steps and notation.moves:
-            numbers = (v for v in self.space.variables.values() if v.is_number and not v.shape)
+            numbers = (v for v in self.space.variables.values() if v.is_integer and not v.shape)
             pairs += [(variable.name, f"{variable.name}'") for variable in numbers]
         for pair in pairs:
             one, other = pair[::-1] if own and pair[1].endswith(own) else pair
@@ -89,7 +89,7 @@ class Vocabulary:
 
     def _siblings(self, cells: Sequence[Plain], own: str) -> Iterator[tuple[str, str]]:
         """Pairs of numbers in one short array, such as the places of two agents."""
-        numbers = [each for each in cells if each.cell.variable.is_number and not each.primed]
+        numbers = [each for each in cells if each.cell.variable.is_integer and not each.primed]
         for name in dict.fromkeys(each.cell.variable.name for each in numbers):
             array = [each for each in numbers if each.cell.variable.name == name]
             mine = [each for each in array if each.text == name + own] or array

@@ -148,6 +148,14 @@ class Arena(Universe):
             successors = self.after(successors - states - self.outside)
         return found
 
+    def escapes(self, successors: VertexSet) -> VertexSet:
+        """Where some moves may end with a real out of range."""
+        found = self.nothing
+        while self.outside and (successors := successors - self.states):
+            found |= successors & self.outside
+            successors = self.after(successors - self.outside)
+        return found
+
     @property
     def outside(self) -> VertexSet:
         """The helpers that stand for a real that has left its range."""

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from symsynth.bdd import Function
 from symsynth.errors import InputError
 from symsynth.model.choices import Choices
 from symsynth.model.relations import Part
@@ -160,16 +159,6 @@ class Notation:
         match = _MOVE.fullmatch(text)
         names = re.findall(_NAME, match["move"]) if match else []
         return (names, match["condition"]) if match and names else None
-
-    def lost_with(self, names: Collection[str], of: Callable[[list[Part]], Function]) -> Function:
-        """What goes when these moves fail. `of` gives the edges, or the successors, of parts.
-
-        An edge stays if a move that still works has it too, but a choice needs all its details.
-        """
-        broken = [move for move in self.moves if move.name in names]
-        working = [move.part for move in self.moves if move.name not in names and not move.detail]
-        whole = of([move.part for move in broken if not move.detail]) & ~of(working)
-        return whole | of([move.part for move in broken if move.detail])
 
 
 def join_label(moves: Sequence[Move]) -> str | None:

@@ -12,7 +12,7 @@ from symsynth.errors import InputError, LimitError
 from symsynth.expressions.syntax import Node
 from symsynth.frontends.hoa.acceptance import accepts, cnf_of, kinds_in
 from symsynth.frontends.hoa.parser import Hoa
-from symsynth.frontends.hoa.steps import Step, steps_of
+from symsynth.frontends.hoa.steps import Step, check, steps_of
 from symsynth.model.game import GameModel
 from symsynth.model.monitors import State
 from symsynth.model.objectives import Objective
@@ -53,10 +53,17 @@ def _meaning(proposition: Node, game: GameModel) -> Function:
         with suppress(InputError):
             return game.language.vertices(game.arena, f'"{name}"', "<proposition>").bdd
     try:
-        return game.language.vertices(game.arena, name, "<proposition>").bdd
+        holds = game.language.vertices(game.arena, name, "<proposition>")
     except InputError as error:
         message = f'the proposition "{name:.100}" is no label or condition of {game.name}'
         raise proposition.error(f"{message}\n{error.message}") from None
+    fails = game.plant and game.language.vertices(game.arena, f"!({name}\n)", "<proposition>")
+    if fails and (doubt := holds & fails & game.arena.states):
+        raise proposition.error(
+            f'the proposition "{name:.100}" must be the same at all points of a cell, but it is '
+            f"not\nat {game.arena.show(doubt.pick())}"
+        )
+    return holds.bdd
 
 
 def _one_line(text: str, width: int) -> str:
@@ -73,6 +80,8 @@ class _Run:
             state: [step for step in steps if not alphabet.never(step.letters)]
             for state, steps in steps_of(hoa, alphabet.manager, meanings).items()
         }
+        # Out of range, a real may make a proposition fail that holds on every cell.
+        self._conceivable = check(hoa) if alphabet.arena.outside else {}
         self._verdicts = {state: self._verdict(state) for state in self._steps}
         kinds = kinds_in(hoa.header.acceptance)
         self.signals = {kind: SIGNAL << number for number, kind in enumerate(kinds)}
@@ -84,7 +93,8 @@ class _Run:
         if len(loops) > 1 or any(target not in (state, None) for target, _ in ends):
             return None
         if loops and accepts(self._hoa.header.acceptance, loops[0]):
-            return True if len(ends) == 1 else None
+            others = self._conceivable.get(state or 0, [])
+            return True if len(ends | {(each.target, each.marks) for each in others}) == 1 else None
         return False
 
     def steps(self, state: int | None) -> Iterator[tuple[int | None, int, Function]]:

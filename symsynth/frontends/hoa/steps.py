@@ -32,12 +32,12 @@ def steps_of(hoa: Hoa, manager: Manager, meanings: Sequence[Function]) -> dict[i
         return {state: list(labels.steps(state)) for state in hoa.edges}
 
 
-def check(hoa: Hoa) -> None:
-    """Raises what `steps_of` would for propositions that have nothing to do with each other."""
+def check(hoa: Hoa) -> dict[int, list[Step]]:
+    """Raises or returns what `steps_of` would for propositions that are independent."""
     manager = open_manager(Settings())
     bits = [f"p{number}" for number in range(len(hoa.header.propositions))]
     manager.declare((bit, f"{bit}'") for bit in bits)
-    steps_of(hoa, manager, [manager.var(bit) for bit in bits])
+    return steps_of(hoa, manager, [manager.var(bit) for bit in bits])
 
 
 class _Labels:
