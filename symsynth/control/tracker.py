@@ -271,9 +271,12 @@ def others_matter(arena: Arena) -> bool:
 
 
 def until_even(arena: Arena, start: VertexSet, ends: VertexSet | None = None) -> VertexSet:
-    """All that the play can come to before Even moves again, without going on from `ends`."""
+    """All that the play can come to before Even moves again, without going on from `ends`.
+
+    A real that has left its range is never reported, so that is no way to anywhere.
+    """
     ends = arena.of(EVEN) | ends if ends else arena.of(EVEN)
     reached = fresh = start
-    while fresh := arena.after(fresh - ends) - reached:
+    while fresh := arena.after(fresh - ends) - reached - arena.outside:
         reached |= fresh
     return reached

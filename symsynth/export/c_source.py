@@ -9,6 +9,7 @@ from string import Template
 
 from symsynth.errors import LimitError
 from symsynth.export.tables import Field, Tables
+from symsynth.plants.grids import Grid
 
 _LARGEST = (1 << 62) - 1
 # Keywords of C and C++, and lower-case macros of compilers and of the standard headers.
@@ -67,7 +68,7 @@ def _rows(rows: Sequence[Iterable[object] | int], per_line: int = 8) -> str:
 
 def c_source(tables: Tables) -> str:
     names, places = _Names(), list(tables.choice_bits)
-    members, constants, encode, decode = [], [], [], []
+    members, constants, encode, decode, marks = [], [], [], [], list[str]()
     for field in tables.fields:
         member = names.new(field.variable.name)
         members.append(_member(field, member))
@@ -76,14 +77,15 @@ def c_source(tables: Tables) -> str:
             f" /* {_comment(symbol)} */"
             for code, symbol in enumerate(field.variable.symbols)
         ]
-        encode.append(
-            _access(
-                field, member, len(places), "valid &= ss_put(bits, {at}, {value}, {low}, {high});"
-            )
-        )
-        decode.append(
-            _access(field, member, len(places), "{value} = ({type})ss_get(bits, {at}, {low});")
-        )
+        put, get = "{value}", "({type})ss_get(bits, {at}, {low})"
+        if grid := field.variable.grid:
+            table = f"ss_marks_{len(marks)}"
+            marks.append(f"static const double {table}[] = {{\n{_marks(grid)}\n}};\n")
+            put = f"ss_cell({table}, {grid.cells}, {int(grid.wraps)}, {put})"
+            get = f"{table}[2 * ss_get(bits, {{at}}, 0) + 1]"
+        putting = f"valid &= ss_put(bits, {{at}}, {put}, {{low}}, {{high}});"
+        encode.append(_access(field, member, len(places), putting))
+        decode.append(_access(field, member, len(places), f"{{value}} = {get};"))
         places += [place for element in field.bits for place in element]
     constants += [
         f"enum {{ {names.new(name, 'SYMSYNTH_MOVE_')} = {number} }};"
@@ -124,13 +126,24 @@ def c_source(tables: Tables) -> str:
         places=_rows([*places, 0], 24),
         names=_rows([(_string(name), int(detail)) for name, detail in (*tables.names, ("", 0))], 1),
         moves=_rows([*moves, (0, 0, 0, 0)]),
+        real_count=len(marks),
+        marks="".join(marks),
         encode="\n".join(encode),
         decode="\n".join(decode),
     )
 
 
+def _marks(grid: Grid) -> str:
+    """Borders and centres by turns, in as many digits as make them exact."""
+    first, half, scale = grid.in_integers
+    marks = [repr((first + halves * half) / scale) for halves in range(2 * grid.cells + 1)]
+    return ",\n".join(",".join(marks[at : at + 6]) for at in range(0, len(marks), 6))
+
+
 def _type(field: Field) -> str:
     variable = field.variable
+    if variable.grid:
+        return "double"
     size = max(-variable.low, variable.high)
     if size > _LARGEST:
         raise LimitError(f"'{variable.name}' has values beyond the 62 bits of the C controller")
@@ -140,9 +153,8 @@ def _type(field: Field) -> str:
 def _member(field: Field, member: str) -> str:
     variable = field.variable
     sizes = "".join(f"[{size}]" for size in variable.shape)
-    values = (
-        "a SYMSYNTH_VALUE_ constant" if variable.symbols else f"{variable.low}..{variable.high}"
-    )
+    numbers = _comment(str(variable.grid or f"{variable.low}..{variable.high}"))
+    values = "a SYMSYNTH_VALUE_ constant" if variable.symbols else numbers
     return f"    {_type(field)} {member}{sizes}; /* {_comment(variable.name)}: {values} */"
 
 

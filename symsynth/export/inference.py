@@ -61,7 +61,7 @@ def _steps(game: Arena) -> Function:
     steps = game.edges.entering(game.states)
     # A helper has its state's values, so an outcome is a step from that state.
     outcomes = game.manager.exists(
-        game.choices.bits, steps.leaving(game.vertices - game.states).bdd
+        game.choices.bits, steps.leaving(game.vertices - game.states - game.outside).bdd
     )
     steps |= EdgeSet(game, outcomes).leaving(game.states)
     return game.manager.simplify(steps.bdd, game.vertex_bdd)
@@ -70,7 +70,11 @@ def _steps(game: Arena) -> Function:
 def _ways(arena: Arena, fatal: VertexSet) -> list[Function]:
     """The closure of the others' edges, after any move of Even's own: the ways that leave no fatal
     vertex, and those that do. That takes a third copy of each bit, so another manager."""
-    manager, twin, others = arena.manager, arena.space.twin, arena.vertices - arena.of(EVEN)
+    manager, twin, others = (
+        arena.manager,
+        arena.space.twin,
+        arena.vertices - arena.of(EVEN) - arena.outside,
+    )
     order, wide = sorted(twin, key=manager.level), open_manager(Settings(manager.name))
     third = {bit: f"@third {bit}" for bit in order}
     wide.declare(pair for b in order for pair in ((b, twin[b]), (third[b], third[b] + "'")))

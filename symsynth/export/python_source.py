@@ -30,6 +30,11 @@ def python_source(tables: Tables) -> str:
         for variable, bits in tables.fields
     ]
     data["optional"] = {each.name: each.value(0) for each, _ in tables.fields if each.optional}
+    data["reals"] = {
+        each.name: (*each.grid.in_integers, each.grid.cells, each.grid.wraps)
+        for each, _ in tables.fields
+        if each.grid
+    }
     # All of the user's text goes through ascii(), and so stays text.
     entries = [f"    {key!a}: {value!a},\n" for key, value in data.items()]
     numbers = array("i", tables.nodes)

@@ -6,8 +6,9 @@
     controller.observe(vertex)               # at the others' vertices, if objectives need it
     controller.allows(vertex, "name")        # whether the template does not prohibit that move
 
-A vertex is a dict from variable names to values. `choose` raises ValueError for a vertex that is
-malformed or not the controller's, and NotCoveredError for one from which nothing can be promised.
+A vertex is a dict from variable names to values. A real is a float, and comes back as the centre of
+its cell. `choose` raises ValueError for a vertex that is malformed or not the controller's, and
+NotCoveredError for one from which nothing can be promised.
 All methods raise UnobservedError if a formula needs to know of vertices that were not reported.
 To make a move of your own that it allows, observe the vertex in place of `choose`.
 TABLES["description"] says which objectives it meets.
@@ -19,9 +20,9 @@ import base64
 import sys
 import zlib
 from array import array
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import filterfalse, product
 from typing import Any, NamedTuple
 
@@ -85,6 +86,24 @@ def _first_successor(
     return None
 
 
+def _mark(name: str, halves: int) -> float:
+    """The value of a real, so many half cells from its lower end."""
+    first, half, scale, _, _ = TABLES["reals"][name]
+    return float((first + halves * half) / scale)
+
+
+def _cell(name: str, value: float) -> int:
+    *_, cells, wraps = TABLES["reals"][name]
+    # Adding refuses a text, and a float32 would round the borders that it is held against.
+    low, high, value = _mark(name, 0), _mark(name, 2 * cells), float(value + 0)
+    if wraps and not low <= value < high:
+        value = low + (value - low) % (high - low)
+        value = low if value >= high else value
+    if not low <= value <= high:
+        raise ValueError
+    return bisect_right(range(cells), value, key=lambda cell: _mark(name, 2 * cell)) - 1
+
+
 def _encode(vertex: Mapping[str, Any]) -> list[int]:
     names = [field[0] for field in TABLES["fields"]]
     if not isinstance(vertex, Mapping) or vertex.keys() | TABLES["optional"] != set(names):
@@ -97,8 +116,9 @@ def _encode(vertex: Mapping[str, Any]) -> list[int]:
             for size in shape:
                 rows = values if all(len(row) == size for row in values) else []
                 values = [element for row in rows for element in row]
-            codes = [(symbols or range(low, high + 1)).index(value) for value in values]
-        except (TypeError, ValueError):
+            whole = symbols or range(low, high + 1)
+            codes = [*map(partial(_cell, name) if name in TABLES["reals"] else whole.index, values)]
+        except (TypeError, ValueError, OverflowError):
             codes = []
         if len(codes) != len(elements):
             raise ValueError(f"{vertex[name]!r} is no value of {name}")
@@ -117,6 +137,8 @@ def _decode(bits: list[int]) -> dict[str, Any]:
         values: list[Any] = [
             bool(code) if boolean else symbols[code] if symbols else low + code for code in codes
         ]
+        if name in TABLES["reals"]:
+            values = [_mark(name, 2 * code + 1) for code in codes]
         for size in reversed(shape):
             values = [values[at : at + size] for at in range(0, len(values), size)]
         vertex[name] = values[0]

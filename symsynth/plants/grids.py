@@ -50,9 +50,14 @@ class Grid:
     @cached_property
     def borders(self) -> list[float]:
         """The nearest doubles. They decide the cell of a double, so 0.3 is not below 3/10."""
-        scale = math.lcm(self.low.denominator, self.width.denominator)
-        first, step = int(self.low * scale), int(self.width * scale)
-        return [(first + number * step) / scale for number in range(self.cells + 1)]
+        first, half, scale = self.in_integers
+        return [(first + 2 * number * half) / scale for number in range(self.cells + 1)]
+
+    @property
+    def in_integers(self) -> tuple[int, int, int]:
+        """The lower end and half a cell's width, as numerators, and their denominator."""
+        scale = 2 * math.lcm(self.low.denominator, self.width.denominator)
+        return int(self.low * scale), int(self.width * scale / 2), scale
 
     def centre(self, cell: int) -> float:
         """The value that stands for a cell."""
