@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from symsynth.analysis.vacuity import vacuity_warnings
 from symsynth.api.game import Game
 from symsynth.api.objectives import Objectives, resolve
-from symsynth.api.selection import EdgesLike, SetLike, faults_of, one_vertex
+from symsynth.api.selection import EdgesLike, SetLike, faults_of, one_vertex, stated_values
 from symsynth.api.template import Template, Verdict, verify
 from symsynth.base import files
 from symsynth.base.caller import worded
@@ -396,7 +396,10 @@ class Solution:
         beta: float = 2.0,
         patience: int | None = None,
     ) -> Report:
-        """Plays from covered vertices among `start`, by default the initial ones, or else any."""
+        """Plays from covered vertices among `start`, by default the initial ones, or else any.
+
+        Reals follow their true equations, and `trace` gets their true values.
+        """
         from symsynth.control.simulation import simulate
         from symsynth.control.strategies import Tuning
 
@@ -411,6 +414,7 @@ class Solution:
             runs,
             seed,
             trace,
+            None if start is None else stated_values(start),
         )
 
     def export(
@@ -438,16 +442,18 @@ class Solution:
         grid: tuple[str, str] | None = None,
         where: SetLike = None,
         shade: bool = False,
+        run: int = 0,
     ) -> None:
         """Writes SVG, PNG or DOT: the game, the neighbourhood of `at`, or a map over `grid`.
 
         A map is shaded by the cost or the value that was solved for; with `shade`, by the value.
+        Over reals it is a phase portrait. That can show a `run` of so many steps, from `at`.
         """
         from symsynth.pictures.drawing import draw_graph, draw_map
 
         if grid is None:
-            if where is not None or shade:
-                name = "shade" if shade else "where"
+            if where is not None or shade or run:
+                name = "shade" if shade else "run" if run else "where"
                 given, needed = (worded(f"{each}=", f"--{each}") for each in (name, "grid"))
                 raise InputError(f"{given} is for a map, which needs two variables in {needed}")
             centre = None if at is None else one_vertex(self._result.problem.game, at, "at")
@@ -455,7 +461,27 @@ class Solution:
         else:
             vertices = self.game.vertices if where is None else self.game.where(where)
             title = where if isinstance(where, str) else ""
-            draw_map(self._result, path, grid, vertices, title, self._shading(shade))
+            draw_map(
+                self._result,
+                path,
+                grid,
+                vertices,
+                title,
+                self._shading(shade),
+                self._run(run, at, where),
+            )
+
+    def _run(self, steps: int, start: SetLike, where: SetLike) -> list[Vertex]:
+        """It ends where nothing is left to win."""
+        trace: list[Vertex] = []
+        if not steps:
+            return trace
+        start = where if start is None and self.game.initial is None else start
+        report = self.simulate(steps=steps, seed=0, start=start, trace=trace.append)
+        ends = [each.most_steps or 0 for each in report.objectives.values() if each.reached]
+        aims = self._result.problem.aims
+        is_over = len(ends) == len(aims) and all(aim.settled for aim in aims)
+        return trace[: max(ends) + 1] if is_over else trace
 
     def _shading(self, by_chance: bool) -> Shading | None:
         from symsynth.pictures.shading import ByChance, ByCost

@@ -324,7 +324,11 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         add(
             "--output", "-o", metavar="FILE", required=True, help="ends in .svg, .png, .pdf or .dot"
         )
-        add("--at", metavar="EXPR", help="draw the neighbourhood of this vertex")
+        add(
+            "--at",
+            metavar="EXPR",
+            help="draw the neighbourhood of this vertex, or start the run there",
+        )
         add(
             "--radius",
             type=_at_least(0, int),
@@ -333,6 +337,15 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         )
         add("--grid", metavar="X,Y", help="draw a map over these two variables")
         add("--where", metavar="EXPR", help="which vertices the map shows")
+        add(
+            "--run",
+            type=_at_least(1, int),
+            nargs="?",
+            const=300,
+            default=0,
+            metavar="STEPS",
+            help="draw a simulated run on the map (default: 300 steps)",
+        )
         add("--shade", action="store_true", help="shade the map by the best chance of winning")
     elif name == "export":
         add("--to", choices=("python", "c", "pgsolver", "sol", "dot"), required=True)

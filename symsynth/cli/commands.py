@@ -204,7 +204,13 @@ def draw(args: Namespace) -> int:
     solution, code = _solution(args, inputs.read(args))
     grid: Any = args.grid and tuple("".join(args.grid.split()).split(","))
     solution.draw(
-        args.output, at=args.at, radius=args.radius, grid=grid, where=args.where, shade=args.shade
+        args.output,
+        at=args.at,
+        radius=args.radius,
+        grid=grid,
+        where=args.where,
+        shade=args.shade,
+        run=args.run,
     )
     _wrote(args)
     return code

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from random import Random
@@ -16,6 +16,7 @@ from symsynth.control.options import COLIVE
 from symsynth.control.plans import costs_of, default_plan
 from symsynth.control.report import Report, Spending, Tally
 from symsynth.control.strategies import Tuning
+from symsynth.control.trajectory import Trajectory
 from symsynth.criteria.goal import goal_of
 from symsynth.errors import InputError
 from symsynth.model.arena import EVEN, ODD, end_round
@@ -38,7 +39,9 @@ def simulate(
     runs: int,
     seed: int | None,
     trace: Callable[[Vertex], None] | None,
+    values: Mapping[str, float] | None = None,
 ) -> Report:
+    """Reals start at `values`, as far as those are given; without, where `init` holds."""
     if steps < 0 or runs < 1:
         raise InputError("a simulation needs at least one run, and no negative number of steps")
     covered = result.problem.visible(result.template.covered)
@@ -50,7 +53,8 @@ def simulate(
     random, strategy = Random(seed), default_plan(result) if strategy is None else strategy
     simulation = _Simulation(result, opponent, random, trace)
     for _ in range(runs):
-        simulation.run(Controller(result, strategy, random.getrandbits(64), tuning), covered, steps)
+        controller = Controller(result, strategy, random.getrandbits(64), tuning)
+        simulation.run(controller, covered, steps, values)
     simulation.report.strategy = strategy
     simulation.report.costs = simulation.meter.spending(runs)
     return simulation.report
@@ -104,17 +108,30 @@ class _Simulation:
         self.hostile = Hostile(result) if opponent == "hostile" else None
         self.random = random
         self.trace = trace
+        plant = result.problem.game.plant
+        self.trajectory = plant and Trajectory(plant, self.arena, random)
         self.tallies, self.meter = [Tally(aim) for aim in result.problem.aims], _Meter(result)
         self.report = Report(objectives={t.aim.objective.name: t.visits for t in self.tallies})
 
-    def run(self, controller: Controller, starts: VertexSet, steps: int) -> None:
+    def run(
+        self,
+        controller: Controller,
+        starts: VertexSet,
+        steps: int,
+        values: Mapping[str, float] | None,
+    ) -> None:
         result, report, arena = self.result, self.report, self.arena
         point = controller._tracker.arrive(starts.sample(self.random)).point
         (ticking, unread), ticked, sure, paying = map(arena.set, arena.clock), False, False, True
+        if self.trajectory:
+            self.trajectory.start(controller._own(point), values)
         with progress.phase("simulating"):
             for step in range(steps + 1):
                 if self.trace:
-                    self.trace(arena.vertex(controller._own(point)))
+                    self.trace((self.trajectory or arena).vertex(controller._own(point)))
+                if arena.choices.is_outside(point):
+                    covered = controller._covers(controller._tracker.here)
+                    break
                 for tally in self.tallies:
                     tally.note(point, step, ticked)
                 sure = sure or result.almost_sure.holds(point)
@@ -124,7 +141,7 @@ class _Simulation:
                     break
                 ticked = ticked if unread.holds(point) else ticking.holds(point)
                 source, point = point, self._move(controller, point)
-                while arena.choices.is_helper(point):
+                while arena.choices.is_helper(point) and not arena.choices.is_outside(point):
                     source, point = point, self._move(controller, point)
                 if paying:
                     self.meter.charge(source, point, ticking.holds(source))
@@ -135,6 +152,7 @@ class _Simulation:
         report.left_covered_region += not covered
         lost = [] if covered else self._lost_at(point)
         for tally in self.tallies:
+            tally.broken |= tally in lost and arena.choices.is_outside(point)
             tally.end_run(tally in lost)
 
     def _lost_at(self, point: int) -> list[Tally]:
@@ -163,11 +181,19 @@ class _Simulation:
             successor = controller._strategy.pick(options)
             self.report.colive_uses += options.status(successor) == COLIVE
         elif owner == ODD:
-            successors = self.result.problem.arena.successors(point)
-            if self.hostile:
-                waits = [tally.wait for tally in self.tallies]
-                successors = self.hostile.worst(successors, controller._strategy, waits)
-            successor = successors.sample(self.random)
+            successor = self._odds_move(controller, point)
         else:
             successor = self.result.problem.game.chance.draw(self.arena, own, self.random)
         return controller._tracker.move(controller._own(successor)).point
+
+    def _odds_move(self, controller: Controller, point: int) -> int:
+        def pick(among: VertexSet) -> int:
+            successors = self.result.problem.arena.successors(point) & among
+            if self.hostile:
+                waits = [tally.wait for tally in self.tallies]
+                successors = self.hostile.worst(successors, controller._strategy, waits)
+            return controller._own(successors.sample(self.random))
+
+        if self.trajectory:
+            return self.trajectory.step(controller._own(point), pick, hostile=bool(self.hostile))
+        return pick(self.arena.vertices)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 
 from symsynth.base import files, progress
 from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
+from symsynth.model.variables import Vertex
 from symsynth.pictures.shading import Shading
 
 
@@ -42,6 +44,7 @@ def draw_map(
     where: VertexSet,
     title: str,
     shading: Shading | None,
+    run: Sequence[Vertex] = (),
 ) -> None:
     from symsynth.pictures.grid import draw_grid
 
@@ -49,6 +52,7 @@ def draw_map(
         example = worded('grid=("x", "y")', "--grid x,y")
         raise InputError(f"a grid is two different variables, as in {example}")
     with progress.phase("drawing"):
-        picture = draw_grid(result, grid, where, title, picture_format(path, is_map=True), shading)
+        format = picture_format(path, is_map=True)
+        picture = draw_grid(result, grid, where, title, format, shading, run)
     with files.writing(path) as file:
         file.write(picture)

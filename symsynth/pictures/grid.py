@@ -6,6 +6,7 @@ import io
 import math
 import textwrap
 from collections import Counter
+from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,7 +16,7 @@ from symsynth.describe.sentences import percent
 from symsynth.errors import InputError, LimitError, did_you_mean
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
-from symsynth.model.variables import Cell, show_value
+from symsynth.model.variables import Cell, Vertex, show_value
 from symsynth.pictures.arrows import IN_PLACE
 from symsynth.pictures.board import DEPENDS, MIXED, NOT_SELECTED, Board, Square, board_of
 from symsynth.pictures.palette import (
@@ -51,7 +52,9 @@ def draw_grid(
     title: str,
     format: str,
     shading: Shading | None = None,
+    run: Sequence[Vertex] = (),
 ) -> bytes:
+    """Reals, a grid with too many squares for a map, and a `run` get a phase portrait."""
     cells = {cell.name: cell for cell in where.arena.space.cells if not cell.name.startswith("@")}
     for name in names:
         if name not in cells:
@@ -59,12 +62,20 @@ def draw_grid(
                 f"the grid needs two variables, and '{name}' is none{did_you_mean(name, cells)}"
             )
     axes = cells[names[0]], cells[names[1]]
-    if math.prod(_span(cell) for cell in axes) > limits.GRID_CELLS:
+    is_large = math.prod(_span(cell) for cell in axes) > limits.GRID_CELLS
+    are_numbers = all(cell.variable.is_number for cell in axes)
+    if is_large and not are_numbers:
         raise LimitError(f"the map would have more than the limit of {limits.GRID_CELLS:,} squares")
+    if run and not are_numbers:
+        raise InputError("a run can be drawn only over two numbers")
     if not where:
         raise InputError("no vertex satisfies the condition of the map")
     if not find_spec("matplotlib"):
         raise InputError("drawing a map needs matplotlib; run: pip install matplotlib")
+    if are_numbers and (is_large or run or any(cell.variable.grid for cell in axes)):
+        from symsynth.pictures.portrait import draw_portrait
+
+        return draw_portrait(result, axes, where, title, format, shading, run)
     return _figure(result, board_of(result, axes, where, shading), shading, title, format)
 
 
