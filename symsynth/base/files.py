@@ -6,6 +6,7 @@ import codecs
 import errno
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -214,3 +215,8 @@ def write_text(path: StrPath, text: str) -> None:
         data = gzip.compress(data, compresslevel=3, mtime=0)
     with writing(path) as file:
         file.write(data)
+
+
+def names_properties(word: str) -> bool:
+    """Whether it is the name of a file of properties, as PRISM's and Storm's users call them."""
+    return bool(re.search(r"\.(props?|properties|pctl|prctl|csl)(\.gz|\.bz2)?$", word.lower()))

@@ -12,6 +12,7 @@ from symsynth.api.automata import Automaton
 from symsynth.api.game import Game, load
 from symsynth.api.properties import Properties, Property
 from symsynth.api.solution import Solution, solve
+from symsynth.base.files import names_properties
 from symsynth.cli.terminal import complain
 from symsynth.errors import InputError
 
@@ -47,7 +48,7 @@ def given_constants(items: list[str]) -> dict[str, Any]:
 def given_objectives(args: Namespace) -> tuple[list[Any], str | None]:
     """The texts, and the path of a file of properties."""
     given = args.objectives or []
-    named_files = [each for each in given if each.lower().endswith((".props", ".pctl"))]
+    named_files = [each for each in given if names_properties(each)]
     for each in given:
         if each.lower().endswith((".hoa", ".ehoa")) and os.path.isfile(each):
             raise InputError(f"an automaton is given as --automaton {each}")

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from symsynth.base import progress
 from symsynth.base.caller import command_line
+from symsynth.base.files import names_properties
 from symsynth.base.supervision import Watch
 from symsynth.cli.arguments import build_parser
 from symsynth.cli.board import Board
@@ -44,9 +45,13 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     words = [*(_PRISMS_SPELLINGS.get(word, word) for word in words[:end]), *words[end:]]
     parser = build_parser(words[0] if words else None)
     args, extra = parser.parse_known_args(words)
-    # PRISM users put the properties file after the model.
-    if len(extra) == 1 and extra[0].lower().endswith((".props", ".pctl")) and not args.props:
-        args.props = extra.pop()
+    # PRISM users put the properties file after the model, and so perhaps in a template's place.
+    places = [name for name in ("template", "a", "b") if name in args]
+    given = [*(getattr(args, name) for name in places), *extra]
+    if extra and not args.props and (named := [*filter(names_properties, given)]):
+        args.props = given.pop(given.index(named[0]))
+        vars(args).update(zip(places, given, strict=False))
+        extra = given[len(places) :]
     if extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     return args

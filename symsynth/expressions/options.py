@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
@@ -17,7 +18,8 @@ from symsynth.expressions.syntax import Node
 from symsynth.model.space import Space
 from symsynth.model.variables import Variable, interleave
 
-_NUMBER = re.compile(r"[-+]?(\d{1,150}(/0*[1-9]\d{0,99})?|\d{0,99}\.?\d{1,99}([eE][-+]?\d{1,3})?)")
+_NUMBER = re.compile(r"[-+]?(\d{1,150}|\d{0,99}\.?\d{1,99}([eE][-+]?\d{1,3})?)")
+_MOST_DIVISORS = 8
 
 
 class Options(NamedTuple):
@@ -76,7 +78,7 @@ def _value(name: str, given: object) -> bool | int | Fraction:
 
 
 def scalar_constant(given: object) -> bool | int | Fraction | None:
-    """A number or a truth value, which may be given as text."""
+    """A number or a truth value, which may be given as text, as in 0.5 or 1/3 or 1/1/3."""
     if isinstance(given, bool):
         return given
     if isinstance(given, Integral):
@@ -84,7 +86,11 @@ def scalar_constant(given: object) -> bool | int | Fraction | None:
     text = str(given).strip().replace("−", "-") if isinstance(given, str | Real) else ""
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
-    if not _NUMBER.fullmatch(text):
+    parts = text.split("/", _MOST_DIVISORS)
+    if not all(map(_NUMBER.fullmatch, parts)):
         return None
-    value = Fraction(text)
+    value, *divisors = map(Fraction, parts)
+    if not all(divisors):
+        return None
+    value /= math.prod(divisors)
     return int(value) if value.denominator == 1 else value

@@ -97,7 +97,7 @@ def test_two_readings_are_shown(text, one, other):
     [
         ("objective o = F<=K+1 a;", r"F<=\(K - 1\)"),
         ("objective o = F<=K-1 a;", r"F<=\(K - 1\)"),
-        ("objective o = F[1..2] a;", r"F\[2,5\]"),
+        ("objective o = F[1] a;", r"F\[2,5\]"),
         ("objective o = G (a -> f b);", "capital letters"),
         ("objective o = a U;", "expected an expression"),
         ("objective o = ;", "expected a formula"),

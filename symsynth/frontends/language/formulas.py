@@ -121,6 +121,8 @@ class _Formula:
             at += 1
 
     def _after_bound(self, operator: int) -> int:
+        if self._text(operator + 1) == "^" and self._text(operator + 3) == "steps":
+            return self._after(operator + 2)
         if self._text(operator + 1) == "[":
             return self._after(operator + 1)
         if self._text(operator + 1) not in _BOUNDS or self._text(operator + 2) in ("not", "!"):
@@ -169,6 +171,20 @@ class _Formula:
                 yield token.start, token.text.translate(_TO_SIGNS)
                 if self._text(at + 1) == "[":
                     yield self.tokens[at + 1].start, "⟦"
+                elif self._text(at + 1) in ("^", "{"):
+                    yield from self._storms_bound(at + 1)
+
+    def _storms_bound(self, at: int) -> Iterator[tuple[int, str]]:
+        """Of `^{steps<=3}` only the comparison stays. Other bounds in braces are on rewards."""
+        if self._text(at + 2) != "steps" or at + 1 not in self.closing:
+            raise self.source.error(
+                "reward-bounded properties are not supported\nhint: count the cost in a variable",
+                self.tokens[at].start,
+            )
+        for each in (at, at + 1, at + 2, self.closing[at + 1]):
+            yield self.tokens[each].start, " " * len(self._text(each))
+        if self._text(at + 3) == "[":
+            yield self.tokens[at + 3].start, "⟦"
 
     def _beside(self, at: int) -> Iterator[int]:
         """The tokens up to the end of the enclosing brackets, less those nested deeper."""

@@ -342,6 +342,8 @@ def _temporal(sign: Token, bound: list[Any] | None, operands: list[Node]) -> Nod
         return temporal
     relation, *limits = bound
     written = "[]" if relation.type == "WINDOW" else COMPARISONS.get(relation.value, relation.value)
+    if limits[-1] is None:
+        written, limits = ">=", limits[:1]
     if written == "!=":
         raise temporal.error("a bound is one of <=k, <k, >=k, >k, =k and [j,k]")
     return temporal.derive("bounded", [temporal, *limits], "=" if written == "==" else written)
