@@ -20,6 +20,7 @@ odd when turn == wind then turn' = skater {
   calm: skip;
   gust: seen[0][0] -> random { clears @ 0.5: !seen[0][0]'; misses @ 0.5: skip; }
 }
+cost effort { glide: 2; down: 1; mark when row == 1: 0.5; gust: 3; }
 """
 ERRAND = """
 mdp
@@ -127,4 +128,26 @@ CASES = {
         "two-clients.ehoa", None, (), "G (request_0 => F<=2 grant_0)", "grant_1' & request_0"
     ),
     "pgsolver": Case("two.gpg", LISTED, asking("p1", "p2"), "G (v == 1 => X v != 4)", "v' == 3"),
+}
+
+_ERRAND_ONCE = CASES["mdp"]._replace(options=asking('F "there"'), extra="F x=0")
+_DRONE = Case(
+    "drone.game",
+    None,
+    ("-c", 'MAP=["S.X.","...G"]', *asking("mission")),
+    "F y == 1",
+    "south",
+    "x,y",
+)
+# Each kind of cost, and a risk, on the formats that have them. With each, its options.
+WITH_NUMBERS = {
+    "average-choices": (CASES["choices"], "--minimize effort"),
+    "discounted-deadline": (CASES["deadline"], "--maximize effort --discount 0.9"),
+    "discounted-mdp": (_ERRAND_ONCE, "--minimize trips --discount 0.5"),
+    "total-mdp": (_ERRAND_ONCE, "--minimize trips"),
+    "total-optimal-map": (_DRONE, "--minimize time --optimal"),
+    "total-risk-map": (_DRONE, "--minimize time --risk 0.01"),
+    "risk-mdp": (CASES["mdp"], "--risk 0.2"),
+    "risk-smg": (CASES["smg"], "--risk 0.5"),
+    "risk-pgsolver": (CASES["pgsolver"], "--risk 0.5"),
 }

@@ -8,16 +8,16 @@ import subprocess
 
 import pytest
 
-from tests.cross.inputs import CASES
+from tests.cross.inputs import CASES, WITH_NUMBERS
 from tests.support.exported import C_FLAGS
 
 HIDDEN = re.compile(r"@(action|pick|move|extra)")
 CRITERIA = {"almost-sure": (), "positive": ("--positive",), "optimal": ("--optimal",)}
 
-pytestmark = [
-    pytest.mark.parametrize("case", CASES.values(), ids=CASES),
-    pytest.mark.parametrize("criterion", CRITERIA.values(), ids=CRITERIA),
-]
+RUNS = {f"{c}-{name}": (case, own) for c, own in CRITERIA.items() for name, case in CASES.items()}
+RUNS |= {name: (case, tuple(options.split())) for name, (case, options) in WITH_NUMBERS.items()}
+
+pytestmark = pytest.mark.parametrize(("case", "criterion"), RUNS.values(), ids=RUNS)
 
 
 @pytest.fixture
@@ -53,7 +53,9 @@ def test_solving_saving_and_checking(run, criterion, tmp_path):
         assert "verified" in run("verify", "small.json").out
     again = run("solve", *criterion, "--list", "--json", "--backend", "oxidd").json
     assert (again["regions"], won(again)) == (solved["regions"], won(solved))
-    if "--optimal" not in criterion:
+    for key in ("cost", "risk"):
+        assert again.get(key) == pytest.approx(solved.get(key))
+    if criterion in ((), ("--positive",)):
         counts = run("compare", *criterion, "--json").json["runs"][1]["regions"]
         assert counts["almost_sure"] == solved["regions"]["almost_sure"]
 
@@ -64,6 +66,7 @@ def test_more_objectives_and_faults(run, case, criterion):
     fresh = run("solve", *more, "--list", "--verify", "--json", "--save", "more.json").json
     reused = run("solve", *more, "--reuse", "saved.json", "--list", "--verify", "--json").json
     assert (reused["regions"], won(reused)) == (fresh["regions"], won(fresh))
+    assert reused.get("cost") == pytest.approx(fresh.get("cost"))
     assert "reuse: step" in run("solve", *more, "--reuse", "saved.json", "--shrink").out
     assert run("diff", "saved.json", "more.json").out
 
@@ -93,7 +96,7 @@ def test_playing_and_exporting(run, criterion, tmp_path):
     assert runpy.run_path("controller.py")["Controller"]().move is None
     if shutil.which("cc"):
         subprocess.run(["cc", *C_FLAGS, "-fsyntax-only", "controller.c"], check=True)
-    if "--optimal" not in criterion:
+    if criterion in ((), ("--positive",)):
         game = run("export", *criterion, "--to", "pgsolver", "--output", "-").out
         solution = run("export", *criterion, "--to", "sol", "--output", "-").out
         assert len(game.splitlines()) == len(solution.splitlines()) > solved["vertices"]
