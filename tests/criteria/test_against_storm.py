@@ -8,9 +8,10 @@ import symsynth
 from tests.support.games import seeds
 from tests.support.prism_models import random_model
 
-REWARDS = 'rewards "r" z>0: z/2; b: 1; [s] x<2: x+1; [] true: 0.25; [u] c: 3; endrewards'
+REWARDS = """label "goal" = x=2;
+rewards "r" z>0: z/2; b: 1; [s] x<2: x+1; [] true: 0.25; [u] c: 3; endrewards"""
 QUESTIONS = [
-    ("Rmin=? [ F x=2 ]", "F x=2", {"minimize": "r"}),
+    ('Rmin=? [ F "goal" ]', "F x=2", {"minimize": "r"}),
     ("Rmin=? [ LRA ]", "G true", {"minimize": "r"}),
     ("Rmax=? [ LRA ]", "G true", {"maximize": "r"}),
     ("Rmax=? [ Cdiscount=0.9 ]", "G true", {"maximize": "r", "discount": 0.9}),
