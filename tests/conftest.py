@@ -17,9 +17,10 @@ def private_cache(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def small_oxidd_managers(monkeypatch):
-    """Thousands of managers are made here, and a full-sized cache takes a tenth of a second."""
+def small_managers(monkeypatch):
+    """Thousands of managers are made here, and one of full size takes long to open."""
     monkeypatch.setenv("SYMSYNTH_OXIDD_NODES", str(1 << 18))
+    monkeypatch.setattr("symsynth.bdd.on_dd.CUDD_MEMORY", 1 << 27)
 
 
 @pytest.fixture(params=BACKENDS)

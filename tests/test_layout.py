@@ -1,4 +1,5 @@
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 
 from tests.support.data import ROOT
@@ -29,7 +30,12 @@ LAYERS = [
 ]
 
 
+@cache
 def imports():
+    return list(_imports())
+
+
+def _imports():
     """Pairs of a module's path and what it imports, at run time or for types."""
     for path in (ROOT / "symsynth").rglob("*.py"):
         place = path.relative_to(ROOT / "symsynth").with_suffix("").parts

@@ -15,6 +15,9 @@ from symsynth.bdd.manager import Binary, Function, Manager, Unary
 _EXACT_IN_FLOATS = 52
 _RENAMED_BY_PRODUCT = 110
 
+# No limit: CUDD sizes its caches by it. More lets them grow larger, and makes opening slower.
+CUDD_MEMORY = 1 << 30
+
 
 # Both of dd's managers complain if they are destroyed before their functions, and Python does
 # just that when the caller's reference cycle holds a game.
@@ -135,7 +138,7 @@ class CuddManager(DdManager):
         _outlived.clear()
         # dd refuses an estimate as large as the machine's memory.
         installed = import_module("dd._utils").total_memory() or 1 << 32
-        raw = _patient_cudd()(min(1 << 30, installed // 2), 1 << 14)
+        raw = _patient_cudd()(min(CUDD_MEMORY, installed // 2), 1 << 14)
         raw.configure(reordering=reorder)
         return cls(raw, keep_twins_together=reorder)
 
