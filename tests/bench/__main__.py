@@ -7,6 +7,7 @@ from tests.bench import (
     changes,
     control,
     hoa,
+    learning,
     maps,
     parity,
     prism,
@@ -43,6 +44,7 @@ SUITES = {
     "requirements": temporal.requirements,
     "hoa": hoa.hoa,
     "steering": steering.steering,
+    "learning": learning.learning,
     "words": words.words,
     "pictures": words.pictures,
 }
