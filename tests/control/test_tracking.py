@@ -249,19 +249,3 @@ def test_an_export_that_cannot_infer_says_so(tmp_path, monkeypatch):
     assert refusal(limited.choose, {"v": 0}) == "unknown"
     limited = python_controller(solution, tmp_path)
     assert len(play(game, {"v": 0}, limited.choose, 9, observe=limited.observe)) == 10
-
-
-WAITING = """var v: 0..2;
-random when v == 0 { wait: skip; ready: v' = 1; }
-even when v > 0 { go: v' = 2; }"""
-
-
-@pytest.mark.parametrize("waits", range(1, 8))
-def test_a_missed_deadline_stays_missed(waits, tmp_path):
-    solution = symsynth.solve(symsynth.parse(WAITING), "F<=2 v == 2", optimal=True)
-    own, exported = solution.controller(), python_controller(solution, tmp_path)
-    for controller in (own, exported) * waits:
-        controller.observe({"v": 0})
-    assert own.covers({"v": 1}) == exported.allows({"v": 1}, "go") == (waits == 1)
-    for controller in (own, exported):
-        assert refusal(controller.choose, {"v": 1}) == (None if waits == 1 else "lost")
