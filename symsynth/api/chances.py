@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from symsynth.api.selection import SetLike, one_vertex
+from symsynth.base.caller import worded
 from symsynth.criteria.optimal import least_at_start
 from symsynth.errors import InputError
 from symsynth.model.game import Question
@@ -21,8 +22,8 @@ from symsynth.probability.values import Values
 class Answered(Figures):
     """What PRISM gives for the property that was solved."""
 
-    def __init__(self, question: Question, values: Values) -> None:
-        self._question = question
+    def __init__(self, question: Question, values: Values, has_risk: bool) -> None:
+        self._question, self._has_risk = question, has_risk
         self._values = values
 
     @cached_property
@@ -37,6 +38,17 @@ class Answered(Figures):
         if self.answer.result is not None:
             every = ", as PRISM asks it of every strategy" * bool(self._question.opposite)
             yield f"{'result':13}{self.answer.words()}{every}"
+        if self.answer.result is True and not self._has_risk and (slack := self._slack):
+            option = worded(f"risk={slack:g}", f"--risk {slack:g}")
+            yield f"{'':13}the template is for the best probability; {option} would use the slack"
+
+    @property
+    def _slack(self) -> float:
+        """The risk that a bound on the controller's chance allows."""
+        sign, bound, negated = self._question.sign, self._question.bound, self._question.negated
+        if not (sign and bound and bound < 1) or self._question.opposite:
+            return 0
+        return float(bound if negated else 1 - bound) if negated == sign.startswith("<") else 0
 
 
 class Rewarded(Figures):

@@ -138,7 +138,7 @@ class Solution:
 
         if question.options:
             return Rewarded(question, self._result)
-        return Answered(question, self._values)
+        return Answered(question, self._values, "risk" in self._result.criterion.options)
 
     @property
     def _figures(self) -> list[Figures]:

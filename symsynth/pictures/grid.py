@@ -141,7 +141,7 @@ class _Painter:
             look: Any = {"hatch": None if plain else _HATCHES.get(region), "edgecolor": "#b8b8b8"}
             colours = [shade[each.value] if each.value else _COLOURS[region] for each in own]
             self.plot.add_collection(PatchCollection(patches, lw=0.4, facecolor=colours, **look))
-            if own and not plain:
+            if own and not any(each.value for each in own):
                 handles.append(Patch(label=name, facecolor=_COLOURS[region], **look))
         handles[:0] = [Patch(label=n, facecolor=c, edgecolor="#b8b8b8") for n, c in scale.items()]
         if len(squares) < math.prod(map(_span, self.board.axes)):

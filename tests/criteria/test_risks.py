@@ -101,6 +101,17 @@ def test_a_risk_out_of_range(risk):
         symsynth.solve(crossing(), risk=risk)
 
 
+@pytest.mark.parametrize("text", ["Pmax>=0.99 [ F s=1 ]", "Pmin<=0.01 [ F s=2 ]"])
+def test_a_prism_bound_keeps_its_meaning_and_points_to_the_risk(text):
+    game = symsynth.parse(
+        "mdp module m s: [0..2]; [a] s=0 -> (s'=1); [b] s=0 -> 0.995:(s'=1) + 0.005:(s'=2); "
+        "[c] s>0 -> true; endmodule"
+    )
+    strict, relaxed = symsynth.solve(game, text), symsynth.solve(game, text, risk=0.01)
+    assert strict.result is relaxed.result is True and strict.template.prohibited.count() == 1
+    assert "risk=0.01 would use the slack" in str(strict) and "slack" not in str(relaxed)
+
+
 def test_a_plan_needs_a_start():
     game = symsynth.parse(CROSSING.replace("init at == bank;", ""))
     assert symsynth.solve(game, risk=0.1).to_json()["risk"]["met"] is None
