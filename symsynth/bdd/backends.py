@@ -21,7 +21,9 @@ class Settings(NamedTuple):
 
     def for_long_work(self) -> Settings:
         """Unless the user has chosen, OxiDD: slower to open, and then up to 4 times as fast."""
-        is_open = self == Settings() and find_spec("oxidd")
+        from symsynth.bdd.oxidd_process import has_room
+
+        is_open = self == Settings() and find_spec("oxidd") and has_room()
         return Settings("oxidd") if is_open else self
 
 

@@ -23,7 +23,7 @@ CAPACITY_VARIABLE = "SYMSYNTH_OXIDD_NODES"
 _STACK_VARIABLE = "OXIDD_STACK_SIZE"
 _BYTES_PER_NODE = 32
 _SMALLEST_CAPACITY, _LARGEST_CAPACITY = 1 << 10, 1 << 30
-_LARGEST_CACHE = 1 << 22
+_LARGEST_CACHE, _AMPLE_CAPACITY = 1 << 22, 1 << 25
 # OxiDD's own choice is 1 GiB. It recurses once for each bit, in frames of some hundred bytes.
 _STACK_BYTES = 1 << 26
 # Beside its stack, the C library reserves a heap for each thread.
@@ -35,6 +35,14 @@ class _Size(NamedTuple):
     nodes: int
     cache: int
     threads: int
+
+
+def has_room() -> bool:
+    """Whether its fixed capacity is so large that a game is unlikely to outgrow it."""
+    try:
+        return _size().nodes >= _AMPLE_CAPACITY
+    except SymsynthError:
+        return False
 
 
 def _size() -> _Size:

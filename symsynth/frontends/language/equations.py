@@ -116,10 +116,11 @@ class PlantEvaluator(TermEvaluator):
         except TableTooLargeError as error:
             sizes = {name: self._axes[name].grid.cells for name in error.inputs}
             factors = [f"{cells:,} cells of {name}" for name, cells in sizes.items() if cells > 1]
-            discrete = sorted(self._variables_in(node) - self.reals)
             if error.cases > 1:
                 many = f"more than {limits.PLANT_TABLES:,}" * (error.cases > limits.PLANT_TABLES)
-                factors.append(f"{many or error.cases} values of {', '.join(discrete) or 'others'}")
+                factors.append(
+                    f"{many or error.cases} values of {', '.join(self._discrete_in(term))}"
+                )
             raise LimitError(
                 f"{subject or 'this'} needs a table of {' × '.join(factors)}; the limit is "
                 f"{limits.PLANT_ROWS:,} rows, in {limits.PLANT_TABLES:,} tables",
@@ -227,10 +228,19 @@ class PlantEvaluator(TermEvaluator):
         return Compiled(holds, (*effect.flaws, *flaws), tuple(kept)), equations
 
     def _reads_next(self, term: Term) -> bool:
+        return any(name.endswith("'") for name in (*term.inputs, *self._discrete_in(term)))
+
+    def _discrete_in(self, term: Term) -> list[str]:
+        """The cells that its givens read, with a prime where it is their next value."""
         assert self.space
         read = (where for number in term.givens for where in self.cases(number).values())
         bits = set[str]().union(*map(self.manager.support, read))
-        return any(name.endswith("'") for name in term.inputs) or not bits <= self.space.twin.keys()
+        return [
+            cell.name + prime
+            for cell in self.space.cells
+            for prime, own in (("", cell.bits), ("'", cell.next_bits))
+            if bits.intersection(own) and not cell.variable.grid
+        ]
 
     def image(self, cell: Cell, term: Term, node: Node) -> Image:
         """Of the equation `cell' = term`, which stands at `node`."""

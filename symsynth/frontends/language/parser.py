@@ -20,9 +20,9 @@ T = TypeVar("T")
 
 REAL_HINT = "declare a real with its cells, as in var x: real -1..1 cells 64;"
 _HINTS = (
-    (r"^\s*var\b.*(:\s*(real|float|double)\b|\bcells\b)", REAL_HINT),
+    (r"\bvar\b[^;]*(:\s*(real|float|double)\b[^;]*‸|‸cells\b)", REAL_HINT),
     (
-        r"^\s*(noise|disturbance)\b[^:]*:(?!.*(->|'))",
+        r"\b(noise|disturbance)\s+\w[^;]*‸|‸(noise|disturbance)\b",
         "write disturbance d: -1..1; or noise w: -1..1 cells 8; "
         "or noise w: normal(0, 0.3) in -1..1 cells 8;",
     ),

@@ -106,9 +106,10 @@ class TermEvaluator(GameEvaluator):
             with self._evaluated(node.args, values):
                 return super().evaluate(node, local)
         if node.op in _COMPARISONS and not any(map(self._is_condition, values)):
-            self.exact[node] = None
-            if any(each.op == "divide" for each in node.walk()):
+            self.exact |= dict.fromkeys(node.args)
+            if divisions := {each for each in node.walk() if each.op == "divide"}:
                 del self._flaws[known:]
+                self.rounded -= divisions
                 values = [self.evaluate(dividing_exactly(arg), local) for arg in node.args]
         return self._lifted(node, values)
 
@@ -165,9 +166,7 @@ class TermEvaluator(GameEvaluator):
             equal = apply("and", *(self._compared("==", *pair, node) for pair in pairs))
         elif self._is_condition(left) and self._is_condition(right):
             equal = _iff(*(self.term(side, node, condition=True) for side in (left, right)))
-        elif any(
-            not isinstance(e, Compound) and any(self._are_next(e, node)) for e in (left, right)
-        ):
+        elif self._sets_discrete(left, right, node) or self._sets_discrete(right, left, node):
             # A discrete next value has to be settled by the cell.
             left, right = self.as_number(left, node), self.as_number(right, node)
             return self._compared(sign, left, right, node)
@@ -176,6 +175,10 @@ class TermEvaluator(GameEvaluator):
         if sign not in ("==", "!="):
             raise node.error(f"'{sign}' compares numbers, but this is {describe(left)}")
         return equal if sign == "==" else apply("not", equal)
+
+    def _sets_discrete(self, target: Value, value: Value, node: Node) -> bool:
+        is_current = isinstance(value, Real) and not any("'" in name for name in value.term.inputs)
+        return is_current and not isinstance(target, Compound) and any(self._are_next(target, node))
 
     def conjoin(self, operands: Iterable[tuple[Node, Locals, bool]]) -> Function:
         """With operands over reals the result is a `Real`, which can be negated like a BDD."""
