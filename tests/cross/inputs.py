@@ -44,6 +44,19 @@ module coin
   [] s=1 -> (s'=0);
 endmodule
 """
+TANK = """
+var level: real 0..1 cells 8;
+var pump: 0..1;
+disturbance leak: 0.01..0.05;
+noise rain: 0..0.3 cells 2;
+init level == 0.4 & pump == 0;
+even {
+  fill:  pump == 0 -> level' = level + 0.3 - leak & pump' = 1;
+  drain: level' = level - 0.3 + rain / 2 & pump' = 0;
+  wait:  level < 0.7 -> random { dry @ 3: pump' = 0; wet: level' = level + rain; }
+}
+cost power { fill: 1 + level; true: 0.1; }
+"""
 LISTED = (
     "parity 4;\nstart 0;\n0 1,0 0 0,1,3;\n1 2,1 2 0,2;\n2 0,2 1 0,1;\n3 2,2 2 0,4;\n4 1,0 1 4;\n"
 )
@@ -96,6 +109,26 @@ CASES = {
         "back",
         "column,row",
     ),
+    "replies": Case(
+        "board.game",
+        BOARD.replace(
+            "row == 0 -> row' = 1;", "row == 0 -> odd { far: row' = 1; near: skip; }"
+        ).replace(
+            "mark:  seen[row][column]';", "mark: odd { a: seen[row][column]'; b: seen[0][0]'; }"
+        ),
+        asking("GF seen[0][0]", "F column == 1"),
+        "G !seen[1][1]",
+        "back",
+        "column,row",
+    ),
+    "plant": Case(
+        "tank.game",
+        TANK,
+        asking("level > 0.1 U level >= 0.625", "F pump == 1"),
+        "G level < 0.9",
+        "wait when level < 0.2",
+        "level,pump",
+    ),
     "map": Case(
         "lake.game",
         None,
@@ -147,6 +180,7 @@ WITH_NUMBERS = {
     "total-mdp": (_ERRAND_ONCE, "--minimize trips"),
     "total-optimal-map": (_DRONE, "--minimize time --optimal"),
     "total-risk-map": (_DRONE, "--minimize time --risk 0.01"),
+    "total-risk-plant": (CASES["plant"], "--minimize power --risk 0.3"),
     "risk-mdp": (CASES["mdp"], "--risk 0.2"),
     "risk-smg": (CASES["smg"], "--risk 0.5"),
     "risk-pgsolver": (CASES["pgsolver"], "--risk 0.5"),

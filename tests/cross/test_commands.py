@@ -10,11 +10,15 @@ import pytest
 
 from tests.cross.inputs import CASES, WITH_NUMBERS
 from tests.support.exported import C_FLAGS
+from tests.support.games import EFFORT
 
-HIDDEN = re.compile(r"@(action|pick|move|extra)")
+HIDDEN = re.compile(r"@(action|pick|move|extra|outcome|noise|outside)")
 CRITERIA = {"almost-sure": (), "positive": ("--positive",), "optimal": ("--optimal",)}
 
 RUNS = {f"{c}-{name}": (case, own) for c, own in CRITERIA.items() for name, case in CASES.items()}
+if EFFORT == 1:
+    for slow in ("almost-sure-replies", "optimal-replies", "positive-plant", "optimal-plant"):
+        del RUNS[slow]
 RUNS |= {name: (case, tuple(options.split())) for name, (case, options) in WITH_NUMBERS.items()}
 
 pytestmark = pytest.mark.parametrize(("case", "criterion"), RUNS.values(), ids=RUNS)
@@ -108,7 +112,12 @@ def test_playing_and_exporting(run, criterion, tmp_path):
         choice = ("--strategy", strategy, "--opponent", opponent)
         report = run("simulate", *play, *choice, "--trace", "trace", "--json").json
         trace = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
-        assert trace[0] in won(solved) and len(trace) == report["steps"] + 1
+        start = (
+            trace[0] | {"level": (trace[0]["level"] * 8 // 1 + 0.5) / 8}
+            if "level" in trace[0]
+            else trace[0]
+        )
+        assert start in won(solved) and len(trace) == report["steps"] + 1
         assert solved["criterion"] != "almost-sure" or not any(
             each["violations"] for each in report["objectives"].values()
         )

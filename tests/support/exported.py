@@ -10,7 +10,12 @@ from operator import mul
 from symsynth import NotCoveredError
 
 C_FLAGS = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
-_TYPES = {"uint8_t": ctypes.c_uint8, "int32_t": ctypes.c_int32, "int64_t": ctypes.c_int64}
+_TYPES = {
+    "uint8_t": ctypes.c_uint8,
+    "int32_t": ctypes.c_int32,
+    "int64_t": ctypes.c_int64,
+    "double": ctypes.c_double,
+}
 
 
 def python_controller(solution, folder, **how):
@@ -74,6 +79,8 @@ class CController:
 
     def choose(self, vertex):
         def value(raw, variable):
+            if isinstance(raw, float):
+                return raw
             if isinstance(raw, int):
                 return variable.value(raw - variable.low)
             return [value(each, variable) for each in raw]
