@@ -81,10 +81,10 @@ class Deadline(NamedTuple):
 
 
 def deadline_of(game: GameModel, objectives: Sequence[Objective]) -> Deadline | None:
-    """None unless the objectives are just that, with one tick for each step."""
+    """None unless the objectives are just that, with one tick and at most one helper a step."""
     arena, formula = game.arena, objectives[0].formula if len(objectives) == 1 else None
     uncounted = arena.states & arena.set(~arena.clock.tick | arena.clock.unread)
-    return None if formula is None or uncounted else _deadline(formula)
+    return None if formula is None or uncounted or arena.choices.later_bits else _deadline(formula)
 
 
 def _deadline(formula: Formula) -> Deadline | None:

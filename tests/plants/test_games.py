@@ -157,8 +157,10 @@ def test_noise_is_up_to_chance(shape, block):
     below = [math.erf((end - 0.1) / 0.2 / math.sqrt(2)) if shape else end for end in (-1, 0.5, 1)]
     chance = (below[2] - below[1]) / (below[2] - below[0])
     assert symsynth.solve(game, "X x >= 0.5", optimal=True).value() == pytest.approx(chance)
-    within = symsynth.solve(game, "F<=2 x >= 0.5", optimal=True).value()
-    assert within == pytest.approx(1 - (1 - chance) ** 2)
+    twice = pytest.approx(1 - (1 - chance) ** 2)
+    assert symsynth.solve(game, "F<=2 x >= 0.5", optimal=True).value() == twice
+    assert symsynth.probability(game, "F<=2 x >= 0.5").value == twice
+    assert 1 - symsynth.probability(game, "!F<=2 x > 0.7").value == twice
     assert symsynth.solve(game, "GF x >= 0.5").almost_sure == game.vertices
 
 

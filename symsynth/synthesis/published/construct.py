@@ -32,6 +32,8 @@ _ALGORITHMS = {
 
 def synthesize_as_published(problem: Problem, criterion: Criterion) -> Result:
     """What the paper claims, true or not."""
+    if problem.arena.outside:
+        raise InputError("the published construction knows nothing of reals that leave their range")
     for objective in problem.objectives:
         if objective.kind == Kind.TEMPORAL:
             raise InputError(f"the published construction has no algorithm for '{objective.name}'")
