@@ -159,8 +159,8 @@ def test_noise_is_up_to_chance(shape, block):
     assert symsynth.solve(game, "X x >= 0.5", optimal=True).value() == pytest.approx(chance)
     twice = pytest.approx(1 - (1 - chance) ** 2)
     assert symsynth.solve(game, "F<=2 x >= 0.5", optimal=True).value() == twice
-    assert symsynth.probability(game, "F<=2 x >= 0.5").value == twice
-    assert 1 - symsynth.probability(game, "!F<=2 x > 0.7").value == twice
+    assert symsynth.probabilities(game, "F<=2 x >= 0.5")[0].result == twice
+    assert 1 - symsynth.probabilities(game, "!F<=2 x > 0.7")[0].result == twice
     assert symsynth.solve(game, "GF x >= 0.5").almost_sure == game.vertices
 
 
