@@ -18,9 +18,10 @@ from symsynth.model.result import Figures
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.step_costs import StepCosts
 from symsynth.model.template import Template
-from symsynth.numerics.bounds import EPSILON, Estimate
+from symsynth.numerics.bounds import EPSILON, PRECISION, Estimate
 
 _FEW = 64
+_ALIKE = PRECISION / 500
 _NOTHING = Estimate(0.0, 0.0)
 
 
@@ -204,7 +205,16 @@ class Costs(Figures):
         """The most that the template can cost; None where the objectives keep it from the value."""
         if self.kind != Kind.TOTAL and self._problem.priorities and not self.attained:
             return None
-        return self._at_worst(*self._worst, self._problem.game.initial)
+        most, value = (
+            self._at_worst(*self._worst, self._problem.game.initial),
+            self.overall()["cost"],
+        )
+        # Two ways to one number must not differ in their last digits.
+        return (
+            value
+            if most and value and math.isclose(most.value, value.value, rel_tol=_ALIKE)
+            else most
+        )
 
     def to_json(self) -> dict[str, Any]:
         value = self.overall()["cost"]

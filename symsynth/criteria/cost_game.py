@@ -22,6 +22,7 @@ from symsynth.numerics.bounds import PRECISION
 from symsynth.numerics.discounted import discounted_cost
 from symsynth.numerics.game import SparseGame
 from symsynth.numerics.graphs import Floats, Mask
+from symsynth.numerics.supermartingale import bound_on_all_plays
 from symsynth.numerics.total import cumulative_cost, total_cost
 from symsynth.probability.edge_costs import edge_costs
 from symsynth.temporal.clock import require_ticks
@@ -163,6 +164,10 @@ class CostGame:
         is above the value, only the edges of one best strategy stay; and at last only those at all.
         """
         value, edges, narrow = optimum
+        if self.kind == Kind.TOTAL and value.lower.size and value.lower.min() >= 0:
+            part = (game or self.game).keeping(edges.allowed)
+            if (upper := bound_on_all_plays(part, value.upper)) is not None:
+                return edges, Expectation(value.lower, upper)
         worst, sources = self.worst(edges, game), self.model.game.sources
         for everywhere in (False, True):
             if not (short := worst.surely_above(value, PRECISION / 10)).any():
