@@ -56,18 +56,26 @@ def controllers(case, inside):
             yield edges
 
 
+def with_a_trade_off(random, kinds, players):
+    """A case in which some controller is cheaper than the safest, with all risks and costs."""
+    while True:
+        case = random_case(random, kinds, players=players, sinks=True)
+        if case.game.owners[0] == EVEN and (chances := case.chances())[0]:
+            inside = {v for v, chance in enumerate(chances) if chance} - case.goal
+            others = [outcome(case, inside, edges, chances) for edges in controllers(case, inside)]
+            if any(cost < min(others)[1] and risk < 0.999 for risk, cost in others):
+                return case, chances, inside, others
+
+
 @pytest.mark.parametrize("kinds", [["F"], ["G", "F"]], ids="+".join)
 @pytest.mark.parametrize("players", [(EVEN,), (EVEN, EVEN, ODD)], ids=["mdp", "game"])
 def test_the_cheapest_within_a_risk(kinds, players):
     traded = 0
-    for random in seeds(10, f"plan{kinds}"):
-        case = random_case(random, kinds, players=players, sinks=True)
-        if not (chances := case.chances())[0]:
-            continue
-        inside = {v for v, chance in enumerate(chances) if chance} - case.goal
-        others = [outcome(case, inside, edges, chances) for edges in controllers(case, inside)]
+    for random in seeds(5, f"plan{kinds}{players}"):
+        case, chances, inside, others = with_a_trade_off(random, kinds, players)
         # Often exactly the risk of some controller.
-        risk = random.choice([*(round(float(r), 3) for r, _ in others if r < 0.999), *RISKS[1:]])
+        own = [round(float(r), 3) for r, _ in others if r < 0.999]
+        risk = random.choice([*own, max(own, default=0), random.choice(RISKS)])
         bound, solution = Fraction(str(risk)), case.solve(minimize="c", risk=risk)
         data, covered = solution.to_json(), ids(solution.template.covered)
         assert solution.verify() and data["risk"]["met"] == (1 - chances[0] <= bound)
