@@ -9,6 +9,7 @@ import shutil
 import pytest
 
 import symsynth
+from symsynth.export import inference
 from tests.support.exported import CController, python_controller
 from tests.support.machines import Table
 
@@ -25,6 +26,21 @@ CASES = {
         {"e0": [[0], [1]], "e1": [[1]]},
         "F<=1 v == 1",
         ["o0 a0 a0 c0 c1", "o0 o0 a0!", "o0 o0 o0 o0 a0! c0!", "o0 o1 c1", "o0 o0 c0! c1!"],
+    ),
+    "a violation that was only asked about": (
+        {"e0": [[1], [2]], "e1": [[2]], "e2": [[2]]},
+        "G (v == 0 => X v != 1)",
+        ["o0 c1! c2!", "o0 a1! c2", "c1 c2"],
+    ),
+    "a self-loop that the controller takes": (
+        {"e0": [[0], [1]], "e1": [[1]]},
+        "X (v == 0 & X v == 1)",
+        ["c0 o0 c0 c1", "c0 o0 o0 c0!"],
+    ),
+    "a move of the user's where none wins surely": (
+        {"e0": [[0, 2], [1]], "e1": [[1]], "e2": [[2]]},
+        "X (v == 0 & X v == 1)",
+        ["c0! o0 o0 c0 c1"],
     ),
     "a violation on every way": (
         {"e0": [[1, 4]], "o1": [[2]], "o2": [[3]], "e3": [[3]], "e4": [[4]]},
@@ -44,6 +60,7 @@ CASES = {
             "c0 o1 c3 c4 c0 o1 o2 c3",
             "c0 o2 c3 c4 c0 o1 c3?",
             "o0 o1 c3",
+            "o0 o0 o1 o2 c3",
             "o0 o2 c3",
             "o3 c4",
             "c3 c0?",
@@ -67,6 +84,12 @@ CASES = {
         ["c0 c3!", "c0 o1 c3!", "c0 o2 c3", "c0 o4 c3", "c0 o1 o2 c3 c3"],
     ),
 }
+
+
+def solved(vertices, *objectives, positive=True):
+    moves = [[dict.fromkeys(move, 1) for move in own] for own in vertices.values()]
+    table = Table([OWNERS[vertex[0]] for vertex in vertices], moves)
+    return symsynth.solve(symsynth.parse(table.text()), objectives, positive=positive)
 
 
 class Library:
@@ -93,9 +116,7 @@ def outcome(pilot, call, vertex):
 @pytest.mark.parametrize("case", CASES)
 def test_scripts(case, tmp_path):
     vertices, objective, scripts = CASES[case]
-    moves = [[dict.fromkeys(move, 1) for move in own] for own in vertices.values()]
-    table = Table([OWNERS[vertex[0]] for vertex in vertices], moves)
-    solution = symsynth.solve(symsynth.parse(table.text()), objective, positive=True)
+    solution = solved(vertices, objective, positive="surely" not in case)
     pilots = [Library(solution), python_controller(solution, tmp_path)]
     pilots += [CController(solution, tmp_path)] if shutil.which("cc") else []
     for pilot in pilots:
@@ -129,3 +150,33 @@ def test_no_swap_trusts_what_a_lost_play_left_unknown():
             controller.observe({"v": v})
         controller.swap(symsynth.solve(game, timed))
         assert controller.covers({"v": 3}) == covered
+
+
+def test_a_question_about_a_violation_leaves_it_open():
+    vertices = {"r0": [[1, 3]], "e1": [[2]], "e2": [[2]], "o3": [[2]]}
+    controller = solved(vertices, "G (v == 0 => X v != 1)").controller()
+    controller.observe({"v": 0})
+    with pytest.raises(symsynth.NotCoveredError):
+        controller.moves({"v": 1})
+    with pytest.raises(symsynth.ControlError, match="unknown whether the play was at v = 1"):
+        controller.choose({"v": 2})
+
+
+def test_a_question_outlasts_a_swap():
+    vertices, objective, _ = CASES["a deadline that chance may miss"]
+    controller = solved(vertices, objective).controller()
+    controller.observe({"v": 0})
+    controller.observe({"v": 0})
+    with pytest.raises(symsynth.NotCoveredError):
+        controller.moves({"v": 1})
+    controller.swap(solved(vertices, "G (v == 1 => F<=9 v == 2)", objective))
+    assert not controller.covers({"v": 1})
+
+
+@pytest.mark.parametrize("objective", ["F<=9 v == 7", "G (v == 1 => X v != 2)"])
+def test_an_export_does_not_go_by_the_short_ways_alone(objective, tmp_path, monkeypatch):
+    """The long way changes the monitor, or violates the objective."""
+    vertices = {"e0": [[1]], "r1": [[2, 7]]} | {f"o{v}": [[v + 1]] for v in range(2, 7)}
+    monkeypatch.setattr(inference, "INFERRED_MOVES", 3)
+    exported = python_controller(solved(vertices | {"e7": [[7]]}, objective), tmp_path)
+    assert [outcome(exported, "c", {"v": v}) for v in (0, 7)] == ["", "?"]
