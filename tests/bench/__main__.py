@@ -6,6 +6,7 @@ import sys
 from tests.bench import (
     changes,
     control,
+    costs,
     hoa,
     learning,
     maps,
@@ -35,6 +36,7 @@ SUITES = {
     "rewards": prism.rewards,
     "templates": prism.templates,
     "prism-rows": prism.prism_rows,
+    "costs": costs.costs,
     "composition": changes.composition,
     "survival": changes.survival,
     "control": control.control,
