@@ -29,7 +29,7 @@ from symsynth.numerics.horizon import bounded_cost
 from symsynth.numerics.total import cumulative_cost, total_cost
 from symsynth.probability.deadlines import deadline_of
 from symsynth.probability.edge_costs import edge_costs
-from symsynth.probability.values import Values, values_of
+from symsynth.probability.values import Values, numbers_of, values_of
 
 
 class Measurement:
@@ -66,7 +66,7 @@ class Measurement:
             return None
         if bound == (0 if sign in (">=", "<") else 1):
             return states if sign in (">=", "<=") else states - states
-        at_bound = self._states_with(int(bound))
+        at_bound = self._states_with(values_of(self._problem), int(bound))
         return at_bound if sign in (">=", "<=") else states - at_bound
 
     @cached_property
@@ -76,11 +76,11 @@ class Measurement:
         return self._language.objectives(self._game.arena, self._path, self._minimizes)
 
     @cached_property
-    def _values(self) -> Values:
-        return values_of(Problem(self._game, self._objectives))
+    def _problem(self) -> Problem:
+        return Problem(self._game, self._objectives)
 
-    def _states_with(self, probability: int) -> VertexSet:
-        values, visible = self._values, self._values.problem.visible
+    def _states_with(self, values: Values, probability: int) -> VertexSet:
+        visible = self._problem.visible
         if probability != self._minimizes:
             return visible(values.sure)
         return self._game.arena.states - visible(values.positive)
@@ -96,8 +96,9 @@ class Measurement:
                     numbers, between, numbers_at(between, *deadline.solved(game, between, exact))
                 )
         else:
-            values, certain = self._values, self._states_with(1)
-            if between := listing.states - certain - self._states_with(0):
+            values = numbers_of(self._problem, self._problem.at_start(listing.states))
+            certain = self._states_with(values, 1)
+            if between := listing.states - certain - self._states_with(values, 0):
                 start = values.problem.at_start(between)
                 chances = values.of_losing if self._minimizes else values.of_winning
                 listing.put(numbers, between, numbers_at(start, *chances.listed(start, exact)))

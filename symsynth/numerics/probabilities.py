@@ -23,6 +23,7 @@ from symsynth.numerics.parity.conjunction import single_parity
 from symsynth.numerics.parity.gadgets import remove_chance
 from symsynth.numerics.parity.regions import direct
 from symsynth.numerics.parity.zielonka import zielonka
+from symsynth.numerics.qualitative import almost_sure, attractor
 
 _LOOK_AHEAD = 40
 _CLEARLY = 1e-10
@@ -38,11 +39,10 @@ def chances(game: SparseGame, objectives: Callable[[], Sequence[Ints]], holder: 
     if not contested.any():
         return topological.solve(game, components)
     priorities = objectives()
-    odd = [own[contested] % 2 == 1 for own in priorities]
-    if (lost := any(own.all() for own in odd)) or not any(own.any() for own in odd):
-        # Whoever stays there loses, or else the other does: a least or a greatest fixpoint.
+    if (leaver := _loser([own[contested] for own in priorities], holder)) is not None:
+        # Then the value is the least fixpoint of T, or the greatest.
         components[contested] = -1
-        return topological.solve(game, components, holder if lost else opponent(holder))
+        return topological.solve(game, components, leaver)
     if len(priorities) > 1:
         product, single = _with_memory(game, priorities)
         lower, upper, _ = chances(product, lambda: [single], holder)
@@ -55,6 +55,41 @@ def chances(game: SparseGame, objectives: Callable[[], Sequence[Ints]], holder: 
     else:
         above, below = _equilibrium(game, of_odd, of_even)
     return Solution(below.lower, above.upper, (below if holder == EVEN else above).best)
+
+
+def any_chances(game: SparseGame, objectives: Sequence[Ints], holder: int) -> Solution:
+    """The same where values may be 0 or 1 too. Those come out exactly. No edge is singled out."""
+    sure, positive = _regions(game, objectives, holder)
+    between = positive & ~sure
+    numbers = np.where(sure == (game.payoffs[1] == 1), 1, 0) + between.sum()
+    numbers[between] = np.arange(between.sum())
+    part, _ = game.renumbered(numbers, game.owners[between], np.flatnonzero(between[game.sources]))
+    solution = chances(part, lambda: [own[between] for own in objectives], holder)
+    lower, upper = (np.append(side, game.payoffs)[numbers] for side in solution[:2])
+    return Solution(lower, upper, np.ones(len(game.sources), dtype=bool))
+
+
+def _loser(objectives: Sequence[Ints], holder: int) -> int | None:
+    """The player who loses every endless play among these priorities, if it is plain."""
+    if any((own % 2 == 1).all() for own in objectives):
+        return holder
+    return None if any((own % 2).any() for own in objectives) else opponent(holder)
+
+
+def _regions(game: SparseGame, objectives: Sequence[Ints], holder: int) -> tuple[Mask, Mask]:
+    """Where Even wins almost surely, and where with positive probability."""
+    player = _loser(objectives, holder)
+    if player is None:
+        graph, lost = (
+            game.minimized_by(opponent(holder)).as_graph(),
+            game.payoffs == (holder == ODD),
+        )
+        padded, player = [np.append(own, lost) for own in objectives], holder
+        sure, positive = (direct(graph, padded, positive=p)[: game.size] for p in (False, True))
+    else:
+        goal = game.entering(np.zeros(game.size, dtype=bool), game.payoffs == (player == EVEN))
+        sure, positive = almost_sure(game, player, goal), attractor(game, player, goal)
+    return (sure, positive) if player == EVEN else (~positive, ~sure)
 
 
 def _equilibrium(

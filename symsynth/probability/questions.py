@@ -14,10 +14,11 @@ from symsynth.model.arena import EVEN
 from symsynth.model.game import GameModel, Question
 from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
+from symsynth.model.sets import VertexSet
 from symsynth.numerics.bounds import PRECISION, Estimate
 from symsynth.probability.bounds import NEVER, Bounds
 from symsynth.probability.deadlines import Deadline, deadline_of
-from symsynth.probability.values import Values, values_of
+from symsynth.probability.values import Values, numbers_of, values_of
 
 _COMPARISONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 # The least probability over the initial vertices, or the greatest; in floats, or exactly.
@@ -72,21 +73,22 @@ def answer(
 
     `values` are those of the objectives, if they are at hand. Their faults count too.
     """
-    if not game.initial:
+    if not (initial := game.initial):
         return Answer(None)
     faults, losing = values.problem.faults if values else None, bool(question and question.negated)
     if question and question.opposite:
         game, objectives = game.with_coalition(["*"]) if game.players else game, question.opposite()
         values, losing = None, not losing
     # A deadline needs no product with a monitor, which may be too large to build.
-    known = cache(lambda: values or values_of(Problem(game, objectives, faults)))
+    problem = cache(lambda: values.problem if values else Problem(game, objectives, faults))
     faulty = bool(faults and faults.edges)
-    if faulty and question and (question.opposite or losing) and _may_get_stuck(known().problem):
+    if faulty and question and (question.opposite or losing) and _may_get_stuck(problem()):
         return Answer(None, warnings=(NO_RESULT,))
     if question and question.sign and question.bound in (0, 1):
-        return Answer(_by_regions(question, known(), losing))
+        return Answer(_by_regions(question, values or values_of(problem()), losing))
     if faulty or (values and values.solutions) or not (deadline := deadline_of(game, objectives)):
-        extreme = _by_values(known(), losing)
+        start = problem().at_start(initial)
+        extreme = _by_values(values or numbers_of(problem(), start), start, losing)
     else:
         extreme = _by_induction(deadline.of_losing if losing else deadline, game)
     if question is None:
@@ -107,9 +109,7 @@ def _may_get_stuck(problem: Problem) -> bool:
     )
 
 
-def _by_values(values: Values, losing: bool) -> Extreme:
-    assert values.problem.game.initial
-    start = values.problem.at_start(values.problem.game.initial)
+def _by_values(values: Values, start: VertexSet, losing: bool) -> Extreme:
     chances = values.of_losing if losing else values.of_winning
     return lambda greatest, exact: chances.extreme(start, greatest, exact) or NEVER
 

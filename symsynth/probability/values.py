@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from symsynth.analysis.explicit import extent
 from symsynth.base import progress
+from symsynth.errors import LimitError
 from symsynth.model.arena import EVEN, ODD, Arena, Owner
 from symsynth.model.problem import Problem
 from symsynth.model.result import PUBLISHED, Result
@@ -19,6 +21,9 @@ if TYPE_CHECKING:
     from symsynth.analysis.explicit.model import ExplicitModel
     from symsynth.numerics.game import Solution, SparseGame
     from symsynth.numerics.graphs import Floats
+
+# With more edges than this for each vertex, listing takes longer than was reckoned.
+_SPARSE = 8
 
 
 class WinningChances:
@@ -161,6 +166,41 @@ class _BestChances(Values):
         from symsynth.numerics.probabilities import chances
 
         return chances(game, lambda: model.priorities(self.problem), even)
+
+
+class _Unanalysed(_BestChances):
+    """`sure` may be too small and `positive` too large. The arrays find the other 0s and 1s."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, None)
+        self.sure, self.positive = problem.achieved, problem.arena.vertices - problem.doomed
+
+    def solve(self, model: ExplicitModel, game: SparseGame, even: Owner) -> Solution:
+        from symsynth.numerics.probabilities import any_chances
+
+        return any_chances(game, model.priorities(self.problem), even)
+
+
+def numbers_of(problem: Problem, start: VertexSet) -> Values:
+    """As `values_of`, for one who wants only the numbers at some vertices, and no regions.
+
+    The BDDs get about as long for the values 0 and 1 as it would take to list their vertices.
+    """
+    values, unanalysed = values_of(problem), _Unanalysed(problem)
+    arena, undecided = values.arena, unanalysed.positive - unanalysed.sure
+    with extent.unless_listing_is_quicker(arena, undecided, extent.regions_budget):
+        unanalysed.sure = values.sure
+        if not start <= values.sure:
+            unanalysed.positive = values.positive
+        return values
+    from symsynth.analysis.explicit.model import ExplicitModel
+
+    with suppress(LimitError):
+        near = extent.needed(arena, start, undecided - unanalysed.sure)
+        most = _SPARSE * near.count()
+        unanalysed.model = ExplicitModel(arena, problem.game.chance, near, unanalysed.sure, most)
+        return unanalysed
+    return values
 
 
 def values_of(problem: Problem, result: Result | None = None) -> Values:

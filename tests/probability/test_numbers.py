@@ -194,7 +194,7 @@ def test_only_what_can_be_reached_is_listed(monkeypatch):
 
 
 def test_guarantees_by_images_alone(monkeypatch):
-    monkeypatch.setattr(extent, "_vertices_per_image", lambda _: Fraction(1, 10**6))
+    monkeypatch.setattr(extent, "search_budget", lambda *_: 10**9)
     for random in seeds(25):
         listed, weights = with_two_sinks(random, ["parity"])
         result, *_ = synthesize_optimal(problem_of(listed, weights), Optimal())

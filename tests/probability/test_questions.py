@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from fractions import Fraction
 from itertools import product
 
 import pytest
@@ -151,7 +150,7 @@ def assert_induction_agrees(problem, starts):
 
 
 def test_induction_agrees_with_the_product(monkeypatch):
-    monkeypatch.setattr(extent, "_vertices_per_image", lambda _: Fraction(1, 10**6))
+    monkeypatch.setattr(extent, "search_budget", lambda *_: 10**9)
     for random in seeds(30):
         listed, weights = with_two_sinks(random, ["F"])
         game = symsynth.Game(problem_of(listed, weights).game)

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import symsynth
+from symsynth.analysis.explicit import extent
 from symsynth.analysis.verifier import verify
 from symsynth.bdd.bulk import from_points
 from symsynth.criteria.optimal import Optimal
@@ -10,7 +11,7 @@ from symsynth.model.faults import Faults
 from symsynth.model.sets import EdgeSet
 from symsynth.probability.guarantee import guarantee_of
 from symsynth.probability.optimal import synthesize_optimal
-from symsynth.probability.values import values_of
+from symsynth.probability.values import numbers_of, values_of
 from tests.probability.cases import assert_holds, problem_of, with_two_sinks
 from tests.support import exact, games, oracle
 from tests.support.data import FIXTURES
@@ -40,6 +41,21 @@ def test_values_and_optimal_templates(kind):
     cases = (with_two_sinks(random, [kind]) for random in seeds(25, kind))
     between = [check_optimal(g, problem_of(g, weights), weights) for g, weights in cases]
     assert sum(between) > len(between) / 2
+
+
+def test_the_values_0_and_1_on_arrays(monkeypatch):
+    """The BDDs get no time at all, or enough for the almost-sure region alone."""
+    on_arrays = 0
+    for random in seeds(60):
+        kinds = games.mixed_kinds(random)[: random.choice((1, 1, 2))]
+        listed, weights = with_two_sinks(random, kinds, (2, 3) if "F" in kinds[1:] else (3, 5))
+        if len((problem := problem_of(listed, weights)).objectives) == len(kinds):
+            images = random.choice((0, 0, 15))
+            monkeypatch.setattr(extent, "regions_budget", lambda *_, images=images: images)
+            values = numbers_of(problem, problem.at_start(problem.game.arena.vertices))
+            on_arrays += values.positive != values_of(problem).positive
+            assert_holds(values, exact.values(listed, weights))
+    assert on_arrays > 15
 
 
 def test_conjunctions():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from symsynth.base import limits, progress
@@ -29,11 +29,9 @@ def check_vertices(vertices: VertexSet) -> None:
         )
 
 
-def check_edges(count: int) -> None:
-    if count > limits.VALUED_EDGES:
-        raise LimitError(
-            f"these numbers need a list of {count:,} edges; the limit is {limits.VALUED_EDGES:,}"
-        )
+def check_edges(count: int, most: float) -> None:
+    if count > (limit := min(most, limits.VALUED_EDGES)):
+        raise LimitError(f"these numbers need a list of {count:,} edges; the limit is {limit:,}")
 
 
 def needed(arena: Arena, start: VertexSet, within: VertexSet, edges: float = math.inf) -> VertexSet:
@@ -46,20 +44,30 @@ def needed(arena: Arena, start: VertexSet, within: VertexSet, edges: float = mat
     return within
 
 
+def search_budget(vertices: int, nodes: int) -> int:
+    """So many images of a search take as long as listing the vertices of such a game."""
+    return vertices // max(30_000, 5 * nodes)
+
+
+def regions_budget(vertices: int, nodes: int) -> int:
+    """The same for finding the values 0 and 1, which may also save the import of scipy.
+
+    Both were fitted on the rows of the benchmark `probabilities`.
+    """
+    return (vertices + 50_000) // max(100, min(nodes**2 // 20_000, 2 * nodes))
+
+
 @contextmanager
-def unless_listing_is_quicker(arena: Arena, vertices: VertexSet) -> Iterator[None]:
+def unless_listing_is_quicker(
+    arena: Arena, vertices: VertexSet, budget: Callable[[int, int], int] | None = None
+) -> Iterator[None]:
     """Breaks off work on BDDs once it has cost as much as listing these vertices would."""
-    if not listable(vertices):
+    if (count := vertices.count()) > limits.VALUED_VERTICES and not listable(vertices):
         yield
         return
-    images = vertices.count() // _vertices_per_image(arena)
+    images = (budget or search_budget)(count, arena.edge_nodes + arena.manager.size(vertices.bdd))
     with suppress(BudgetSpentError), arena.manager.budget(images):
         yield
-
-
-def _vertices_per_image(arena: Arena) -> int:
-    """About this many are listed and solved in the time of one image."""
-    return max(30_000, 5 * arena.edge_nodes)
 
 
 def _reachable(arena: Arena, start: VertexSet, within: VertexSet, edges: float) -> VertexSet:

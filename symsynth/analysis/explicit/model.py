@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -41,17 +42,24 @@ _EXACT_EDGES = 50_000
 class ExplicitModel:
     """In `game`, an edge out of the `vertices` ends at WON if it enters `won`, else at LOST."""
 
-    def __init__(self, arena: Arena, chance: Chance, vertices: VertexSet, won: VertexSet) -> None:
+    def __init__(
+        self,
+        arena: Arena,
+        chance: Chance,
+        vertices: VertexSet,
+        won: VertexSet,
+        most_edges: float = math.inf,
+    ) -> None:
         self.arena = arena
         self.vertices = vertices
         with progress.phase("listing vertices"):
             check_vertices(vertices)
-            self.game = self._list(chance.outcomes, won)
+            self.game = self._list(chance.outcomes, won, most_edges)
         weights, least = self.game.weights, 1 / EXTREME_WEIGHT
         if weights.min(initial=1) < least * weights.sum() and self.game.probabilities.min() < least:
             raise _too_extreme("one")
 
-    def _list(self, outcomes: Sequence[Outcome], won: VertexSet) -> SparseGame:
+    def _list(self, outcomes: Sequence[Outcome], won: VertexSet, most_edges: float) -> SparseGame:
         arena, manager, space = self.arena, self.arena.manager, self.arena.space
         # Diagrams first: making one may reorder the bits, which must not happen while listing.
         owned = [manager.simplify(arena.owned[owner], self.vertices.bdd) for owner in (ODD, RANDOM)]
@@ -66,7 +74,7 @@ class ExplicitModel:
         self._even_edges = Paths(manager, relations[:1], space.edge_masks, guides)
         others = Paths(manager, [*relations[1:], staying], space.edge_masks, guides)
         sizes = [*self._even_edges.sizes, *others.sizes[:-1]]
-        check_edges(sum(sizes))
+        check_edges(sum(sizes), most_edges)
 
         (size,), count = self._numbered.sizes, sum(sizes)
         sources, targets = np.concatenate((self._even_edges.numbers(), others.numbers()), axis=1)
