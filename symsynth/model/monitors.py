@@ -33,7 +33,8 @@ class Monitor:
 
     `steps` gives for each state the sets of vertices on which it goes to each next state. They
     part the `vertices`, and may read the states of the monitors in `reads`. Equal monitors of one
-    game share their bits, so that all results for the game can be combined.
+    game share their bits, so that all results for the game can be combined. The bits lie beside
+    what it reads, or `on_top` if its states have little in common.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Monitor:
         reads: Sequence[Monitor] = (),
         *,
         is_flag: bool = False,
+        on_top: bool = False,
     ) -> None:
         self._manager = manager = space.manager
         self.states, self.steps, self.reads = tuple(states), tuple(steps), tuple(reads)
@@ -61,7 +63,7 @@ class Monitor:
             if (exact := guard & vertices) != manager.false
             for step in own
         )
-        read = set[str]().union(*map(manager.support, by_guard))
+        read = () if on_top else set[str]().union(*map(manager.support, by_guard))
         # Most of a monitor's states go with few letters, but a flag switches whole sets.
         key = is_flag, len(states), meaning
         self.cell = space.extra_cell(self._variable(""), key, read, below=not is_flag)

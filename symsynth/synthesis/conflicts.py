@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from symsynth.model.arena import EVEN, ODD, RANDOM
+from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
 from symsynth.model.objectives import Priorities
 from symsynth.model.operators import Subgame
 from symsynth.model.problem import Problem
@@ -24,6 +24,10 @@ class Covering(NamedTuple):
     repaired: bool = False
     memoryless: VertexSet | None = None
 
+    def lifted(self, arena: Arena) -> Covering:
+        """One that has no memory, in an arena with more monitor bits."""
+        return Covering(self.region.lifted(arena), self.template.lifted(arena), self.repaired)
+
 
 def conflicts(template: Template, suspects: VertexSet) -> VertexSet:
     """The suspects that have no free edge at all, or none in a group of which they are a source."""
@@ -40,9 +44,14 @@ def conflicts(template: Template, suspects: VertexSet) -> VertexSet:
     return found
 
 
-def cover(problem: Problem, game: Subgame, outside: VertexSet) -> Covering:
-    """Solves the subgame. Edges from what is covered to the rest of `outside` are prohibited."""
-    found = _without_conflicts(problem, game, outside)
+def cover(
+    problem: Problem, game: Subgame, outside: VertexSet, known: Covering | None = None
+) -> Covering:
+    """Solves the subgame. Edges from what is covered to the rest of `outside` are prohibited.
+
+    What can be covered without memory may be `known` already.
+    """
+    found = known or _without_conflicts(problem, game, outside)
     if not problem.merged or found.template.covered == found.region:
         return found
     return _with_the_rest(problem, problem.merged, game, found, outside)

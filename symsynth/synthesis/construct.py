@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from symsynth.model.problem import Problem
@@ -18,26 +16,24 @@ def synthesize(problem: Problem, criterion: Criterion, within: VertexSet | None 
     """`within` holds the almost-sure region, and neither Odd nor Random can leave it."""
     bounds = problem.arena.manager.true if within is None else problem.forgetting(within)
 
-    def construct(problem: Problem) -> Result:
+    def construct(problem: Problem, known: Covering | None) -> tuple[Result, Covering]:
         game = problem.subgame
         with progress.phase("solving"):
-            covering = cover(
-                problem, game.on(game.vertices & problem.arena.set(bounds)), game.vertices
-            )
-        return finish(problem, covering, criterion)
+            inside = game.on(game.vertices & problem.arena.set(bounds))
+            covering = cover(problem, inside, game.vertices, known)
+        return finish(problem, covering, criterion), covering
 
-    return completed(construct(problem.without_memory()), construct)
-
-
-def completed(result: Result, construct: Callable[[Problem], Result]) -> Result:
-    """Where a template leaves out winning vertices, constructs it again with memory."""
+    result, memoryless = construct(problem.without_memory(), None)
     if result.complete:
         return result
     from symsynth.synthesis.memory import with_memory
 
+    # The template leaves out winning vertices. Memory changes nothing of what has been found.
     with progress.phase("adding memory"):
         remembering = with_memory(result.problem)
-    return result if remembering is None else construct(remembering)._replace(step=MEMORY)
+    if remembering is None:
+        return result
+    return construct(remembering, memoryless.lifted(remembering.arena))[0]._replace(step=MEMORY)
 
 
 def finish(problem: Problem, first: Covering, criterion: Criterion, step: str = SOLVED) -> Result:

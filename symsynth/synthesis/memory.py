@@ -51,7 +51,7 @@ def with_memory(problem: Problem) -> Problem | None:
     if len(leaves) > 1:
         steps = [_steps(number, row, ~root.vertices.bdd) for number, row in enumerate(moves)]
         states = [State(_words(branch)) for branch in leaves]
-        memory = [Monitor(arena.space.root, read.bdd, states, steps, arena.monitors)]
+        memory = [Monitor(arena.space.root, read.bdd, states, steps, arena.monitors, on_top=True)]
     first = int(_odd_top(problem, root.vertices) is not None)
     merged: Levels = (
         *(
