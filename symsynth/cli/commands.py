@@ -13,6 +13,7 @@ from symsynth.api.losses import losing_start
 from symsynth.api.solution import Solution
 from symsynth.api.template import Template
 from symsynth.base import files, progress
+from symsynth.base.json_text import finite_or_text
 from symsynth.cli import inputs, wording
 from symsynth.cli.terminal import DONE, FAILED, complain, say
 from symsynth.describe.amounts import counted, cut
@@ -44,7 +45,7 @@ def solve(args: Namespace) -> int:
             data |= wording.derivation_json(solved)
             data |= {} if losing is None else {"incompatible_objectives": losing[1]}
             data |= {} if verdict is None else {"verification": verdict.to_json()}
-            data |= {} if losses is None else {"resilience": [loss._asdict() for loss in losses]}
+            data |= {} if losses is None else {"resilience": [*map(_loss_json, losses)]}
             text = json.dumps(data)
         else:
             parts = [str(solution), *wording.derivation(solved)]
@@ -57,6 +58,10 @@ def solve(args: Namespace) -> int:
     if verdict is not None and not verdict and args.json:
         complain(str(verdict))
     return DONE if verdict is None or verdict else FAILED
+
+
+def _loss_json(loss: Any) -> dict[str, Any]:
+    return {key: finite_or_text(each) for key, each in loss._asdict().items()}
 
 
 def _in_full(args: Namespace, template: Template) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from symsynth.bdd import Function
@@ -66,19 +66,23 @@ def predicate(members: VertexSet | EdgeSet, width: int | None) -> str:
 
 
 def clauses(
-    words: Vocabulary, edges: EdgeSet, region: VertexSet, prohibited: EdgeSet
+    words: Vocabulary,
+    edges: EdgeSet,
+    region: VertexSet,
+    prohibited: EdgeSet,
+    broken: Mapping[str, EdgeSet] | None = None,
 ) -> Iterator[Clause]:
     """Simplified against the region: they say nothing of edges that start outside it.
 
     Where monitors matter, they leave the bare `prohibited` edges open too. To exclude those
-    would take all combinations of the monitors' states.
+    would take all combinations of the monitors' states. No move is named where it is `broken`.
     """
     manager = words.manager
     flags = [each for each in words.phases if each.monitor.is_flag]
     others = [each for each in words.phases if not each.monitor.is_flag]
     bits = [bit for each in others for bit in each.bits]
     edges = bare(edges)
-    for whole in by_move(edges, region):
+    for whole in by_move(edges, region, broken):
         timed = bits and manager.exists(bits, whole.holds) & whole.care != whole.holds
         if timed and (open_ := whole.own & prohibited - edges):
             whole = clause_of(whole.move, whole.edges(whole.holds), whole.own - open_)
@@ -98,10 +102,14 @@ def count_bare(edges: EdgeSet) -> int:
     return edges.count() >> len(edges.arena.monitor_bits)
 
 
-def by_move(edges: EdgeSet, region: VertexSet) -> Iterator[Clause]:
+def by_move(
+    edges: EdgeSet, region: VertexSet, broken: Mapping[str, EdgeSet] | None = None
+) -> Iterator[Clause]:
     """One for each move. They still depend on the monitors."""
     if edges := bare(edges).leaving(region):
-        yield from (clause_of(*each) for each in _moves_with(edges, region))
+        for move, meant, own in _moves_with(edges, region):
+            if working := meant - broken[move] if broken and move and move in broken else meant:
+                yield clause_of(move, working, own)
 
 
 def clause_of(move: str | None, meant: EdgeSet, own: EdgeSet) -> Clause:

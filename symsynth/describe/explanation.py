@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
+from symsynth.base.json_text import finite_or_text
 from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, Options, options_at
 from symsynth.describe.attempt import Attempt, attempt
 from symsynth.describe.plays import Play, Teller
@@ -98,7 +99,8 @@ class Explanation(NamedTuple):
 
 
 def _bounds_json(each: Explanation | ExplainedMove) -> dict[str, Any]:
-    return {"value": each.value and each.value.to_json(), "cost": each.cost and each.cost.to_json()}
+    cost = each.cost and {key: finite_or_text(own) for key, own in each.cost.to_json().items()}
+    return {"value": each.value and each.value.to_json(), "cost": cost}
 
 
 def explain(result: Result, point: int) -> Explanation:

@@ -166,7 +166,8 @@ def rules_by_status(template: Template, problem: Problem) -> dict[str, Iterator[
     region, prohibited = template.covered & template.arena.of(EVEN), bare(template.prohibited)
 
     def of(status: str, edges: EdgeSet, group: int | None = None) -> Iterator[Rule]:
-        for clause in clauses(words, edges, region, prohibited):
+        broken = None if status == PROHIBITED else problem.faults.partly
+        for clause in clauses(words, edges, region, prohibited, broken):
             if (
                 status == PROHIBITED
                 or (clause.move or "").partition(" (")[0] not in problem.faults.moves

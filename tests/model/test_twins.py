@@ -56,3 +56,13 @@ def test_an_edge_goes_when_all_its_moves_are_broken():
         }
         gone = {edge for edge, own in having.items() if own and own <= broken}
         assert {(s["v"], t["v"]) for s, t in solution.disabled} == gone
+
+
+def test_no_rule_asks_for_a_broken_move():
+    game = symsynth.parse(TWINS.replace("even {", "even { stay: skip;"))
+    faulty = symsynth.solve(game, "GF v == 2").without("main when v == 0")
+    assert [str(rule) for rule in faulty.template.rules()] == [
+        "main is live in group 1 when v == 1",
+        "backup is live in group 1 when v == 1",
+        "backup is live in group 2 when v == 0",
+    ]
