@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from symsynth.base import files, limits, progress
+from symsynth.control.plans import PLANS, default_plan
 from symsynth.errors import InputError
+from symsynth.export.c_source import c_source
+from symsynth.export.python_source import python_source
+from symsynth.export.tables import controller_tables
 from symsynth.model.problem import Problem
 from symsynth.model.result import Result
 
@@ -37,10 +41,6 @@ def export(
                 path, dot_source(arena, whole_game(arena, limits.DOT_VERTICES), result)
             )
             return
-        from symsynth.control.plans import PLANS, default_plan
-        from symsynth.export.c_source import c_source
-        from symsynth.export.python_source import python_source
-        from symsynth.export.tables import controller_tables
 
         strategy = default_plan(result) if strategy is None else strategy
         if strategy not in PLANS:

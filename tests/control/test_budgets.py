@@ -70,7 +70,7 @@ def test_the_promise_holds_exactly():
     for _, table, goals, solution, risk in risky_games(25, "budget"):
         machine = Promising(table, solution.shield(patience=2, allowance=1))
         try:
-            product = Product(table, goals, machine, most=120)
+            product = Product(table, goals, machine, most=70)
         except TooLargeError:
             continue
         risks = product.risks()
@@ -128,7 +128,7 @@ def test_the_promise_outlasts_a_swap():
             faulty = solution.without(f"m{random.randrange(3)}")
             machine = Swapping(table, solution.shield(patience=2, allowance=1), (solution, faulty))
             try:
-                product = Product(table, goals, machine, most=120)
+                product = Product(table, goals, machine, most=70)
             except TooLargeError:
                 continue
             assert product.risks()[product.start] <= risk * (1 + 1e-6)

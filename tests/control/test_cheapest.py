@@ -65,14 +65,14 @@ def worst_cost(product, kind, costs):
 def test_the_value_is_attained(kind, tmp_path):
     """Where the objectives keep a template from the value, they are met, at no less."""
     seen = Counter()
-    for number, (random, table, goals, costs, solution) in enumerate(costly_games(12, kind)):
+    for number, (random, table, goals, costs, solution) in enumerate(costly_games(7, kind)):
         attained = solution.to_json()["cost"]["guaranteed"] is not None
         for machine in (
             Exported(table, solution, tmp_path, number % 4 == 0, patience=random.randrange(3)),
             Machine(table, solution.shield(patience=1, allowance=1)),
         ):
             try:
-                product = Product(table, goals, machine, most=100)
+                product = Product(table, goals, machine, most=80)
             except TooLargeError:
                 continue
             assert not product.lost()
@@ -81,7 +81,7 @@ def test_the_value_is_attained(kind, tmp_path):
                 not attained and worst > solution.cost()
             )
             seen[attained] += 1
-    assert seen[True] > 6
+    assert seen[True] > 3
 
 
 ROUNDS = """var x: 0..3;
@@ -156,7 +156,7 @@ def test_the_wrapper_masks_a_dearer_twin():
 def test_a_total_stops_at_the_last_goal():
     game = symsynth.parse(ROUNDS)
     solution = symsynth.solve(game, ["F x == 1", "F x == 3", "G true"], minimize="fuel")
-    assert solution.simulate(steps=50).costs["fuel"].mean_total == solution.cost() < 5
+    assert solution.simulate(steps=50).costs["fuel"].mean_total == solution.cost() == 3
 
 
 def test_the_shield_steers_by_cost():

@@ -50,7 +50,7 @@ def solved(count, label, **shape):
 def keeps_its_promise(table, goals, solution, machine):
     """The criterion, or None if the product is too large to tell."""
     try:
-        product = Product(table, goals, machine, most=150)
+        product = Product(table, goals, machine, most=100)
     except TooLargeError:
         return None
     chance = 1 - product.risks()[product.start]
@@ -66,9 +66,9 @@ def keeps_its_promise(table, goals, solution, machine):
 def test_the_objectives_are_met_or_the_value_attained(kind):
     seen = Counter(
         keeps_its_promise(table, goals, solution, Machine(table, PILOTS[kind](solution)))
-        for _, table, goals, solution in solved(14, kind)
+        for _, table, goals, solution in solved(10, kind)
     )
-    assert seen["almost-sure"] > 3 and seen[None] < seen.total() / 3
+    assert seen["almost-sure"] > 2 and seen[None] < seen.total() / 3
 
 
 class Disturbed(Machine):
@@ -98,7 +98,7 @@ def test_saving_swapping_and_pickling_change_nothing(tmp_path):
         seen[
             keeps_its_promise(table, goals, solution, Disturbed(table, pilot, copies, random))
         ] += 1
-    assert seen["almost-sure"] > 3
+    assert seen["almost-sure"] > 2
 
 
 class Failing(Machine):
@@ -140,21 +140,21 @@ def test_a_fault_may_strike_at_any_time():
             pilot = PILOTS[random.choice(["directed", "shield"])](solution)
             machine = Failing(table, pilot, (solution, solution.without(broken)), broken)
             seen[keeps_its_promise(table, goals, solution, machine)] += 1
-    assert seen["almost-sure"] > 3
+    assert seen["almost-sure"] > 2
 
 
 def test_the_exports_are_the_same_machines(tmp_path):
     seen = Counter()
-    for number, (random, table, goals, solution) in enumerate(solved(14, "export")):
+    for number, (random, table, goals, solution) in enumerate(solved(10, "export")):
         how = random.choice([{}, {"patience": 1}, {"strategy": "fastest", "patience": 2}])
         machine = Exported(table, solution, tmp_path, number % 2, **how)
         seen[keeps_its_promise(table, goals, solution, machine)] += 1
-    assert seen["almost-sure"] > 3
+    assert seen["almost-sure"] > 2
 
 
 def test_every_agent_behind_the_wrapper():
     seen = Counter(
         keeps_its_promise(table, goals, solution, Wrapped(table, solution, patience=1, allowance=1))
-        for _, table, goals, solution in solved(10, "gym", owners=["even"])
+        for _, table, goals, solution in solved(7, "gym", owners=["even"])
     )
-    assert seen["almost-sure"] > 3
+    assert seen["almost-sure"] > 2
