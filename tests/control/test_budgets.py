@@ -164,7 +164,8 @@ def test_the_budget_is_spent_by_moves_alone(ledge):
     for _ in range(5):
         assert shield.restrict(START, wish) == [("walk", 0.5), ("dash", 0.5)]
     assert shield.restrict(START, wish, unavailable="dash") == [("walk", 1)]
-    assert shield.step(START, "dash", unavailable="dash").move == "walk"
+    for unavailable in ("dash", START | {"@choice": "dash"}):
+        assert shield.step(START, "dash", unavailable).move == "walk"
     assert Counter(shield.sample(START, wish).move for _ in range(40)) == {"walk": 38, "dash": 2}
     assert shield.restrict(START, wish) == [("walk", 1)]
     assert shield.promised == pytest.approx(0.975 / 0.99**2)
@@ -189,18 +190,19 @@ def test_the_budget_goes_with_copies_and_swaps(ledge, tmp_path):
     assert dashes(saved.shield()) == 2
 
 
-def test_a_promise_that_cannot_be_kept(ledge):
-    shield = ledge.shield()
-    shield.step(START, "walk")
-    shield.swap(
-        symsynth.solve(ledge.game, ["G !fallen", "F x == 2"], risk=0.5).without("walk when x < 2")
-    )
-    assert shield.covers(START)
+def test_a_fault_takes_its_share_of_the_budget(ledge):
+    """Without the first walk, one dash is needed. Without both, two are."""
+    timed = symsynth.solve(ledge.game, ["G !fallen", "F x == 2"], risk=0.025)
+    shield = timed.shield()
+    shield.observe(START)
+    shield.swap(timed.without("walk when x == 0"))
+    assert shield.step(START, "dash").status != "priced"
+    assert shield.promised == pytest.approx(0.975)
+    assert sum(not shield.step(START | {"x": 1}, "dash").overruled for _ in range(5)) == 1
     shield = ledge.shield()
     assert dashes(shield) == 2
-    shield.swap(
-        symsynth.solve(ledge.game, ["G !fallen", "F x == 2"], risk=0.5).without("walk when x < 2")
-    )
+    shield.swap(timed.without("walk"))
+    assert not shield.covers(START)
     with pytest.raises(symsynth.NotCoveredError, match="cannot keep the chance"):
         shield.step(START, "walk")
 

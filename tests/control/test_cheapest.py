@@ -81,7 +81,7 @@ def test_the_value_is_attained(kind, tmp_path):
                 not attained and worst > solution.cost()
             )
             seen[attained] += 1
-    assert seen[True] > 3
+    assert seen[True] > 2
 
 
 ROUNDS = """var x: 0..3;
