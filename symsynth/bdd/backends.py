@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 from typing import NamedTuple
 
 from symsynth.bdd.manager import Manager
@@ -71,8 +73,6 @@ def _best_backend() -> str:
         return "cudd"
     if find_spec("oxidd"):
         return "oxidd"
-    import warnings
-
     warnings.warn(
         "no native BDD library was found, so the much slower dd.autoref runs; "
         "run: pip install oxidd",
@@ -90,9 +90,11 @@ def is_out_of_nodes(error: BaseException) -> bool:
     )
 
 
-def import_dd_without_networkx() -> None:
-    """Halves start-up. dd then cannot export to NetworkX, so only our own process may do it."""
-    if "networkx" not in sys.modules:
+def import_dd_in_part() -> None:
+    """Halves start-up. Only our own process may do it, since dd then lacks what we never use:
+    NetworkX, its parser of expressions, and its copies and dumps."""
+    if not sys.modules.keys() & {"networkx", "dd"}:
+        sys.modules.update({name: ModuleType(name) for name in ("dd._parser", "dd._copy")})
         sys.modules["networkx"] = None  # type: ignore[assignment]
         try:
             import_module("dd")

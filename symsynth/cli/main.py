@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -95,16 +96,14 @@ def execute(args: Namespace) -> int:
 
 
 def _work(args: Namespace) -> int:
-    import gc
-
-    from symsynth.bdd.backends import import_dd_without_networkx
+    from symsynth.bdd.backends import import_dd_in_part
 
     # Nothing here makes reference cycles to speak of, and collecting costs a fifth of start-up.
     gc.disable()
     # The sparse solver gains nothing from these threads, and on a busy machine loses much.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if args.backend != "oxidd":
-        import_dd_without_networkx()
+        import_dd_in_part()
     return execute(args)
 
 

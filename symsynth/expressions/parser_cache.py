@@ -38,14 +38,16 @@ def _read(path: str, transformer: Any) -> lark.Lark:
         checksum, content = int(file.readline()), file.read()
     if zlib.crc32(content) != checksum:
         raise ValueError("damaged")
-    data, memo = json.loads(content, object_pairs_hook=_with_number_keys)
+    data, memo = json.loads(content)
+    table = data["parser"]["parser"]
+    table["states"], memo = _with_number_keys(table["states"]), _with_number_keys(memo)
     load: Any = lark.Lark._load_from_dict
     parser: lark.Lark = load(data, memo, transformer=transformer)
     return parser
 
 
-def _with_number_keys(pairs: list[tuple[str, Any]]) -> dict[Any, Any]:
-    return {int(key) if key.isdigit() else key: value for key, value in pairs}
+def _with_number_keys(mapping: dict[str, Any]) -> dict[int, Any]:
+    return {int(key): value for key, value in mapping.items()}
 
 
 def _write(path: str, parser: lark.Lark) -> None:

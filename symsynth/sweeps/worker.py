@@ -23,7 +23,7 @@ from symsynth.api.solution import Solution
 from symsynth.base import progress
 from symsynth.base.caller import command_line
 from symsynth.base.supervision import end_with_watcher
-from symsynth.bdd.backends import import_dd_without_networkx, is_out_of_nodes
+from symsynth.bdd.backends import import_dd_in_part, is_out_of_nodes
 from symsynth.errors import InputError, SymsynthError
 from symsynth.expressions.source import Source
 from symsynth.frontends.formats import detect
@@ -161,7 +161,7 @@ def serve() -> None:
             lines.put(line)
 
     end_with_watcher(listen)
-    import_dd_without_networkx()
+    import_dd_in_part()
     _rehearse(setup := Setup.from_text(lines.get()))
     solver = _Solver(setup)
     warnings.simplefilter("always", UserWarning)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from statistics import mean
 
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Vector
@@ -68,5 +67,5 @@ def _own_square(
         return -_low(coordinates[0]), -_low(coordinates[1])
     if (0, 0) in offsets:
         return 0, 0
-    down, across = (int(mean({offset[axis] for offset in offsets})) for axis in (0, 1))
+    down, across = (int(sum(axis) / len(axis)) for axis in map(set, zip(*offsets, strict=True)))
     return down, across
