@@ -216,11 +216,10 @@ class Checker:
             first = int(tied.argmax())
             state = self.listing(states).subset(np.arange(len(tied)) == first).pick()
             low, high = left.estimate(first)
+            more = f" and {count - 1:,} more" * (count > 1)
             self._warn(
                 f"a value lies between {low!r} and {high!r}, and is counted as equal to "
-                f"{right.estimate(first).value!r}, at {self.arena.show(state)}"
-                + f" and {count - 1:,} more"
-                * (count > 1)
+                f"{right.estimate(first).value!r}, at {self.arena.show(state)}{more}"
             )
 
 

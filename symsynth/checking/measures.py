@@ -140,8 +140,7 @@ class Measurement:
         measure, minimizer = self._asked.measure, EVEN if self._minimizes else ODD
         states = model.mask(model.arena.states)
         if measure == Measure.INSTANTANEOUS:
-            free = model.game.with_costs(model.game.costs)
-            return bounded_cost(free, minimizer, states, int(parameter), paid)
+            return bounded_cost(model.game, minimizer, states, int(parameter), paid)
         game = model.game.with_costs(paid)
         # Each step of a PRISM model is a choice, and so ends with an edge from a helper.
         ticks = ~states[game.sources]

@@ -8,6 +8,7 @@ from symsynth.base.limits import deep_recursion
 from symsynth.checking.checker import Checker, is_number
 from symsynth.checking.numbers import Numbers
 from symsynth.criteria.cost_figures import Costs
+from symsynth.criteria.cost_game import Kind
 from symsynth.frontends.prism.operators import Filter, Operator
 from symsynth.frontends.prism.queries import Statement
 from symsynth.model.game import GameModel, Question
@@ -56,7 +57,8 @@ def reward_result(question: Question, result: Result) -> Answer:
     if question.answer:
         return Answer(None) if problem.faults.edges else Answer(*question.answer)
     won = initial & problem.visible(result.region)
-    if won != initial and not problem.priorities:
+    must_arrive = costs.kind == Kind.TOTAL and "summed" not in result.criterion.options
+    if won != initial and not must_arrive:
         return Answer(None, warnings=(NO_RESULT,))
     # What cannot arrive almost surely costs infinitely much.
     found = (costs.extremes_among(won) if won else []) + [Estimate(inf, inf)] * (won != initial)

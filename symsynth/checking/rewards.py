@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.bdd.vectors import Vector
 from symsynth.errors import InputError
@@ -75,6 +76,8 @@ def parameter_of(language: PrismLanguage, asked: Operator) -> Fraction:
             raise asked.parameter.error("a discount lies strictly between 0 and 1")
     elif value < 0 or value.denominator != 1:
         raise asked.parameter.error("a number of steps is an integer, and not negative")
+    elif value > limits.HORIZON:
+        raise asked.parameter.too_large(f"this is more than {limits.HORIZON:,} steps")
     return value
 
 

@@ -110,6 +110,7 @@ def test_a_template_that_lets_even_wait_is_refuted(tmp_path):
         ("<<*>> Tmin=? [ F s=3 ]", 2),
         ("<<*>> Tmin=? [ X X s>=0 ]", 2),
         ("<<even>> Tmin=? [ F s=3 ]", inf),
+        ("<<*>> Tmin=? [ F<=1 s=3 ]", inf),
         ("<<*>> Rmax=? [ C ]", inf),
         ("<<odd>> Tmax=? [ (F s=2) & (F s=3) ]", inf),
         ("<<even>> Rmax=? [ Cdiscount=0.5 ]", 1),

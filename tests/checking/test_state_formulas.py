@@ -130,6 +130,11 @@ def test_a_nested_operator_in_what_is_solved(chain):
     assert symsynth.solve(chain, "G P>0 [ F s=3 ]").almost_sure == chain.where("s=3")
 
 
+def test_a_horizon_past_the_limit_is_refused(chain):
+    with pytest.raises(LimitError, match="1:10: this is more than 1,000,000,000 steps"):
+        symsynth.probabilities(chain, "R=? [ C<=1e400 ]")
+
+
 def test_deep_nesting_is_refused(chain, monkeypatch):
     monkeypatch.setattr("symsynth.base.limits.NESTING", 50)
     with pytest.raises(LimitError, match="nested"):
