@@ -25,9 +25,10 @@ Box = Mapping[str, Interval]
 Slopes = dict[str, Interval]
 
 _ROUNDED = frozenset(["add", "multiply", "divide", "modulo", *TRANSCENDENTAL])
-# Tight operands can make these tighter than their own slopes do. Elsewhere that is not worth the
-# time, which would be quadratic in the size of the term.
+# Tight operands can make these tighter than their own slopes do. Elsewhere, and in a deep term,
+# that is not worth the time, which is quadratic in its size.
 _PIECEWISE = frozenset(["add", "min", "max"])
+_REFINED_DEPTH = 40
 _STEPS = frozenset(["floor", "negative", "equal", "not", "and"])
 
 
@@ -51,8 +52,11 @@ class Enclosures:
         independent = sum(len(arg.leaves) for arg in term.args) == len(term.leaves)
         if independent or term.op in _STEPS or term.op == "select" or _is_square(term):
             return _applied(term, [*map(self.of, term.args)])
-        plain = UNDEFINED if term.op in _PIECEWISE else _values(term, self._box)[term]
-        if np.isnan(plain.low).any():
+        is_shallow = term.depth <= _REFINED_DEPTH
+        plain = (
+            UNDEFINED if is_shallow and term.op in _PIECEWISE else _values(term, self._box)[term]
+        )
+        if is_shallow and np.isnan(plain.low).any():
             plain = _applied(term, [*map(self.of, term.args)])
         slopes = _slopes(term, self._box)
         low, high = (_extreme(term, self._box, slopes, upper) for upper in (False, True))

@@ -44,6 +44,7 @@ class Term:
 
     def __init__(self, op: str, args: tuple[Term, ...], value: Any) -> None:
         self.op, self.args, self.value = op, args, value
+        self.depth: int = 1 + max((arg.depth for arg in args), default=0)
         self.leaves: frozenset[tuple[str, Any]] = (
             frozenset([(op, value)])
             if op in ("input", "given")

@@ -37,6 +37,7 @@ _HINTS = (
         r"\bin\b[^:{]*‸,\s*\w+\s+in\b|,\s*\w+\s+in\b[^:]*‸:",
         "one index at a time: nest the loops or quantifiers",
     ),
+    (r"'\s*=[^;(]*‸[<>=!]", "put the value in parentheses, as in x' = (y > 0 ? a : b)"),
     (r"\w\[[^][]*‸,", "give each index its own brackets, as in board[0][1]"),
     (r"(=|')[^;]*‸,", "join the parts with '&', as in x' = 1 & y' = 2"),
     (r"=\s*‸\{", "write a table in square brackets, as in [1, 2]; 'x in T' looks into it"),
