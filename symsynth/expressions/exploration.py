@@ -31,6 +31,7 @@ def explore(
         if not error.variables:
             raise
         first, watched = error, error.variables
+    users = frozenset(name for name in space.variables if not name.startswith("@"))
     reached, frontier, widest = initial, initial, limits.INTEGER_BITS
     for _ in range(limits.EXPLORATION_ROUNDS):
         # Values near the frontier are taken in too, about as many as are known. So the set
@@ -42,16 +43,14 @@ def explore(
             with evaluator.care.within(known):
                 reached, moves = attempt(reached, known)
         except ValuesLimitError as error:
-            if 2 * seen > limits.DISTINCT_VALUES or not (
-                digits or watched < space.variables.keys()
-            ):
+            if 2 * seen > limits.DISTINCT_VALUES or not (digits or watched < users):
                 raise
             if not error.variables <= watched:
                 watched |= error.variables
             elif digits:
                 widest = digits - 1
             else:
-                watched = frozenset(space.variables)
+                watched = users
             continue
         frontier = reached & ~known
         if frontier == manager.false:

@@ -95,7 +95,7 @@ class Abstraction:
         if term.op == "select":
             surely, possibly, undefined = self.verdict(term.args[0], within)
             sides = zip(term.args[1:], (possibly, ~surely), strict=True)
-            cases = [(self.image(side, name, within & where), where) for side, where in sides]
+            cases = [(self.image(side, name, within), where) for side, where in sides]
             cells, escapes, partial = self._joined(cases)
             return Image(cells, escapes, partial | undefined)
         cases = [(self._image(case, name), where) for case, where in self._split(term, within)]

@@ -108,3 +108,9 @@ def test_errors(effect, message):
     with pytest.raises(symsynth.InputError) as caught:
         symsynth.parse(f"var x: 0..1; even {{ go: {effect} }}")
     assert message in caught.value.message
+
+
+@pytest.mark.parametrize("picker", ["odd", "random"])
+def test_an_outcome_may_compute_with_many_fractions(picker):
+    game = symsynth.parse(f"var x: 0..999; even {{ go: {picker} {{ a: x' = floor(0.3 * x); }} }}")
+    assert list(game.successors({"x": 900, "@choice": "go"})) == [{"x": 270}]

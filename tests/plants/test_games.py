@@ -337,3 +337,11 @@ def test_a_saved_plant_keeps_its_equations(tmp_path):
     other = (SPECS / "room.game").read_text().replace("17..24", "16..23")
     with pytest.raises(symsynth.InputError, match="the variables differ"):
         symsynth.Solution.load(tmp_path / "room.json", symsynth.parse(other))
+
+
+def test_what_depends_on_the_cell_of_a_noise_counts_for_each():
+    start = LINE + "noise w: -1..1 cells 4; var n: 0..999;"
+    game = symsynth.parse(start + "even { a: x' = (w < 0.5 ? 0.05 : 0.55 + n / 9000 + 0 * x); }")
+    assert cells(game.successors({"x": 0, "n": 900, "@choice": "a"})) == [0, 6]
+    with pytest.raises(symsynth.InputError, match="may divide by 0"):
+        symsynth.parse(start + "even { a: x' = 1 / (w - 0.75); }")

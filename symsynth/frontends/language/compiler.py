@@ -97,7 +97,8 @@ class _Compiler:
         if known not in self._moves:
             self.evaluator.loop_steps = self._loop_steps
             moves = MoveCompiler(self.evaluator, self.choices, self.restriction)
-            with self.evaluator.care.within(self.valid):
+            # The outcomes of a choice are worked out at its helpers, so those must be cared for.
+            with self.evaluator.care.within(self.choices.with_helpers(self.valid)):
                 moves.add_blocks(self.blocks, known)
             self._moves = {known: moves}
         return self._moves[known]

@@ -247,7 +247,8 @@ class PlantEvaluator(TermEvaluator):
         subject = f"the equation of '{cell.name}'"
         with self._tabulating(term, node, subject) as abstraction:
             image = abstraction.image(term, cell.name, self._cared(term))
-        self.flaw(image.undefined, _undefined(term, subject), node)
+        drawn = [bit for name in self.noises for bit in self._axes[name].bits]
+        self.flaw(self.manager.exists(drawn, image.undefined), _undefined(term, subject), node)
         return image
 
     def law(self, guard: Term, equations: Mapping[Cell, Term]) -> Law:
