@@ -14,11 +14,12 @@ from symsynth.api.selection import EdgesLike, SetLike, all_edges, one_vertex, ve
 from symsynth.base import files, progress
 from symsynth.base.turns import taking_turns
 from symsynth.bdd import Settings
+from symsynth.describe.summary import game_summary
 from symsynth.errors import InputError
 from symsynth.expressions.options import Options
 from symsynth.expressions.source import Source
 from symsynth.frontends.formats import read_game
-from symsynth.frontends.graph import PlainLanguage
+from symsynth.frontends.graph import PlainLanguage, encode_graph
 from symsynth.model.arena import EVEN, ODD, RANDOM
 from symsynth.model.game import GameModel, Query
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -87,7 +88,6 @@ class Game:
         successor of a random vertex; where it is None or left out, chance is uniform.
         """
         from symsynth.frontends.from_lists import graph_of_lists
-        from symsynth.frontends.graph import encode_graph
 
         graph = graph_of_lists(owners, successors, priorities, initial, probabilities)
         return cls(encode_graph("<graph>", graph, Settings(backend), maximum=False))
@@ -121,7 +121,6 @@ class Game:
         `v` is the node itself if all nodes are natural numbers, and else its position in the graph.
         """
         from symsynth.frontends.from_lists import graph_of_networkx
-        from symsynth.frontends.graph import encode_graph
 
         return cls(
             encode_graph("<graph>", graph_of_networkx(graph), Settings(backend), maximum=False)
@@ -232,14 +231,12 @@ class Game:
 
     def export(self, path: files.StrPath, to: str, *, positive: bool = False) -> None:
         """Writes a parity game without chance (pgsolver) or its solution (sol)."""
-        from symsynth.export.targets import export_reduction
+        from symsynth.export.reductions import export_reduction
 
         export_reduction(*problem_for(self._model, None, positive), to, path)
 
     def to_json(self) -> dict[str, Any]:
         """What `check --json` prints."""
-        from symsynth.describe.summary import game_summary
-
         return game_summary(self._model)
 
     def edges_where(self, edges: EdgesLike) -> EdgeSet:

@@ -15,6 +15,7 @@ from symsynth.api.selection import SetLike, throughout, vertex_set
 from symsynth.criteria.choosing import criterion_for
 from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.source import Source
+from symsynth.frontends.graph import sets_by_key
 from symsynth.model import objectives as model
 from symsynth.model.game import GameModel, Query, Question
 from symsynth.model.notation import PRISM_SYNTAX
@@ -109,8 +110,6 @@ class Parity:
         given: list[Any] = list(self.priorities)
         if not all(isinstance(each, Integral) for each in given):
             return dict(enumerate(given))
-        from symsynth.frontends.graph import sets_by_key
-
         arena = game.arena
         if len(arena.space.cells) != 1 or len(given) != arena.vertices.count():
             raise InputError(

@@ -14,6 +14,7 @@ from symsynth.api.selection import EdgesLike, SetLike, all_edges, vertex_set
 from symsynth.base import files
 from symsynth.base.turns import in_turn, taking_turns
 from symsynth.criteria.qualitative import Qualitative
+from symsynth.describe.summary import template_summary
 from symsynth.errors import ControlError, InputError
 from symsynth.model import template as model
 from symsynth.model.arena import EVEN
@@ -21,6 +22,7 @@ from symsynth.model.objectives import distinct
 from symsynth.model.problem import Problem
 from symsynth.model.result import GIVEN, Criterion, Result
 from symsynth.model.sets import EdgeSet, VertexSet
+from symsynth.synthesis.construct import around
 
 if TYPE_CHECKING:
     from symsynth.analysis.verifier import Finding
@@ -322,7 +324,6 @@ class Template:
     def save(self, path: files.StrPath) -> None:
         """As a saved solution, with the exact regions of its objectives."""
         from symsynth.storage.saving import save
-        from symsynth.synthesis.construct import around
 
         self._problem.require_objectives()
         result = self._saved or around(self._problem, self._template, self._criterion)
@@ -331,7 +332,6 @@ class Template:
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """The keys `criterion` and `template` of `solve --json`; with `lists`, `explicit` too."""
         from symsynth.analysis.verifier import is_conflict_free
-        from symsynth.describe.summary import template_summary
         from symsynth.storage.listed import criterion_json, explicit
 
         problem, template = self._problem, self._template

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from symsynth.bdd.manager import Manager
+from symsynth.bdd.on_dd import AutorefManager, CuddManager
 from symsynth.errors import InputError
 
 BACKENDS = ("cudd", "oxidd", "autoref")
@@ -41,8 +42,6 @@ def open_manager(settings: Settings) -> Manager:
         from symsynth.bdd.on_oxidd import OxiddManager
 
         return OxiddManager()
-    from symsynth.bdd.on_dd import AutorefManager, CuddManager
-
     if backend == "autoref":
         return AutorefManager.create()
     if not _has_cudd():
@@ -52,8 +51,6 @@ def open_manager(settings: Settings) -> Manager:
 
 def adopt(raw: object) -> Manager:
     """Wraps the caller's own dd manager."""
-    from symsynth.bdd.on_dd import AutorefManager, CuddManager
-
     for module, wrapper in (("dd.cudd", CuddManager), ("dd.autoref", AutorefManager)):
         if module in sys.modules and isinstance(raw, sys.modules[module].BDD):
             return wrapper(raw)

@@ -8,12 +8,16 @@ table of waiting threads still lists the lost ones.
 from __future__ import annotations
 
 import os
+import shutil
 from collections.abc import Callable
 from functools import cache
+from importlib.util import module_from_spec, spec_from_file_location
+from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+import psutil
 from oxidd import _oxidd as installed
 
 from symsynth.base.limits import cores
@@ -47,8 +51,6 @@ def has_room() -> bool:
 
 def _size() -> _Size:
     """OxiDD cannot grow, but it touches node memory only on use: reserve half of what there is."""
-    import psutil
-
     memory = psutil.virtual_memory().total
     threads = cores()
     if (room := _address_space_left()) is not None:
@@ -70,8 +72,6 @@ def _size() -> _Size:
 
 
 def _address_space_left() -> int | None:
-    import psutil
-
     if not hasattr(psutil, "RLIMIT_AS"):
         return None
     process = psutil.Process()
@@ -109,10 +109,6 @@ def library() -> ModuleType:
     """OxiDD's compiled module. After a fork it is loaded once more, with no memory of threads."""
     if not _is_spoilt:
         return installed
-    import shutil
-    from importlib.util import module_from_spec, spec_from_file_location
-    from tempfile import TemporaryDirectory
-
     try:
         # The system loads one file only once.
         with TemporaryDirectory(prefix="symsynth-") as folder:

@@ -266,6 +266,27 @@ def _controller_options(command: argparse.ArgumentParser, *others: str) -> None:
     )
 
 
+def _sweep_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "the sweep",
+        "-c takes ranges, as in -c N=1:5 or -c p=0.1:0.2:0.9 (LOW:STEP:HIGH).\n"
+        "--timeout and --max-memory hold for each case.",
+    ).add_argument
+    add("--output", "-o", metavar="FILE", help="a .jsonl or .csv file; a second run goes on in it")
+    add(
+        "--faults",
+        type=_at_least(0, int),
+        default=0,
+        metavar="K",
+        help="also try each set of up to K of Even's moves as faults",
+    )
+    add("--jobs", "-j", type=_at_least(1, int), metavar="N", help="cases at once (default: cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+    add("--retry", action="store_true", help="solve the cases again whose rows have an error")
+    add("--verify", action="store_true", help="check each template independently")
+    add("--rules", action="store_true", help="put the rules of each template in its row")
+
+
 def _own_options(name: str, command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     template = "a file from --save, or the output of solve --json --list"
@@ -285,9 +306,7 @@ def _own_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--verify", action="store_true", help="check the template independently")
         add("--resilience", action="store_true", help="report what the loss of each move would do")
     elif name == "sweep":
-        from symsynth.cli.sweep import add_options
-
-        add_options(command, _at_least)
+        _sweep_options(command)
     elif name == "diff":
         add("a", metavar="A", help=template)
         add("b", metavar="B", help="another")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from contextlib import ExitStack
+from dataclasses import asdict
 from typing import Any
 
 from symsynth.api import template as templates
@@ -165,8 +166,6 @@ def _solution(args: Namespace, game: Game) -> tuple[Solution, int]:
 
 
 def simulate(args: Namespace) -> int:
-    from dataclasses import asdict
-
     from symsynth.cli.simulation import describe
 
     solution, code = _solution(args, inputs.read(args))

@@ -11,6 +11,7 @@ import os
 import select
 import signal
 from collections.abc import Callable
+from threading import Thread, stack_size
 from typing import NoReturn
 
 from symsynth.base.supervision import TICK, Watch, death, end_helpers, end_with_watcher
@@ -120,8 +121,6 @@ class Supervisor:
         leave(code)
 
     def _in_thread(self, work: Callable[[], int]) -> int:
-        from threading import Thread, stack_size
-
         stack_size(1 << 26)
         codes: list[int] = []
         worker = Thread(target=lambda: codes.append(work()), daemon=True)

@@ -1,51 +1,28 @@
-"""The command `sweep`: its options, and the table at its end."""
+"""The command `sweep`, and the table at its end."""
 
 from __future__ import annotations
 
 import json
-from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
-from typing import Any
+import logging
+from argparse import Namespace
+from collections.abc import Sequence
 
+from symsynth.base import files
+from symsynth.cli import inputs
 from symsynth.cli.terminal import DONE, FAILED, complain, say, table
+from symsynth.describe.amounts import amount, number
 from symsynth.errors import InputError
+from symsynth.sweeps import sweep as sweeping
 from symsynth.sweeps.faults import smallest_harmful
 from symsynth.sweeps.rows import Row, lookup
+from symsynth.sweeps.setup import OPTIONS
 
 _ROWS_SHOWN = 24
 _NOTES_SHOWN = 3
 _VERDICTS = {True: "WON", False: "NOT WON", None: ""}
 
 
-def add_options(command: ArgumentParser, at_least: Callable[[int, type], Any]) -> None:
-    add = command.add_argument_group(
-        "the sweep",
-        "-c takes ranges, as in -c N=1:5 or -c p=0.1:0.2:0.9 (LOW:STEP:HIGH).\n"
-        "--timeout and --max-memory hold for each case.",
-    ).add_argument
-    add("--output", "-o", metavar="FILE", help="a .jsonl or .csv file; a second run goes on in it")
-    add(
-        "--faults",
-        type=at_least(0, int),
-        default=0,
-        metavar="K",
-        help="also try each set of up to K of Even's moves as faults",
-    )
-    add("--jobs", "-j", type=at_least(1, int), metavar="N", help="cases at once (default: cores)")
-    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
-    add("--retry", action="store_true", help="solve the cases again whose rows have an error")
-    add("--verify", action="store_true", help="check each template independently")
-    add("--rules", action="store_true", help="put the rules of each template in its row")
-
-
 def sweep(args: Namespace) -> int:
-    import logging
-
-    from symsynth.base import files
-    from symsynth.cli import inputs
-    from symsynth.sweeps.setup import OPTIONS
-    from symsynth.sweeps.sweep import sweep
-
     if args.reuse:
         raise InputError("--reuse needs the game that was saved, and a sweep has many games")
     # Dask logs a traceback for a lost connection, beside the error that the sweep raises.
@@ -54,7 +31,7 @@ def sweep(args: Namespace) -> int:
     objectives, properties = inputs.given_objectives(args)
     over = {name: text for name, text in constants.items() if _is_range(text)}
     own = ("disable", "faults", "output", "retry", "jobs", "scheduler", "timeout", "max_memory")
-    rows = sweep(
+    rows = sweeping.sweep(
         args.game,
         over,
         objectives,
@@ -107,8 +84,6 @@ def _first_few(notes: Sequence[str]) -> list[str]:
 
 def _summary(rows: list[Row], swept: list[str], faults: int, output: str | None) -> str:
     """One line for each combination of constants, with its cases of faults summed up."""
-    from symsynth.describe.amounts import amount
-
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(_name(row, swept), []).append(row)
@@ -144,8 +119,6 @@ def _shown(value: object) -> str:
 
 
 def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
-    from symsynth.describe.amounts import number
-
     def count(column: str) -> str:
         return "" if lookup(row, column) is None else number(lookup(row, column))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
 from symsynth.api.losses import faults_json
@@ -121,8 +122,6 @@ def guarantee(data: Mapping[str, float | None]) -> list[str]:
         return []
     if data["guarantee"] is None:
         return ["guarantee: the game has no initial vertex to give one for"]
-    from decimal import ROUND_FLOOR, Context
-
     least = Context(6, ROUND_FLOOR).create_decimal(str(data["guarantee"])).normalize()
     return [f"guarantee: whoever obeys the template wins with probability at least {least:g}"]
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from symsynth.model.sets import VertexSet
 
 WIDTH = 100
@@ -11,8 +13,6 @@ _LONGEST_EXACT = 10**45
 def number(count: int) -> str:
     if count < _LONGEST_EXACT:
         return f"{count:,}"
-    from decimal import Decimal
-
     return f"about {Decimal(count):.6e}"
 
 

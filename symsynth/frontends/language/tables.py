@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import re
 import unicodedata
@@ -93,8 +94,6 @@ class Contents:
 
     def __str__(self) -> str:
         """Short, and different for different contents."""
-        import hashlib
-
         text = show_data(self.data())
         if len(self.codes) <= _SHOWN_ENTRIES and len(text) <= _SHOWN_WIDTH and text.isprintable():
             return text
