@@ -32,6 +32,8 @@ def vacuity_warnings(problem: Problem, objectives: Sequence[Objective]) -> Itera
 def _is_vacuous(problem: Problem, objective: Objective) -> bool:
     """The whole of a safety objective, or a conjunct `G a` of any."""
     aim, arena, formula = problem.aim(objective), problem.game.arena, objective.formula
+    if objective.text.split() == ["G", "true"]:
+        return False  # That is how to ask for nothing but a cost.
     if not aim.priorities:
         return _is_never_entered(problem, problem.arena, aim.unsafe.bdd)
     conjuncts = map(as_plain, formula.args) if formula and formula.op == "and" else ()

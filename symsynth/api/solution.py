@@ -469,6 +469,7 @@ class Solution:
                 title,
                 self._shading(shade),
                 self._run(run, at, where),
+                not shade,
             )
 
     def _run(self, steps: int, start: SetLike, where: SetLike) -> list[Vertex]:

@@ -66,7 +66,7 @@ def first_rules(problem: Problem, template: Template, width: int) -> Iterator[st
     bounds = [each for lines in kinds.values() for line in lines for each in line.thresholds]
     if hidden := list(_hidden(problem, template, kinds)):
         yield from _wrapped(f"{_INDENT}… not shown: {', '.join(hidden)}", width)
-    for bound in [each for each in bounds if len(each.trends) in (1, 2)][:1]:
+    for bound in [each for each in bounds if len(each.trends) in (1, 2)][: not problem.game.maps]:
         x, y = (cell.name for cell in [*bound.trends, bound.pivot][:2])
         call = worded(f"draw(path, grid=({x!r}, {y!r}))", f"draw --grid {shlex.quote(f'{x},{y}')}")
         yield f"{_INDENT}{call} shows the bounds"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +15,7 @@ from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Cell
 from symsynth.pictures.arrows import IN_PLACE, Compass, Option, Shift, options
+from symsynth.pictures.axes import codes_of
 from symsynth.pictures.palette import CHANCE, LOST, PRICED, SURE
 from symsynth.pictures.shading import Shading
 
@@ -47,9 +48,13 @@ class Square(NamedTuple):
 
 
 class Board(NamedTuple):
-    """`unfixed` names the variables that keep the moves of some square from being drawn."""
+    """`unfixed` names the variables that keep the moves of some square from being drawn.
+
+    `codes` has the code of each column, and of each row.
+    """
 
     axes: tuple[Cell, Cell]
+    codes: Sequence[range]
     downward: bool
     squares: list[Square]
     characters: dict[tuple[int, int], str]
@@ -65,7 +70,11 @@ def board_of(
     sure, won = problem.visible(result.almost_sure), problem.visible(result.region)
     regions = {SURE: sure, CHANCE: won - sure, LOST: arena.states - won}
     deciding = problem.visible(result.template.covered - problem.achieved) & arena.of(EVEN)
-    places = dict(_places(arena.states, axes))
+    codes = [
+        codes_of(cell, arena.set(arena.manager.true) if characters else arena.states)
+        for cell in axes
+    ]
+    places = dict(_places(arena.states, axes, codes))
     most = min(_PER_SQUARE, _PER_MAP // len(places))
     found: dict[tuple[int, int], list[list[Option]]] = {}
     squares, crowded = [], arena.nothing
@@ -85,16 +94,17 @@ def board_of(
     compass = Compass(option for own in found.values() for each in own for option in each)
     squares = [each._replace(arrows=_arrows(found[each.x, each.y], compass)) for each in squares]
     downward = _counts_rows(axes[1], compass) if downward is None else downward
-    return Board(axes, downward, squares, characters, _varying(crowded))
+    return Board(axes, codes, downward, squares, characters, _varying(crowded))
 
 
 def _places(
-    vertices: VertexSet, axes: tuple[Cell, Cell]
+    vertices: VertexSet, axes: tuple[Cell, Cell], codes: Sequence[range]
 ) -> Iterator[tuple[tuple[int, int], VertexSet]]:
     arena, (across, along) = vertices.arena, axes
     for x, column in arena.space.vector(across).cases(vertices.bdd):
         for y, square in arena.space.vector(along).cases(column):
-            yield (x - across.variable.low, y - along.variable.low), arena.set(square)
+            place = codes[0].index(x - across.variable.low), codes[1].index(y - along.variable.low)
+            yield place, arena.set(square)
 
 
 def _as_the_map_reads(

@@ -45,6 +45,7 @@ def draw_map(
     title: str,
     shading: Shading | None,
     run: Sequence[Vertex] = (),
+    with_bounds: bool = True,
 ) -> None:
     from symsynth.pictures.grid import draw_grid
 
@@ -53,6 +54,6 @@ def draw_map(
         raise InputError(f"a grid is two different variables, as in {example}")
     with progress.phase("drawing"):
         format = picture_format(path, is_map=True)
-        picture = draw_grid(result, grid, where, title, format, shading, run)
+        picture = draw_grid(result, grid, where, title, format, shading, run, with_bounds)
     with files.writing(path) as file:
         file.write(picture)

@@ -53,8 +53,12 @@ def draw_grid(
     format: str,
     shading: Shading | None = None,
     run: Sequence[Vertex] = (),
+    with_bounds: bool = True,
 ) -> bytes:
-    """Reals, a grid with too many squares for a map, and a `run` get a phase portrait."""
+    """Reals, a grid with too many squares for a map, and a `run` get a phase portrait.
+
+    `with_bounds`, rules that are a bound on a third variable get a picture of that.
+    """
     cells = {cell.name: cell for cell in where.arena.space.cells if not cell.name.startswith("@")}
     for name in names:
         if name not in cells:
@@ -72,7 +76,14 @@ def draw_grid(
         raise InputError("no vertex satisfies the condition of the map")
     if not find_spec("matplotlib"):
         raise InputError("drawing a map needs matplotlib; run: pip install matplotlib")
-    if are_numbers and (is_large or run or any(cell.variable.grid for cell in axes)):
+    is_plain = all(cell.variable.is_integer for cell in axes) and not result.problem.game.maps
+    if with_bounds and is_plain and not (is_large or run):
+        from symsynth.pictures.thresholds import bounds_over, draw_bounds
+
+        if bounds := bounds_over(result, axes, where):
+            return draw_bounds(bounds, axes, where, title, format)
+    is_long = is_plain and max(map(_span, axes)) ** 2 > limits.GRID_CELLS
+    if are_numbers and (is_large or is_long or run or any(cell.variable.grid for cell in axes)):
         from symsynth.pictures.portrait import draw_portrait
 
         return draw_portrait(result, axes, where, title, format, shading, run)
@@ -89,7 +100,7 @@ def _figure(
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    width, height = map(_span, board.axes)
+    width, height = map(len, board.codes)
     inch = min(0.95, max(0.55, 4 / max(width, height)), 14 / max(width, height))
     settings: Any = {"text.parse_math": False, "svg.hashsalt": "symsynth", "hatch.linewidth": 0.5}
     with rc_context(settings):
@@ -101,9 +112,11 @@ def _figure(
         handles = painter.ground(region_names(result)) + painter.moves()
         if max(width, height) <= _LETTERED_SIDE:
             painter.letters()
-        for axis, cell in zip((plot.xaxis, plot.yaxis), board.axes, strict=True):
-            codes = range(0, _span(cell), max(1, _span(cell) // 16))
-            axis.set_ticks(codes, [show_value(cell.variable.value(code)) for code in codes])
+        for axis, cell, codes in zip(
+            (plot.xaxis, plot.yaxis), board.axes, board.codes, strict=True
+        ):
+            places = range(0, len(codes), max(1, len(codes) // 16))
+            axis.set_ticks(places, [show_value(cell.variable.value(codes[at])) for at in places])
             axis.set_label_text(cell.name)
         hint = f"to see all moves, also fix {', '.join(board.unfixed)}" * bool(board.unfixed)
         lines = (textwrap.wrap(text, int(11 * size[0]), max_lines=2) for text in (title, hint))
@@ -144,7 +157,7 @@ class _Painter:
             if own and not any(each.value for each in own):
                 handles.append(Patch(label=name, facecolor=_COLOURS[region], **look))
         handles[:0] = [Patch(label=n, facecolor=c, edgecolor="#b8b8b8") for n, c in scale.items()]
-        if len(squares) < math.prod(map(_span, self.board.axes)):
+        if len(squares) < math.prod(map(len, self.board.codes)):
             handles.append(Patch(facecolor=_WALL, label="no vertex"))
         starts = [Rectangle((s.x - 0.48, s.y - 0.48), 0.96, 0.96) for s in squares if s.is_initial]
         if 0 < len(starts) < len(squares):

@@ -18,6 +18,7 @@ from symsynth.model.notation import Move
 from symsynth.model.result import Result
 from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.variables import Cell, Vertex, elements
+from symsynth.pictures.axes import codes_of
 from symsynth.pictures.palette import LOST, region_names
 from symsynth.pictures.shading import Shading
 
@@ -52,11 +53,12 @@ class _Raster:
 
     def __init__(self, axes: tuple[Cell, Cell], where: VertexSet, most: int = _PIXELS) -> None:
         self.axes, self.where = axes, where
-        spans = [cell.variable.high - cell.variable.low + 1 for cell in axes]
+        self._shown = [codes_of(cell, where.arena.states) for cell in axes]
+        spans = [-((own.start - own.stop) // own.step) for own in self._shown]
         sides = [min(span, most) for span in spans]
         self.codes = [
-            np.array([(2 * at + 1) * span // (2 * side) for at in range(side)], dtype=object)
-            for span, side in zip(spans, sides, strict=True)
+            np.array([own[(2 * at + 1) * span // (2 * side)] for at in range(side)], dtype=object)
+            for own, span, side in zip(self._shown, spans, sides, strict=True)
         ]
         self.shape = sides[1], sides[0]
 
@@ -94,8 +96,8 @@ class _Raster:
     def extent(self) -> list[float]:
         """In the user's units."""
         ends: list[float] = []
-        for variable in (cell.variable for cell in self.axes):
-            whole = variable.low - 0.5, variable.high + 0.5
+        for variable, own in zip((cell.variable for cell in self.axes), self._shown, strict=True):
+            whole = variable.low + own[0] - own.step / 2, variable.low + own[-1] + own.step / 2
             ends += map(float, (variable.grid.low, variable.grid.high) if variable.grid else whole)
         return ends
 
