@@ -10,7 +10,7 @@ from symsynth.base import progress
 from symsynth.bdd import Function
 from symsynth.model.monitors import Monitor
 from symsynth.model.notation import Notation
-from symsynth.model.relations import Part, along_one_axis, unite
+from symsynth.model.relations import Part, along_each_axis, unite
 from symsynth.model.sets import Clock, EdgeSet, Universe, VertexSet
 from symsynth.model.space import Space
 
@@ -64,7 +64,7 @@ class Arena(Universe):
     @cached_property
     def straight(self) -> dict[Owner, list[Part]]:
         """For each owner that moves along several axes, its edges along the first."""
-        found = {owner: along_one_axis(self.space, self.parts[owner]) for owner in Owner}
+        found = {owner: next(along_each_axis(self.space, self.parts[owner]), []) for owner in Owner}
         return {owner: parts for owner, parts in found.items() if parts}
 
     def of(self, owner: Owner) -> VertexSet:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.arena import Arena, Owner, end_round
-from symsynth.model.leaps import is_time_to_leap, leaps
+from symsynth.model.leaps import is_time_to_leap, ways_to_leap
 from symsynth.model.relations import Part
 from symsynth.model.sets import VertexSet
 
@@ -83,12 +83,13 @@ class Growth:
     def _leap(self, choosers: tuple[Owner, ...]) -> None:
         """A path into the set counts whole, if all its edges start at candidates of choosers."""
         steps = [(self._candidates[who], part) for who in choosers for part in self._parts[who]]
-        for paths in leaps(self.arena.space, steps):
-            sources, before = paths.pre(self._inside), self._inside
-            for who in choosers:
-                self._add(sources & self._candidates[who], who)
-            if self._inside == before:
-                return
+        for way in ways_to_leap(self.arena.space, steps):
+            for paths in way:
+                sources, before = paths.pre(self._inside), self._inside
+                for who in choosers:
+                    self._add(sources & self._candidates[who], who)
+                if self._inside == before:
+                    break
 
     def _add(self, vertices: Function, owner: Owner) -> None:
         self._inside |= vertices

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from symsynth.bdd import Function, Settings, open_manager
 from symsynth.bdd.tables import transfer
-from symsynth.model.relations import Part
+from symsynth.model.relations import Part, along_each_axis
 from symsynth.model.space import Space
 
 # A fixpoint tries to leap after this many rounds, and again whenever their number has doubled.
@@ -14,19 +14,34 @@ DEEP_ROUNDS = 512
 # Squaring a relation can square its size, so it is tried on small ones only.
 LEAP_NODES = 2000
 
+# The edges of a part that start in a set.
+Step = tuple[Function, Part]
+
 
 def is_time_to_leap(rounds: int) -> bool:
     return rounds >= DEEP_ROUNDS and rounds.bit_count() == 1
 
 
-def leaps(space: Space, steps: Sequence[tuple[Function, Part]]) -> Iterator[Part]:
-    """The paths of up to 2, 4, 8, … edges, for as long as their relation stays small and grows.
-
-    The edges are those of each part that start in the set beside it.
-    """
-    manager = space.manager
-    if sum(manager.size(sources) + part.size for sources, part in steps) > LEAP_NODES:
+def ways_to_leap(space: Space, steps: Sequence[Step]) -> Iterator[Iterator[Part]]:
+    """By all the steps, and then along each axis: on a grid, only straight paths stay small."""
+    if sum(space.manager.size(sources) + part.size for sources, part in steps) > LEAP_NODES:
         return
+    yield leaps(space, steps)
+    for parts in along_each_axis(space, [part for _, part in steps]):
+        yield leaps(space, [(own[0], part) for own, part in zip(steps, parts, strict=True)])
+
+
+def leapt(space: Space, reached: Function, steps: Sequence[Step]) -> Function:
+    """A set with as much of what the steps lead to as leaps can find."""
+    for way in ways_to_leap(space, steps):
+        for paths in way:
+            reached |= paths.post(reached)
+    return reached
+
+
+def leaps(space: Space, steps: Sequence[Step]) -> Iterator[Part]:
+    """The paths of up to 2, 4, 8, … edges, for as long as their relation stays small and grows."""
+    manager = space.manager
     edges = manager.any(sources & part.edges for sources, part in steps)
     if manager.size(edges) > LEAP_NODES:
         return

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from symsynth.bdd import Function
 from symsynth.model.arena import end_round
-from symsynth.model.leaps import is_time_to_leap, leaps
+from symsynth.model.leaps import is_time_to_leap, leapt
 from symsynth.model.relations import Part, cluster
 from symsynth.model.space import Space
 
@@ -31,8 +31,7 @@ def reachable(space: Space, start: Function, parts: Iterable[Part]) -> Function:
             seen[number] = reached
             reached |= part.post(sources)
         if is_time_to_leap(rounds := rounds + 1):
-            for paths in leaps(space, [(manager.true, part) for part in parts]):
-                reached |= paths.post(reached)
+            reached = leapt(space, reached, [(manager.true, part) for part in parts])
         end_round(space, reached)
     return reached
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from symsynth.bdd import Function
@@ -134,14 +134,13 @@ def unite(space: Space, parts: Iterable[Part]) -> Part:
 _AXIS_BITS = 4
 
 
-def along_one_axis(space: Space, parts: Sequence[Part]) -> list[Part] | None:
-    """The edges that keep all wide variables but the first; None if that is all of them."""
+def along_each_axis(space: Space, parts: Sequence[Part]) -> Iterator[list[Part]]:
+    """For each wide variable that changes, the edges that keep the others; if there are others."""
     changed = frozenset[str]().union(*(part.changed for part in parts))
     axes = [cell.bits for cell in space.cells if len(changed.intersection(cell.bits)) >= _AXIS_BITS]
-    if len(axes) < 2:
-        return None
-    kept = frozenset[str]().union(*axes[1:])
-    return [part.keeping(kept) for part in parts]
+    for axis in axes if len(axes) > 1 else ():
+        kept = frozenset[str]().union(*axes).difference(axis)
+        yield [part.keeping(kept) for part in parts]
 
 
 # A union pays while it is small in itself, or not much larger than its halves.

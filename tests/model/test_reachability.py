@@ -64,3 +64,20 @@ def test_stages_find_what_a_plain_search_does(written, stages, deep, monkeypatch
         moves = random_moves(random)
         found = symsynth.parse(written(moves)).vertices
         assert {tuple(vertex.values()) for vertex in found} == search(moves)
+
+
+FIELD = """dtmc const int N;
+module walker x : [0..N] init 5; y : [0..N] init 5;
+  [] x>0 & x<N & y>0 & y<N -> 0.25:(x'=x+1) + 0.25:(x'=x-1) + 0.25:(y'=y+1) + 0.25:(y'=y-1);
+  [] x=0 | x=N | y=0 | y=N -> true;
+endmodule"""
+
+
+def test_a_wide_field_is_crossed_in_leaps_and_refused_for_its_size():
+    game = symsynth.parse(FIELD, {"N": 20_000})
+    assert game.vertices.count() == 20_001**2 - 4
+    solution = symsynth.solve(game, "F x=N", positive=True)
+    assert solution.positive.count() == 20_000 * 19_999
+    with pytest.raises(symsynth.LimitError, match="need a list of at least 399,"):
+        solution.value()
+    assert game._model.arena.manager.images < 20_000

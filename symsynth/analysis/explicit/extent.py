@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from symsynth.base import limits, progress
 from symsynth.bdd.manager import BudgetSpentError
 from symsynth.errors import LimitError
-from symsynth.model.arena import Arena, end_round
+from symsynth.model.arena import Arena, Owner, end_round
+from symsynth.model.leaps import is_time_to_leap, leapt
 from symsynth.model.sets import VertexSet
 
 
@@ -75,8 +76,11 @@ def _reachable(arena: Arena, start: VertexSet, within: VertexSet, edges: float) 
     reached = fresh = start & within
     rounds = 0
     while rounds < edges and (fresh := (arena.after(fresh) & within) - reached):
-        reached |= fresh
         rounds += 1
+        if edges == math.inf and is_time_to_leap(rounds):
+            steps = [(within.bdd & arena.owned[o], part) for o in Owner for part in arena.parts[o]]
+            fresh = arena.set(leapt(arena.space, fresh.bdd, steps)) & within - reached
+        reached |= fresh
         if rounds % 16 == 0:
             check_vertices(reached)
         end_round(arena.space, reached.bdd)
