@@ -42,7 +42,7 @@ class Bounds(NamedTuple):
 
 def bounds_over(result: Result, axes: tuple[Cell, Cell], where: VertexSet) -> Bounds | None:
     """If some move is prohibited beyond a bound that these two variables decide."""
-    problem, template, arena = result.problem, result.template, where.arena
+    problem, template, arena = result.problem, result.template, result.problem.game.arena
     own = where & arena.of(EVEN)
     deciding = problem.at_start(own & problem.visible(template.covered - problem.achieved))
     others = [c for c in arena.space.cells if c not in axes and not c.name.startswith("@")]
