@@ -57,5 +57,5 @@ def hoa():
                 ours, case = times[name]
                 others = _parity_case(listed[name], folder)[:2] if name in listed else (None, None)
                 sizes = (int(case[key]) for key in ("states", "propositions"))
-                cells = (each.by_cpu() if each else "–" for each in others)
+                cells = (each or "–" for each in others)
                 yield row(name, *sizes, ours, _spot(case), *cells)

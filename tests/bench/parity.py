@@ -47,7 +47,7 @@ def _parity_case(case, folder):
     # PeSTel exits with 1 where the first vertex loses.
     pestel = run("pestel", stdin=path, seconds=60, codes=(0, 1)) if shutil.which("pestel") else None
     oink = run("oink", path, seconds=60) if shutil.which("oink") else None
-    return ours, pestel, oink
+    return [each and each.by_cpu() for each in (ours, pestel, oink)]
 
 
 def parity():
