@@ -92,12 +92,10 @@ class _Side:
         self._policies, self._game, self._costs, self._side = policies, policies.game, costs, side
         self.pusher = pusher(side)
         self._protected = self._game.choosers == opponent(self.pusher)
-        # A play pays for one edge that ends it, if it ends, and for any number of the others.
+        # Best play pays for one edge that ends it, and for any number of the others.
         ending, outward = self._game.targets == self._game.size, side * costs
-        once = outward[ending].max(initial=-np.inf if policies.leaver is None else 0)
-        self.bound = np.full(
-            self._game.size, side * (np.inf if (outward[~ending] > 0).any() else once)
-        )
+        plain = ending.any() and not (outward[~ending] > 0).any()
+        self.bound = np.full(self._game.size, side * (outward[ending].max() if plain else np.inf))
 
     def _accept(self, numbers: Floats) -> None:
         """They may have been rounded once."""

@@ -5,7 +5,7 @@ Each application of T adds one rounding to the error, which is relative if nothi
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -31,9 +31,7 @@ def bounded_cost(
     """
     game = game.minimized_by(minimizer)
     values = _induction(game, states, steps, final, np.positive)
-    rounding = game.rounding.max(initial=0) + _squares(game, steps) * game.size * EPSILON
-    error = np.expm1(3 * (steps + 1) * rounding)
-    numbers = game.costs, game.payoffs, final
+    error, numbers = relative_error(game, steps), (game.costs, game.payoffs, final)
     cost, *ends = (np.abs(own).max(initial=0) for own in numbers)
     largest = 2 * steps * cost + max(ends)
     if any((own < 0).any() for own in numbers):
@@ -52,6 +50,19 @@ def bounded_chance(
     lower, upper = bounded_cost(game, ODD, states, steps, final)
     may_fail = _positive(game.complement(), states, steps, 1 - final)
     return np.where(may_fail, lower, 1), np.where(may_fail, np.minimum(upper, 1), 1)
+
+
+def relative_error(game: SparseGame, steps: int) -> float:
+    rounding = game.rounding.max(initial=0) + _squares(game, steps) * game.size * EPSILON
+    return float(np.expm1(3 * (steps + 1) * rounding))
+
+
+def iterates(game: SparseGame, states: Mask, final: Floats) -> Iterator[Floats]:
+    """V₀, V₁, and so on. A vertex that is no state is in the middle of the first of the steps."""
+    step, values = _step(game, states, np.positive), np.append(final, game.payoffs)
+    while True:
+        yield values[: game.size].copy()
+        step(values)
 
 
 def _in_fractions(game: SparseGame, states: Mask, steps: int, final: Floats) -> Floats:

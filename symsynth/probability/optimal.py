@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 # Above this, the chance of losing tells edges apart more finely. Vertices of equal value must be
 # judged alike, so it is no number that a value is apt to be.
 _LIKELY = math.log(2)
+# Up to this many vertices, the product with a deadline is listed like any other game.
+_LARGE_PRODUCT = 100_000
 
 
 class WithValues(NamedTuple):
@@ -65,6 +67,8 @@ def _optimal(problem: Problem, criterion: Criterion) -> WithValues:
     result = sure._replace(positive=values.positive)
     if not (between := values.positive - values.sure):
         return WithValues(result, values, guarantee_within(result))
+    if between.count() > _LARGE_PRODUCT and (found := _by_layers(result, values)):
+        return found
     failures = []
     for attempt in _attempts(result, values, values.listing(between)):
         if attempt.shortfalls.max() <= PRECISION:
@@ -74,6 +78,17 @@ def _optimal(problem: Problem, criterion: Criterion) -> WithValues:
     # Where the bounds say next to nothing, it may not even win with positive probability.
     template = result.template._replace(covered=result.template.covered & guarantee.positive)
     return WithValues(result._replace(template=template), values, guarantee)
+
+
+def _by_layers(result: Result, values: Values) -> WithValues | None:
+    from symsynth.probability.layers import Layered, layers_of
+
+    if not (layers := layers_of(values)):
+        return None
+    with progress.phase("building the optimal template"):
+        result = result._replace(template=layers.template(result))
+    guarantee = Layered(guarantee_within(result), layers, layers.shortfall)
+    return WithValues(result, Layered(values, layers), guarantee)
 
 
 def _attempts(result: Result, values: Values, model: ExplicitModel) -> Iterator[_Attempt]:

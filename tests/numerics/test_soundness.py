@@ -8,10 +8,12 @@ import pytest
 
 from symsynth.numerics import average, enclosure, linear, multichain, policy_iteration, rational
 from symsynth.numerics.bellman import Bellman, outward
+from symsynth.numerics.bounds import Effort
 from symsynth.numerics.certificate import reduced_costs, residual
 from symsynth.numerics.discounted import discounted_cost
 from symsynth.numerics.game import ABOVE, BELOW
 from symsynth.numerics.horizon import bounded_cost
+from symsynth.numerics.topological import _one_player
 from symsynth.numerics.total import cumulative_cost, total_cost
 from tests.numerics import enumeration
 from tests.numerics.enumeration import Edge, Game, random_game
@@ -92,7 +94,7 @@ def test_means_off_cycles_are_rounded_outward():
 def test_what_underflows_is_not_lost():
     tiny = Fraction(1, 10**160)
     edges = (0, 1, 0, tiny), (0, 2), (1, 3, 0, tiny), (1, 2)
-    for payoff in (1, 3, 7, Fraction(1, 10**10)):
+    for payoff in (1, 33, 77, Fraction(1, 10**10)):
         game = game_of([RANDOM, RANDOM], *edges, payoffs=(0, payoff))
         truths = enumeration.values(game, EVEN, enumeration.total)
         assert holds(total_cost(game.sparse, EVEN), truths)
@@ -188,6 +190,27 @@ def test_a_strategy_that_stays_on_a_free_cycle_proves_nothing(way, monkeypatch):
             patch.setattr(policy_iteration.PolicyIteration, "_first_choice", lambda _, c=first: c)
             found = solver(own.sparse, ODD)
         assert holds(found, truths)
+
+
+@pytest.mark.parametrize("way", ["correct", "flatten", "solve_exactly", "iterate"])
+def test_wide_bounds_on_what_follows_are_handed_on(way, monkeypatch):
+    for name in {"correct", "flatten", "solve_exactly", "iterate"} - {way}:
+        monkeypatch.setattr(enclosure._Side, name, lambda *_: None)
+    monkeypatch.setattr(enclosure, "GAP", -1)
+    game = game_of([RANDOM], (0, 0), (0, 1, 2), (0, 1, 4)).sparse
+    found = enclosure.enclose(game, game.costs / 2, game.costs, None, Effort.UTMOST, _one_player)
+    assert found.lower <= 1.5 and found.upper >= 3
+
+
+def test_a_gain_is_not_proven_without_room_for_the_rounding_of_its_costs(monkeypatch):
+    improve = average.improve
+    monkeypatch.setattr(rational, "_WORK", 0)
+    monkeypatch.setattr(
+        average, "improve", lambda *a: (e := improve(*a))._replace(gain=e.gain * (abs(e.gain) > 1))
+    )
+    game = game_of([RANDOM], (0, 0, 1.9))
+    found = average.average_cost(game.sparse, EVEN, game.ticks)
+    assert holds(found, [Fraction(1.9) * (1 + Fraction(1, 2**52))])
 
 
 def test_a_tiny_cost_on_a_cycle_is_not_overlooked_beside_a_large_one():

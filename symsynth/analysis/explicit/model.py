@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ from symsynth.model.sets import EdgeSet, VertexSet
 from symsynth.model.space import Space
 from symsynth.numerics.bounds import TooDearError
 from symsynth.numerics.game import SparseGame, zeros
-from symsynth.numerics.graphs import Floats, Ints, Mask
+from symsynth.numerics.graphs import Floats, Ints, Mask, stable_order
 
 # A row for each point, in which bit k of the space is at place k.
 Words = NDArray[np.uint64]
@@ -81,7 +81,7 @@ class ExplicitModel:
         places = np.full(self._successors.sizes[0], size + LOST)
         places[Paths(manager, [winning], space.next_masks, guides[1:]).numbers()[0]] = size + WON
         places[targets[count:]] = sources[count:]
-        order = np.argsort(sources[:count], kind="stable")
+        order = stable_order(sources[:count])
         self._successor_of = targets[order].astype(np.int32)
         owners = ODD * self._mask(owned[0]) + RANDOM * self._mask(owned[1])
         ends = sources[order], places[self._successor_of]
@@ -161,11 +161,14 @@ class ExplicitModel:
     def vertex_set(self, chosen: Mask) -> VertexSet:
         return self.vertices & self.arena.set(self._numbered.selecting(chosen))
 
+    @cached_property
+    def _even_order(self) -> Ints:
+        return stable_order(self._even_edges.numbers()[0])
+
     def even_edges(self, chosen: Mask) -> EdgeSet:
         """Those of Even's that are chosen, among all edges of the game."""
         own = np.empty(self._even_edges.sizes[0], dtype=bool)
-        order = np.argsort(self._even_edges.numbers()[0], kind="stable")
-        own[order] = chosen[self.game.edges_of(EVEN)]
+        own[self._even_order] = chosen[self.game.edges_of(EVEN)]
         edges = EdgeSet(self.arena, self._even_edges.selecting(own) & self.arena.relation(EVEN))
         return edges.leaving(self.vertices & self.arena.of(EVEN))
 
