@@ -201,7 +201,7 @@ def test_a_fault_takes_its_share_of_the_budget(ledge):
     assert sum(not shield.step(START | {"x": 1}, "dash").overruled for _ in range(5)) == 1
     shield = ledge.shield()
     assert dashes(shield) == 2
-    shield.swap(timed.without("walk"))
+    shield.swap(timed.without("walk when x < 2"))
     assert not shield.covers(START)
     with pytest.raises(symsynth.NotCoveredError, match="cannot keep the chance"):
         shield.step(START, "walk")
