@@ -130,11 +130,11 @@ def _line(row: Row, faulty: list[Row], swept: list[str]) -> dict[str, str]:
         "positive": count("positive"),
         "probability": "" if probability is None else f"{probability:.6g}",
         "risk": {True: "met", False: "NOT MET", None: ""}[lookup(row, "risk_met")],
-        "cost": "" if cost is None else f"{cost:.6g}",
+        "cost": "" if cost is None else f"{float(cost):.6g}",
         "result": f"{result:.6g}" if isinstance(result, float) else _shown(result),
         "initial": _VERDICTS[row.get("won") if probability is None else None],
         "harmless faults": _harmless(faulty),
-        "seconds": "error" if "error" in row else f"{row['seconds']:.2f}",
+        "seconds": "error" if "error" in row else f"{float(row['seconds']):.2f}",
     }
 
 

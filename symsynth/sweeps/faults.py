@@ -41,6 +41,8 @@ def fill_in_verdicts(first: Row, faulty: Sequence[Row], criteria: Collection[str
 
 def _verdict(first: Row, row: Row, criteria: set[str]) -> bool | None:
     best, lower, upper = lookup(first, "lower"), lookup(row, "lower"), lookup(row, "upper")
+    if "cost" in first:
+        return None
     if upper is None and not criteria:
         return bool(row["faults"]["lost"] == 0 if row.get("won") is None else row["won"])
     if upper is None or best is None or first["disabled"] or criteria - {"optimal"}:

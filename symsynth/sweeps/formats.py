@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple, Protocol
 
 from symsynth.base import files, json_text
@@ -108,16 +108,14 @@ class Csv:
             if "sweep" in (titles := self._as_titles(cells)):
                 break
             yield Entry(number, _joined(cells))
-        body = [(line, cells + [""] * (len(titles) - len(cells))) for line, cells in records]
-        named = [dict(zip(titles, map(_plain, cells), strict=False)) for _, cells in body]
-        if body and not text.endswith(("\n", "\r")) and self._is_torn(titles, named[-1]):
-            del body[-1], named[-1]
+        body = list(records)
+        if body and not text.endswith(("\n", "\r")) and self._is_torn(titles, body[-1][1]):
+            del body[-1]
+        named = [dict(zip_longest(titles, map(_plain, cells), fillvalue="")) for _, cells in body]
         sweeps = {cells["sweep"] for cells in named} - {""}
         if sweeps and self._fingerprint not in sweeps:
             raise ForeignError(_OTHER_SWEEP)
-        # Cells to the right of the last title must not end up in a column that is added.
-        width = max((len(cells) for _, cells in body), default=0)
-        self._adopt(number, titles + [""] * (width - len(titles)))
+        self._adopt(number, titles)
         yield Entry(number, _joined(self._titles))
         decimal = "," if any("," in cells["seconds"] for cells in named) else "."
         for (line, cells), by_title in zip(body, named, strict=True):
@@ -138,10 +136,14 @@ class Csv:
         titles = (cell.strip().removeprefix("'") for cell in cells)
         return [each if each in self._titles else ours.get(each.lower(), each) for each in titles]
 
-    def _is_torn(self, titles: list[str], cells: dict[str, str]) -> bool:
-        """A line with no end is whole if the last of our cells is."""
-        ours = [title for title in titles if title in self._titles]
-        return ours[-1] != "sweep" or _is_start_of(self._fingerprint, cells["sweep"])
+    def _is_torn(self, titles: list[str], cells: list[str]) -> bool:
+        """For a line with no end. An editor leaves such a line too, but with all its cells."""
+        if len(cells) < len(titles):
+            return True
+        last = cells[-1].strip()
+        if titles[-1] == "sweep":
+            return _is_start_of(self._fingerprint, last)
+        return titles[-1] in self._titles and last.lower() not in ("", "true", "false")
 
     def _adopt(self, line: int, titles: list[str]) -> None:
         for title in self._titles:
@@ -149,7 +151,7 @@ class Csv:
                 raise CellError(line, title, "two columns have this title")
             if title not in titles and not (title in COLUMNS and COLUMNS[title].optional):
                 raise CellError(line, title, "the header lacks this column")
-        self._titles = titles + [title for title in self._titles if title not in titles]
+        self._titles = titles
 
     def _row(self, line: int, cells: dict[str, str], decimal: str) -> Row | None:
         """None for a line with nothing in our columns."""

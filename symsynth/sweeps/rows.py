@@ -16,11 +16,11 @@ class Kind(NamedTuple):
 
 TRUTH = Kind("true or false", lambda value: isinstance(value, bool))
 COUNT = Kind("an exact count", lambda value: type(value) is int and value >= 0)
-NUMBER = Kind("a number", lambda value: type(value) in (int, float))
-PROBABILITY = Kind("a probability", lambda value: NUMBER.fits(value) and 0 <= value <= 1)
+NUMBER = Kind("a number", lambda value: type(value) in (int, float) or value in ("inf", "-inf"))
+PROBABILITY = Kind("a probability", lambda value: type(value) in (int, float) and 0 <= value <= 1)
 ANSWER = Kind(
     "a number, true or false",
-    lambda value: isinstance(value, int | float | list) or value == "inf",
+    lambda value: isinstance(value, bool | list) or NUMBER.fits(value),
 )
 TEXT = Kind("a text", lambda value: isinstance(value, str))
 TEXTS = Kind("a list of texts", lambda value: all(map(TEXT.fits, value)))
@@ -36,7 +36,7 @@ class Filled(Enum):
 
 
 class Column(NamedTuple):
-    """`place` is the path to its value in a row. An `optional` one is not in all files."""
+    """`place` is the path to its value in a row. A file may lack an `optional` column."""
 
     place: tuple[str, ...]
     kind: Kind

@@ -109,3 +109,10 @@ def test_rows_that_were_written_without_a_verdict(cli, tmp_path):
         whole, resumed = summary(init, criterion)
         assert resumed == whole and "harmful faults" in whole
     assert "0 of 15, 15 not judged" in summary("", "--optimal")[1]
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
+def test_an_infinite_reward(cli, tmp_path, name):
+    (model := tmp_path / "careful.prism").write_text(CAREFUL + "rewards true: 1; endrewards")
+    words = ["sweep", model, "--objective=Rmax=? [ F s=2 ]", "-j1", "-o", tmp_path / name]
+    assert " inf " in (ran := cli(*words)).out and cli(*words).out == ran.out

@@ -115,6 +115,7 @@ def saved(delimiter=",", decimal=".", quoting=csv.QUOTE_MINIMAL, edit=lambda cel
 )
 def test_a_file_that_a_spreadsheet_has_saved(tmp_path, content):
     rows = opened(tmp_path / "own.csv", SHEET)
+    assert (tmp_path / "own.csv").read_text(encoding="utf-8") == SHEET
     first, second, third = rows.values()
     assert (first["won"], second["constants"]) == (False, {"p": 1e-5, "fast": True})
     assert (second["disabled"], third["error"]) == (["go", "été"], "no, 'p'")
@@ -182,6 +183,13 @@ def test_no_open_file_is_replaced_or_removed_as_windows_forbids_it(tmp_path, mon
     monkeypatch.setattr(os, "remove", only_if_closed(os.remove))
     assert fill(path := tmp_path / "rows.csv", []) == {} and not path.exists()
     assert len(opened(path, saved(";"))) == 3 and ";false;" not in path.read_text().lower()
+
+
+@both
+def test_a_last_line_with_no_end_is_kept_if_it_is_whole(tmp_path, name):
+    fill(path := tmp_path / name, CASES[:3])
+    path.write_bytes(path.read_bytes().rstrip())
+    assert len(fill(path, [])) == 3
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):
