@@ -19,6 +19,7 @@ from symsynth.base.turns import in_turn, taking_turns
 from symsynth.bdd import Settings
 from symsynth.criteria.choosing import changed, criterion_for, joint
 from symsynth.criteria.qualitative import Qualitative
+from symsynth.describe.summary import summary
 from symsynth.errors import InputError
 from symsynth.model.result import PUBLISHED, Figures, Result
 from symsynth.model.sets import EdgeSet, VertexSet
@@ -504,8 +505,6 @@ class Solution:
 
     def to_json(self, *, lists: bool = False) -> dict[str, Any]:
         """What `solve --json` prints; with `lists`, what `--list` adds too."""
-        from symsynth.describe.summary import summary
-
         result = self._result
         data = summary(result, self._conflict_free)
         for figures in self._figures:
