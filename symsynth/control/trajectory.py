@@ -82,14 +82,12 @@ class Trajectory:
                 yield dict(zip(grids, corner, strict=True))
 
     def _leaves(self, law: Law, point: int) -> dict[Any, float]:
-        return self.values | {
-            number: float(value)
-            for number, cases in law.givens.items()
-            # Where no value is known, none is needed.
-            for value in [
-                next((v for v, at in cases.items() if self._arena.set(at).holds(point)), 0)
-            ]
-        }
+        """A given has no case only where its value is not needed."""
+        leaves: dict[Any, float] = dict(self.values)
+        for number, cases in law.givens.items():
+            own = (value for value, where in cases.items() if self._arena.set(where).holds(point))
+            leaves[number] = float(next(own, 0))
+        return leaves
 
     def _reached(self, point: int, ends: VertexSet, values: Values) -> VertexSet:
         """The ends of a law's edges, with the reals moved to these values."""

@@ -242,8 +242,10 @@ class Terms:
 
     def _literal(self, atom: Formula, positive: bool) -> Term:
         alphabet, text = self.alphabet, text_of(atom.text)
-        holds = alphabet.narrowed[atom.where(positive or atom.doubt is None)]
-        holds = ~holds if not positive and atom.doubt is None else holds
+        if positive or atom.doubt is not None:
+            holds = alphabet.narrowed[atom.where(positive)]
+        else:
+            holds = ~alphabet.narrowed[atom.where(True)]
         text = text if positive else negated(text, alphabet.arena.notation.syntax)
         return self.atom(holds & alphabet.inside, text)
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from symsynth.base import limits
 from symsynth.bdd import Function
@@ -18,18 +18,15 @@ from symsynth.frontends.language.loops import Instance, unrolled
 from symsynth.frontends.language.next_values import FRACTION_FOR_INTEGER
 from symsynth.frontends.language.parser import Block, MoveRule, Moves, Outcomes
 from symsynth.frontends.language.reals import Real
+from symsynth.frontends.language.replies import Effect, Reply
 from symsynth.frontends.language.traps import is_constraint
 from symsynth.frontends.language.weights import Weighted, dividing_exactly
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena, Owner
 from symsynth.model.choices import MOVE, OUTCOME, Choices
 from symsynth.model.notation import Move, Notation
 from symsynth.model.relations import Part, cluster
-from symsynth.model.variables import Cell
 from symsynth.plants.dynamics import Law
 from symsynth.plants.terms import ONE, Term
-
-if TYPE_CHECKING:
-    from symsynth.plants.abstraction import Image
 
 _FRACTION_GIVES_NO_EDGE = "this gives no edge where it is a fraction; use floor, ceil or round"
 _OPEN_HINT = "\nhint: write a move for each value, as in for m in 0..2 { go: mode' = m & …; }"
@@ -45,32 +42,6 @@ class _Guard(NamedTuple):
     where: Function
     weight: Number = 1
     term: Term = ONE
-
-
-class _Reply(NamedTuple):
-    """What one effect does, as edges between states. They may read the cells of some `noises`.
-
-    From the vertices in `escapes` it may take a real out of range. `discrete` has the same edges
-    with all reals left as they are, for the `law` to change them.
-    """
-
-    name: str
-    steps: list[Part]
-    escapes: Function
-    noises: frozenset[str]
-    discrete: list[Part]
-    law: Law
-
-
-class _Effect(NamedTuple):
-    """One plain effect, or the replies among which Odd picks. Picking a cell is a reply too."""
-
-    replies: list[_Reply]
-    is_odds: bool
-
-    @property
-    def noises(self) -> list[str]:
-        return sorted({name for reply in self.replies for name in reply.noises})
 
 
 class MoveCompiler:
@@ -255,7 +226,7 @@ class MoveCompiler:
         self.flaws.append(Flaw(where & ~self.manager.any(enabled), message, rule.name))
 
     def _drawn(
-        self, effect: _Effect, guard: _Guard, name: str, node: Node | None, at: Stage, after: Stage
+        self, effect: Effect, guard: _Guard, name: str, node: Node | None, at: Stage, after: Stage
     ) -> list[Part]:
         """The edges by which chance picks an effect, and with it a cell of each of its noises."""
         stages, sources = self._stages, self._stages.at(at)
@@ -272,7 +243,7 @@ class MoveCompiler:
             self.weighted.append(Weighted(name, weight, node, [part.where(cells)]))
         return [part]
 
-    def _add_replies(self, effect: _Effect, where: Function, stage: Stage) -> None:
+    def _add_replies(self, effect: Effect, where: Function, stage: Stage) -> None:
         stages, helpers = self._stages, self._stages.at(stage, effect.noises)
         self._helpers[ODD].append(where & helpers)
         for name, steps, escapes, _, discrete, law in effect.replies:
@@ -291,11 +262,11 @@ class MoveCompiler:
         where: Function,
         subject: str,
         picker: Owner,
-    ) -> _Effect:
+    ) -> Effect:
         """Of a move or an outcome that is not up to chance itself."""
         if isinstance(rule.effect, Node):
             reply = self._reply(block, rule, local, _Guard(where), subject, picker)
-            return _Effect([reply], is_odds=bool(reply.law.equations))
+            return Effect([reply], is_odds=bool(reply.law.equations))
         replies, enabled = [], []
         for outcome, inner, suffix in self._unrolled(rule.effect.moves, local, block):
             name, guard = outcome.name.value + suffix, self._guard(outcome, inner, where, ODD)
@@ -303,7 +274,7 @@ class MoveCompiler:
             replies.append(self._reply(block, outcome, inner, guard, own, ODD)._replace(name=name))
             enabled.append(guard.where)
         self._require_outcome(rule, subject, where, enabled)
-        return _Effect(replies, is_odds=True)
+        return Effect(replies, is_odds=True)
 
     def _reply(
         self,
@@ -313,7 +284,7 @@ class MoveCompiler:
         guard: _Guard,
         subject: str,
         picker: Owner,
-    ) -> _Reply:
+    ) -> Reply:
         """`picker` is who picks among the next values of the discrete variables."""
         assert isinstance(rule.effect, Node)
         evaluator, where = self.evaluator, guard.where
@@ -329,32 +300,15 @@ class MoveCompiler:
         if picker == EVEN and any(map(is_constraint, filter(None, [rule.effect, block.then]))):
             self.constraints.setdefault(rule.name, []).extend(steps * (not equations))
         noises = frozenset(name for term in equations.values() for name in term.inputs)
-        reply = _Reply("", steps, self.manager.false, noises & {*evaluator.noises}, steps, law)
+        reply = Reply("", steps, self.manager.false, noises & {*evaluator.noises}, steps, law)
         if equations:
-            reply = self._with_images(reply, equations, images)
+            reply = reply.to_images(equations, images, self.restriction is not None)
             if picker != ODD:
                 message = f"{subject} has an equation, so it must fix its discrete next values"
                 open_ = self.manager.any(step.branching for step in reply.discrete)
                 self.flaws.append(Flaw(open_, message + _OPEN_HINT, rule.name))
         self.steps[block.owner] += self._stages.with_any_noise(reply.steps, reply.noises)
         return reply
-
-    def _with_images(self, reply: _Reply, cells: Iterable[Cell], images: Sequence[Image]) -> _Reply:
-        """Its steps leave these reals free, within `vertices`. Now they go to their images."""
-        space, manager = self.space, self.manager
-        reals = frozenset(bit for cell in cells for bit in cell.bits)
-        following = [space.twin[bit] for bit in reals]
-        met = manager.all(image.cells for image in images)
-        leaving = manager.any(image.escapes for image in images)
-        discrete, escapes = [], []
-        for step in reply.steps:
-            relation = manager.exists(following, step.relation)
-            discrete.append(Part(space, relation, step.changed - reals))
-            escapes.append(step.sources & leaving)
-            if self.restriction is not None:
-                escapes.append(Part(space, relation & ~step.relation & met, step.changed).sources)
-        steps = [step.where(met) for step in reply.steps]
-        return reply._replace(steps=steps, escapes=manager.any(escapes), discrete=discrete)
 
     def _check_edges(
         self,

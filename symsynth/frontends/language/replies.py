@@ -1,0 +1,61 @@
+"""What effects do, as edges between states, before they get their place among the helpers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from symsynth.bdd import Function
+from symsynth.model.relations import Part
+from symsynth.model.variables import Cell
+from symsynth.plants.dynamics import Law
+
+if TYPE_CHECKING:
+    from symsynth.plants.abstraction import Image
+
+
+class Reply(NamedTuple):
+    """The `steps` of one plain effect, which may read the cells of some `noises`.
+
+    From the vertices in `escapes` it may take a real out of range. `discrete` has the same edges
+    with all reals left as they are, for the `law` to change them.
+    """
+
+    name: str
+    steps: list[Part]
+    escapes: Function
+    noises: frozenset[str]
+    discrete: list[Part]
+    law: Law
+
+    def to_images(self, cells: Iterable[Cell], images: Sequence[Image], restricted: bool) -> Reply:
+        """So far its steps leave these reals free, within `vertices` if the game is `restricted`.
+
+        Now they go to their images. An image that meets what is no vertex escapes too.
+        """
+        space, manager = self.steps[0].space, self.steps[0].space.manager
+        reals = frozenset(bit for cell in cells for bit in cell.bits)
+        following = [space.twin[bit] for bit in reals]
+        met = manager.all(image.cells for image in images)
+        leaving = manager.any(image.escapes for image in images)
+        discrete, escapes = [], []
+        for step in self.steps:
+            relation = manager.exists(following, step.relation)
+            discrete.append(Part(space, relation, step.changed - reals))
+            escapes.append(step.sources & leaving)
+            if restricted:
+                escapes.append(Part(space, relation & ~step.relation & met, step.changed).sources)
+        steps = [step.where(met) for step in self.steps]
+        return self._replace(steps=steps, escapes=manager.any(escapes), discrete=discrete)
+
+
+class Effect(NamedTuple):
+    """One plain effect, or the replies among which Odd picks. Picking a cell is a reply too."""
+
+    replies: list[Reply]
+    is_odds: bool
+
+    @property
+    def noises(self) -> list[str]:
+        """Those that any of the replies reads."""
+        return sorted({name for reply in self.replies for name in reply.noises})
