@@ -12,6 +12,7 @@ from mpmath import iv
 from symsynth.bdd import Settings, open_manager
 from symsynth.plants import intervals
 from symsynth.plants.abstraction import Abstraction
+from symsynth.plants.enclosures import Enclosures
 from symsynth.plants.grids import PI, Axis, Grid
 from symsynth.plants.terms import apply, comparison, constant, difference, leaf
 from tests.support import equations
@@ -145,6 +146,44 @@ def test_an_operation_holds_the_interval_of_mpmath_and_little_more(op):
 
 
 F = Fraction
+CURVES = [
+    *((name, "x") for name in equations.FUNCTIONS),
+    ("abs", ("-", "x", F(1))),
+    ("/", F(1), "x"),
+    ("/", "x", ("+", "x", F(1))),
+    ("*", "x", ("sin", "x")),
+    ("pow", "x", F(3, 2)),
+    ("pow", F(2), "x"),
+    ("%", F(5), ("+", "x", F(3))),
+    ("%", ("*", "x", "x"), F(9)),
+    ("min", ("*", F(2), "x"), F(1)),
+    ("max", ("*", F(2), "x"), F(1)),
+    ("?", ("<", "x", F(9)), ("exp", "x"), F(0)),
+]
+
+
+@pytest.mark.parametrize("curve", CURVES, ids=equations.text)
+def test_slopes_give_bounds_that_hold_and_are_tight(curve):
+    """A line that rises or falls more or less steeply than the curve shows a wrong slope."""
+    borders = np.linspace(0.2, 1.2, 11)
+    enclosures = Enclosures({"x": intervals.Interval(borders[:-1], borders[1:])})
+    for slope in (F(-3), F(-1), F(-1, 10), F(1, 10), F(1), F(3)):
+        equation, loose = ("+", curve, ("*", slope, "x")), 0
+        for cell, (low, high) in enumerate(zip(*enclosures.of(term_of(equation)), strict=True)):
+            points = np.linspace(*borders[cell : cell + 2], 5).tolist()
+            values = [value_of(equation, {"x": x}) for x in points]
+            assert low <= min(values) and max(values) <= high
+            loose += high - low > max(values) - min(values) + 1e-9
+        assert loose <= 3
+
+
+def test_roundings_that_add_up_are_held():
+    pull = "*", F(26, 100), ("-", F(24), "x")
+    equation = "+", ("+", ("+", "x", pull), pull), pull
+    assert value_of(equation, {"x": 24 - 2 * math.ulp(23.0)}) > 24
+    assert Bench(x=tenths(200, 240, 4)).after(equation, x=3) == {3, None}
+    circle = Bench(x=tenths(0, 7, 7, wraps=True))
+    assert all(turn % 7 in circle.after(F(turn, 10), x=0) for turn in range(-30, 30))
 
 
 @pytest.mark.parametrize(
