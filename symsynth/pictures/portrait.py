@@ -135,8 +135,9 @@ def draw_portrait(
         figure = Figure(figsize=(0.6 + 5 * count, 5.6), layout="constrained")
         plots = figure.subplots(1, count, squeeze=False, sharey=True)[0]
         for plot, panel in zip(plots, [*panels, shading], strict=False):
+            kinds = [kind for kind in ground if not _is_shaded(raster, ground[kind], panel)]
             handles = _paint(
-                plot, raster, {names.get(k, k): (m, _GROUND[k]) for k, m in ground.items()}
+                plot, raster, {names.get(k, k): (ground[k], _GROUND[k]) for k in kinds}
             )
             plain = ~np.any(list(ground.values()), axis=0)
             if isinstance(panel, _Panel):
@@ -154,6 +155,13 @@ def draw_portrait(
         metadata = {"Date": None} if format == "svg" else {}
         figure.savefig(picture, format=format, dpi=150, metadata=metadata)
     return picture.getvalue()
+
+
+def _is_shaded(raster: _Raster, kind: Mask, panel: _Panel | Shading | None) -> bool:
+    """Whether numbers hide a kind of ground, which then has no place in the legend."""
+    first = np.argwhere(kind)[:1].tolist()
+    square = raster.square(*first[0]) if first and isinstance(panel, Shading) else None
+    return bool(square and isinstance(panel, Shading) and panel.of(square))
 
 
 def _ground(result: Result, raster: _Raster, deciding: VertexSet) -> dict[str, Mask]:
@@ -195,11 +203,12 @@ def _panels(result: Result, raster: _Raster, deciding: VertexSet) -> list[_Panel
 
     panels = [_Panel("allowed moves", throughout(allowed.leaving(start)), "none throughout")]
     if live:
-        panels.append(
-            _Panel("live moves, which make progress", throughout(live & allowed), "none needed")
-        )
+        none = panels[0].none if _hint(raster) else "none needed"
+        progress = _Panel("live moves, which make progress", throughout(live & allowed), none)
         if all(mask.all() for mask in panels[0].moves.values()):
-            return [panels[1]._replace(title=f"{panels[1].title} (all are allowed)")]
+            return [progress._replace(title=f"{progress.title} (all are allowed)")]
+        shown = raster.selected(deciding)
+        panels += [progress] * any((mask & shown).any() for mask in progress.moves.values())
     return panels
 
 
@@ -224,7 +233,7 @@ def _paint(plot: Any, raster: _Raster, classes: Mapping[str, tuple[Mask, str]]) 
 
 
 def _paint_moves(plot: Any, raster: _Raster, panel: _Panel, plain: Mask) -> list[Any]:
-    """A colour for each set of moves; if there are too many sets, for each number of moves."""
+    """A colour for each set of moves; if a legend cannot list those, for each number of moves."""
     from matplotlib.ticker import MaxNLocator
 
     plot.set_title(panel.title)
@@ -234,20 +243,21 @@ def _paint_moves(plot: Any, raster: _Raster, panel: _Panel, plain: Mask) -> list
     for mask in panel.moves.values():
         which = np.unique(2 * which + mask, return_inverse=True)[1].reshape(raster.shape)
     numbers, firsts = np.unique(which[plain], return_index=True)
-    if len(numbers) > len(_SET_COLOURS):
+    members = {name: mask[plain][firsts] for name, mask in panel.moves.items()}
+    sets = [tuple(name for name in members if members[name][at]) for at in range(len(numbers))]
+    names = ["any" if len(own) == len(members) > 1 else ", ".join(own) for own in sets]
+    if len(sets) > len(_SET_COLOURS) or any(len(name) > 2 * _LABEL_WIDTH for name in names):
         counts = np.ma.array(np.sum(list(panel.moves.values()), axis=0), mask=~plain)
         scale = _show(plot, raster, counts, cmap="YlGnBu", vmin=0, vmax=max(counts.max(), 1))
         label = f"how many of {len(panel.moves)}"
         plot.figure.colorbar(scale, ax=plot, label=label, ticks=MaxNLocator(integer=True))
         return []
-    members = {name: mask[plain][firsts] for name, mask in panel.moves.items()}
-    sets = [tuple(name for name in members if members[name][at]) for at in range(len(numbers))]
     order, classes = list(members), dict[str, tuple[Mask, str]]()
     colours = iter(_SET_COLOURS[1:] + _SET_COLOURS[:1])
     for own in sorted(sets, key=lambda own: (not own, len(own), [*map(order.index, own)])):
-        label = "any" if len(own) == len(order) > 1 else ", ".join(own) or panel.none
+        label = names[sets.index(own)] or panel.none
         colour = _SET_COLOURS[0] if label == "any" else next(colours) if own else "#f7f7f2"
-        classes[textwrap.fill(label, _LABEL_WIDTH, max_lines=4)] = (
+        classes[textwrap.fill(label, _LABEL_WIDTH)] = (
             plain & (which == numbers[sets.index(own)]),
             colour,
         )
