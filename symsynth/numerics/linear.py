@@ -104,7 +104,7 @@ class _Equations:
             residual[np.abs(residual) <= noise] = 0
             scale = np.abs(residual).max()
             change, failure = bicgstab(
-                self._matrix, residual / scale, start, rtol=1e-9, maxiter=self._iterations
+                self._matrix, residual / scale, x0=start, rtol=1e-9, maxiter=self._iterations
             )
             solution += scale * change
             if failure > 0 or not np.isfinite(solution).all():

@@ -5,7 +5,7 @@ import pytest
 
 import symsynth
 from symsynth.analysis.cycles import Graph, fairness_of
-from symsynth.analysis.verifier import bad_components
+from symsynth.analysis.verifier import bad_components, verify
 from symsynth.base import progress
 from symsynth.model.arena import EVEN
 from tests.bench.models import philosophers
@@ -56,6 +56,13 @@ def test_random_templates(positive, backend):
             check_play(listed, template, verdict)
         outcomes[verdict.sound] += 1
     assert min(outcomes[each] for each in (True, False, None)) > count / 10
+
+
+def test_a_positive_template_is_not_said_to_win_from_all_that_it_reaches():
+    game = symsynth.Game.from_graph([2, 0, 0], [[1, 2], [1], [2]])
+    result = symsynth.solve(game, "GF v == 1", positive=True)._result
+    template = result.template._replace(covered=game.where("v == 0"))
+    assert verify(result.problem, template, positive=True).covered == game.where("v <= 1")
 
 
 def test_no_hint_changes_the_bad_components():

@@ -48,8 +48,8 @@ def blur(monkeypatch, misled=False, by=1.1):
     def blurred(self, model, game, even):
         lower, upper, best = solve(self, model, game, even)
         if misled:
-            worst = game.best_edges(game.at_targets(lower) * (1 if even else -1))
-            best = game.following(worst, game.choosers == even)
+            second = game.best_edges(game.at_targets(lower) * (-1 if even else 1) - 9 * best)
+            best = game.following(second, game.choosers == even)
         return Solution(lower / by, upper, best) if even else Solution(lower, upper * by, best)
 
     monkeypatch.setattr(values._BestChances, "solve", blurred)
@@ -75,8 +75,8 @@ def test_edges_that_only_seemed_best_are_taken_back(without, needed, attempts, m
 
 def test_if_no_attempt_attains_the_value_the_best_one_is_kept(attempts, monkeypatch):
     blur(monkeypatch, misled=True)
-    _, guarantee = solved(MODEL.replace("[round] s=", "[round] false & s="))
-    assert (len(attempts), guarantee.value) == (3, 0.495)
+    _, guarantee = solved(MODEL.replace("[]", "[poor] s=1 -> 0.499: (s'=3) + 0.501: (s'=4); []"))
+    assert (len(attempts), guarantee.value) == (3, 0.49401)
 
 
 def test_a_template_does_not_cover_what_it_may_surely_lose(attempts, monkeypatch):
@@ -135,6 +135,20 @@ def test_a_template_that_cannot_be_obeyed_promises_nothing():
     anything = allowing_all(arena)
     stuck = anything._replace(colive=arena.edges_of(EVEN).leaving(start))
     assert [guarantee_of(problem, t).least(start).value for t in (anything, stuck)] == [1, 0]
+
+
+def test_an_edge_that_is_co_live_cannot_keep_a_play_from_its_target():
+    game = symsynth.Game.from_graph([0, 2, 0, 0], [[0, 1], [2, 3], [2], [3]])
+    problem, start = posed(game, "F v == 2"), game.where("v == 0")
+    anything = allowing_all(problem.arena)
+    impatient = anything._replace(colive=problem.arena.even_edges(start, start))
+    assert [guarantee_of(problem, t).at(0).value for t in (anything, impatient)] == [0, 0.5]
+
+
+def test_giving_up_is_prohibited_at_once_beside_a_chance_below_all_floats(attempts):
+    result, _ = solved("""mdp module m s: [0..4]; [quit] s=0 -> (s'=4); [] s>2 -> true;
+        [go] s<3 -> 1e-200: (s'=s+1) + 1-1e-200: (s'=4); endmodule""")
+    assert (len(attempts), result.template.prohibited.count()) == (1, 1)
 
 
 def test_fractions_decide_nothing_where_their_bounds_differ_too():

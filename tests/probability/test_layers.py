@@ -1,5 +1,7 @@
 """Optimal templates for deadlines, by layers, against those from the whole product."""
 
+from fractions import Fraction
+
 import pytest
 
 import symsynth
@@ -24,7 +26,8 @@ def agree(problem, monkeypatch):
     for point in list(everywhere.points())[:: 1 + everywhere.count() // 25]:
         for found, truth in ((values.at(point), truths), (guarantee.at(point), checked)):
             lower, upper = truth.at(point)
-            assert found.tight and found.lower <= upper and lower <= found.upper
+            assert found.tight == truth.at(point).tight
+            assert found.lower <= upper and lower <= found.upper
     assert values.least(values.positive) == pytest.approx(truths.least(values.positive))
     return isinstance(values, Layered)
 
@@ -46,6 +49,22 @@ def test_random_games(monkeypatch):
 @pytest.mark.parametrize("text", ['F<=8 here == "G"', 'G<=3 here != "H"'])
 def test_choices_with_outcomes(text, monkeypatch):
     assert agree(posed(symsynth.load(SPECS / "lake.game"), text), monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"), [("1/3", "1/7"), ("0.1", "0.01"), ("1-1e-20", "1-2e-20"), ("1e-200", "0")]
+)
+def test_chances_that_floats_do_not_have(good, bad, monkeypatch):
+    game = symsynth.parse(f"""mdp module m s: [0..4]; [] s>2 -> true;
+        [good] s<3 -> {good}: (s'=s+1) + 1-({good}): (s'=4);
+        [bad] s<3 -> {bad}: (s'=s+1) + 1-({bad}): (s'=4); endmodule""")
+    problem = posed(game, "F<=3 s=3")
+    assert agree(problem, monkeypatch)
+    monkeypatch.setattr(optimal, "_LARGE_PRODUCT", 0)
+    truth = (1 - Fraction(good[2:]) if good.startswith("1-") else Fraction(good)) ** 3
+    for found in optimal.synthesize_optimal(problem, Optimal())[1:]:
+        lower, upper = found.least(problem.at_start(problem.game.initial))
+        assert lower <= truth <= upper
 
 
 def test_a_risk_lists_the_product_after_all(monkeypatch):
