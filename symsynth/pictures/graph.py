@@ -15,6 +15,7 @@ from symsynth.control.options import COLIVE, DISABLED, FREE, LIVE, PROHIBITED, o
 from symsynth.describe.steps import has_odds, outcome_of, show_odds
 from symsynth.errors import InputError, LimitError
 from symsynth.model.arena import EVEN, ODD, RANDOM, Arena
+from symsynth.model.notation import OUT_OF_RANGE
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex, show_value
@@ -64,8 +65,8 @@ def neighbourhood(arena: Arena, centre: int, radius: int) -> list[int]:
     points, layer = {centre: None}, [centre]
     for _ in range(radius):
         layer = _ahead(arena, layer, points)
-        helpers = [point for point in layer if arena.choices.is_helper(point)]
-        layer = [point for point in layer if point not in helpers] + _ahead(arena, helpers, points)
+        while helpers := [point for point in layer if arena.choices.is_helper(point)]:
+            layer = [each for each in layer if each not in helpers] + _ahead(arena, helpers, points)
         if not layer:
             break
     return list(points)
@@ -126,8 +127,11 @@ def _label(arena: Arena, vertex: Vertex) -> list[str]:
 def _look(arena: Arena, point: int, label: list[str], result: Result | None) -> str:
     owner = arena.owner(point)
     assert owner is not None
+    if arena.choices.is_outside(point):
+        return f"shape=plaintext, label={_quoted(OUT_OF_RANGE)}"
     if arena.choices.is_helper(point):
-        return 'shape=point, width=0.08, height=0.08, label=""'
+        shape = "point" if owner == RANDOM else "circle"
+        return f'shape={shape}, width=0.08, height=0.08, label=""'
     look = (f"shape={_SHAPES[owner]}, label={_quoted(*label)}") + ', margin="0.03,0"' * (
         owner == RANDOM
     )
@@ -156,11 +160,13 @@ def _edges(
     arena: Arena, point: int, shown: VertexSet, result: Result | None
 ) -> Iterator[tuple[int, str, str]]:
     options = options_at(result, point) if result and arena.of(EVEN).holds(point) else None
-    for successor in (arena.successors(point) & shown).points():
+    successors = arena.nothing if arena.choices.is_outside(point) else arena.successors(point)
+    for successor in (successors & shown).points():
         status = status_of(result, options, successor) if result and options else FREE
         faults = result.problem.faults if result and status != DISABLED else None
         broken = faults.broken(point, successor) if faults else ()
         label = arena.notation.label(point, successor, broken)
+        label = label or arena.notation.reply(point, successor)
         if result and arena.of(RANDOM).holds(point) and has_odds(result.problem.game):
             name, probability = outcome_of(result.problem.game, point, successor)
             odds = show_odds(probability) if probability < 1 else None

@@ -83,6 +83,12 @@ def test_a_reply_is_part_of_the_step(tmp_path):
     assert "gust, up to Odd: x = 0 or 3" in shown and "fails, 0.25: x = 0 or 1" in shown
 
 
+def test_a_graph_follows_a_step_to_its_end(tmp_path):
+    symsynth.solve(symsynth.parse(GUST)).draw(tmp_path / "near.dot", at={"x": 1}, radius=1)
+    graph = (tmp_path / "near.dot").read_text()
+    assert graph.count("shape=circle") == 2 and 'label="back"' in graph and 'label="gust"' in graph
+
+
 def test_odd_picks_the_dearest_reply():
     # From 1, with v the cost of trying: v = (10 + max(1 + v, 5 + v)) / 4.
     assert symsynth.solve(symsynth.parse(GUST), minimize="wear").cost() == pytest.approx(1 + 5)
