@@ -222,6 +222,8 @@ def test_division_is_exact_in_an_equation_and_warned_of_in_a_definition():
     game = symsynth.parse(LINE + "define half = 1 / 2; even { a: x' = 1 / 4; b: x' = half; }")
     assert [cells(game.successors({"x": 0, "@choice": move})) for move in "ab"] == [[2], [0]]
     assert len(game.warnings) == 1 and "1:44: warning: a real uses this '/'" in game.warnings[0]
+    turned = symsynth.parse(LINE + "even { a: x' = (x + 3 / 4) % 1; }")
+    assert cells(turned.successors({"x": 0.5, "@choice": "a"})) == [2, 3] and not turned.warnings
     passed = symsynth.parse(LINE + "define to(v) = x' = v; even { a: to(1 / 4); }")
     assert "rounds down" in passed.warnings[0]
 

@@ -82,7 +82,9 @@ class PlantEvaluator(TermEvaluator):
             return value
         if math.isnan(number := value.term.at({})):
             raise node.error(_undefined(value.term))
-        return self.manager.constant(bool(number)) if value.is_condition else Fraction(repr(number))
+        if value.is_condition:
+            return self.manager.constant(bool(number))
+        return Fraction(value.term.value if value.term.op == "constant" else repr(number))
 
     @cached_property
     def _axes(self) -> dict[str, Axis]:

@@ -105,7 +105,8 @@ class TermEvaluator(GameEvaluator):
         if not any(map(self._is_real, values)):
             with self._evaluated(node.args, values):
                 return super().evaluate(node, local)
-        if node.op in _COMPARISONS and not any(map(self._is_condition, values)):
+        is_exact = node.op in _COMPARISONS or (node.op, node.value) == ("divide", "%")
+        if is_exact and not any(map(self._is_condition, values)):
             self.exact |= dict.fromkeys(node.args)
             if divisions := {each for each in node.walk() if each.op == "divide"}:
                 del self._flaws[known:]
