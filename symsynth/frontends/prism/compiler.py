@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
 from functools import partial
 
 from symsynth.base import limits, progress
 from symsynth.bdd import Function
+from symsynth.expressions.evaluator import ValuesLimitError
 from symsynth.expressions.exploration import explore
 from symsynth.expressions.flaws import first_shown, raise_flaws
 from symsynth.expressions.options import Options
+from symsynth.expressions.order import show_order
 from symsynth.expressions.source import Source
 from symsynth.expressions.syntax import Definition
 from symsynth.expressions.terms import named_conditions
@@ -26,23 +30,59 @@ from symsynth.model.notation import PRISM_SYNTAX, Notation
 from symsynth.model.relations import cluster
 from symsynth.model.space import Space
 
+# An action with more nodes is tried in another order, which is kept if it saves this factor.
+# Set on zeroconf, whose [send] goes from 46,000 nodes to under 2,000.
+_LARGE_ACTION, _SAVING, _MOST_VARIABLES = 30_000, 4, 40
+
 
 def compile_model(source: Source, options: Options) -> GameModel:
     with progress.phase("parsing"):
         items = parse_model(source)
     with progress.phase("compiling"), limits.deep_recursion():
-        game = _game(source.name, resolve(source, items, options), options)
+        layout = _Layout(resolve(source, items, options), options)
+        if options.order is None and (order := layout.order_to_try()):
+            other = _Layout(resolve(source, items, options), options._replace(order=order))
+            layout = other if _SAVING * other.nodes < layout.nodes else layout
+            del other
+        game = _game(source.name, layout, options)
     return game if options.coalition is None else game.with_coalition(options.coalition)
 
 
-def _game(name: str, model: Model, options: Options) -> GameModel:
-    evaluator, hidden = model.evaluator, hidden_variables(model)
-    roomy = options.declare_space(evaluator.manager, model.variables, model.affinity, hidden)
-    evaluator.space = roomy
-    initial = _initial(model, Space(roomy.manager, roomy.cells[: len(model.variables)]))
+class _Layout:
+    """A model in one variable order. `composition` is right at all states, if the limits allow."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        evaluator, hidden = model.evaluator, hidden_variables(model)
+        self.model, manager = model, evaluator.manager
+        self.roomy = options.declare_space(manager, model.variables, model.affinity, hidden)
+        evaluator.space = self.roomy
+        self.own = Space(manager, self.roomy.cells[: len(model.variables)])
+        self.initial = _initial(model, self.own)
+        self.composition: Composition | None = None
+        with suppress(ValuesLimitError):
+            self.composition = Composition(model, self.roomy, manager.true)
+
+    @property
+    def nodes(self) -> float:
+        """Those of the largest action."""
+        return (
+            max(part.size for part in self.composition.outcomes) if self.composition else math.inf
+        )
+
+    def order_to_try(self) -> str | None:
+        """The reverse, if an action is large: an index or a source may lie below what it sets."""
+        if len(self.own.cells) > _MOST_VARIABLES or not _LARGE_ACTION < self.nodes < math.inf:
+            return None
+        groups = show_order(sorted(self.own.bits, key=self.own.manager.level)).split(", ")
+        return ", ".join(reversed(groups))
+
+
+def _game(name: str, layout: _Layout, options: Options) -> GameModel:
+    model, evaluator, initial = layout.model, layout.model.evaluator, layout.initial
 
     def attempt(start: Function, known: Function) -> tuple[Function, Composition]:
-        composition = Composition(model, roomy, known)
+        composition = layout.composition if known == evaluator.manager.true else None
+        composition = composition or Composition(model, layout.roomy, known)
         return composition.reachable(start), composition
 
     states, composition = explore(evaluator, initial, attempt)
