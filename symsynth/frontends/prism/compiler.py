@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 from symsynth.base import limits, progress
 from symsynth.bdd import Function
+from symsynth.bdd.tables import transfer
 from symsynth.expressions.evaluator import ValuesLimitError
 from symsynth.expressions.exploration import explore
 from symsynth.expressions.flaws import first_shown, raise_flaws
@@ -18,7 +20,7 @@ from symsynth.expressions.syntax import Definition
 from symsynth.expressions.terms import named_conditions
 from symsynth.frontends.prism.composition import DEADLOCK, Composition, hidden_variables
 from symsynth.frontends.prism.declarations import Model, resolve
-from symsynth.frontends.prism.parser import parse_model
+from symsynth.frontends.prism.parser import Item, parse_model
 from symsynth.frontends.prism.players import ownership
 from symsynth.frontends.prism.queries import PrismLanguage
 from symsynth.frontends.prism.rewards import costs_of
@@ -31,29 +33,44 @@ from symsynth.model.relations import cluster
 from symsynth.model.space import Space
 
 # An action with more nodes is tried in another order, which is kept if it saves this factor.
-# Set on zeroconf, whose [send] goes from 46,000 nodes to under 2,000.
+# Set on zeroconf, whose [send] goes from 46,000 nodes to under 4,000.
 _LARGE_ACTION, _SAVING, _MOST_VARIABLES = 30_000, 4, 40
+# Reachable states with more nodes are carried over to OxiDD, which solves csma3_4 twice as fast.
+_MANY_NODES = 10_000
 
 
 def compile_model(source: Source, options: Options) -> GameModel:
     with progress.phase("parsing"):
         items = parse_model(source)
     with progress.phase("compiling"), limits.deep_recursion():
-        layout = _Layout(resolve(source, items, options), options)
+        lay_out = partial(_Layout, source, items)
+        layout = lay_out(options)
         if options.order is None and (order := layout.order_to_try()):
-            other = _Layout(resolve(source, items, options), options._replace(order=order))
-            layout = other if _SAVING * other.nodes < layout.nodes else layout
-            del other
-        game = _game(source.name, layout, options)
+            turned = lay_out(options._replace(order=order))
+            layout = turned if _SAVING * turned.nodes < layout.nodes else layout
+            del turned
+        states, composition = layout.explored()
+        settings, manager = options.settings, composition.manager
+        is_long = layout.composition and manager.size(states) > _MANY_NODES
+        if is_long and (settings := settings.for_long_work()) != options.settings:
+            layout = lay_out(layout.options._replace(settings=settings))
+            assert layout.composition
+            composition, bits = layout.composition, {bit: bit for bit in layout.own.bits}
+            (states,) = transfer([states], manager, composition.manager, bits)
+        game = _game(source.name, composition, states, layout.initial, options)
     return game if options.coalition is None else game.with_coalition(options.coalition)
 
 
 class _Layout:
     """A model in one variable order. `composition` is right at all states, if the limits allow."""
 
-    def __init__(self, model: Model, options: Options) -> None:
-        evaluator, hidden = model.evaluator, hidden_variables(model)
-        self.model, manager = model, evaluator.manager
+    def __init__(self, source: Source, items: Sequence[Item], options: Options) -> None:
+        self.options, self.model = options, (model := resolve(source, items, options))
+        evaluator, hidden, manager = (
+            model.evaluator,
+            hidden_variables(model),
+            model.evaluator.manager,
+        )
         self.roomy = options.declare_space(manager, model.variables, model.affinity, hidden)
         evaluator.space = self.roomy
         self.own = Space(manager, self.roomy.cells[: len(model.variables)])
@@ -76,16 +93,21 @@ class _Layout:
         groups = show_order(sorted(self.own.bits, key=self.own.manager.level)).split(", ")
         return ", ".join(reversed(groups))
 
+    def explored(self) -> tuple[Function, Composition]:
+        """The reachable states, and a composition that is right at those."""
 
-def _game(name: str, layout: _Layout, options: Options) -> GameModel:
-    model, evaluator, initial = layout.model, layout.model.evaluator, layout.initial
+        def attempt(start: Function, known: Function) -> tuple[Function, Composition]:
+            composition = self.composition if known == self.own.manager.true else None
+            composition = composition or Composition(self.model, self.roomy, known)
+            return composition.reachable(start), composition
 
-    def attempt(start: Function, known: Function) -> tuple[Function, Composition]:
-        composition = layout.composition if known == evaluator.manager.true else None
-        composition = composition or Composition(model, layout.roomy, known)
-        return composition.reachable(start), composition
+        return explore(self.model.evaluator, self.initial, attempt)
 
-    states, composition = explore(evaluator, initial, attempt)
+
+def _game(
+    name: str, composition: Composition, states: Function, initial: Function, options: Options
+) -> GameModel:
+    model, evaluator = composition.model, composition.model.evaluator
     evaluator.space = composition.space
     players = ownership(model, composition.actions)
     arena = _arena(composition, states)
