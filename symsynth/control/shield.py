@@ -196,10 +196,8 @@ class Shield(Executor):
 
     def _permitted(self, options: Options) -> tuple[int | None, VertexSet]:
         """The goal that must be followed, if any, and the successors that pass."""
-        (leader, permitted), here = (
-            self._schedule.lead(options),
-            self._tracker.asked or self._tracker.here,
-        )
+        here = self._tracker.asked or self._tracker.here
+        leader, permitted = self._schedule.lead(options)
         if permitted and not self._result.problem.finished.holds(here.point):
             return leader, permitted
         permitted = options.free

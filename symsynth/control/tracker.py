@@ -8,6 +8,7 @@ from typing import NamedTuple
 from symsynth.control.memory import Remembering
 from symsynth.errors import ControlError
 from symsynth.model.arena import EVEN, Arena
+from symsynth.model.monitors import Monitor
 from symsynth.model.objectives import Objective
 from symsynth.model.problem import Problem
 from symsynth.model.result import Result
@@ -105,8 +106,8 @@ class Tracker(Remembering):
 
     def move(self, successor: int) -> Position:
         """The play goes on from where it is to a successor."""
-        self.here, self.asked = self._stepped(self.here, successor), None
-        self.here = self.here._replace(phase=Phase.MOVED)
+        self.here = self._stepped(self.here, successor)._replace(phase=Phase.MOVED)
+        self.asked = None
         return self.here
 
     def locate(self, point: int) -> Position:
@@ -162,26 +163,17 @@ class Tracker(Remembering):
         return (self._judged(last) if self._fatal.holds(last.point) else last)._replace(point=point)
 
     def _inferred(self, last: Position, point: int) -> Position:
-        """The one possible state of each monitor. Where any will do, the bits that all have."""
+        """The monitors as the other players have left them, whichever way they took."""
         arena, there, walk = self._arena, self._lifted(point), self._walk(last)
-        possible, found = walk & there, self._stepped(last, point)
-        unknown, breaches = list(arena.monitors), walk & self._fatal - arena.of(EVEN)
+        possible, found, unknown = walk & there, self._stepped(last, point), arena.monitors
+        breaches = walk & self._fatal - arena.of(EVEN)
         if breaches and until_even(arena, arena.after(breaches)) & there:
             if not found.broken and self._walk(last, self._fatal) & there:
                 raise self._unseen(point, "whether an objective was violated")
-            aims = enumerate(self._problem.aims)
-            violated = {number for number, aim in aims if aim.unsafe & breaches}
-            found = found._replace(broken=found.broken | violated)
+            found = self._judged(found, breaches)
         if possible:
-            found = found._replace(point=possible.pick())
-            if possible == arena.at(found.point):
-                return found
-            sets = {bit: arena.set(arena.manager.var(bit)) for bit in arena.monitor_bits}
-            varying = {bit for bit, own in sets.items() if possible & own and possible - own}
-            found = found._replace(
-                point=found.point & ~sum(map(arena.space.masks.__getitem__, varying))
-            )
-            unknown = [monitor for monitor in unknown if varying.intersection(monitor.cell.bits)]
+            agreed, unknown = self._agreed(possible)
+            found = found._replace(point=agreed)
         needed = next((m for m in unknown if self._exact_in[m].holds(found.point)), None)
         if needed is None:
             return found
@@ -202,9 +194,23 @@ class Tracker(Remembering):
             "call observe() with every vertex of the play"
         )
 
-    def _judged(self, position: Position) -> Position:
-        aims = enumerate(self._problem.aims)
-        violated = {number for number, aim in aims if aim.unsafe.holds(position.point)}
+    def _agreed(self, possible: VertexSet) -> tuple[int, tuple[Monitor, ...]]:
+        """The point with the bits that all of these have set, and the monitors that differ."""
+        arena, point = self._arena, possible.pick()
+        if possible == arena.at(point):
+            return point, ()
+        sets = {bit: arena.set(arena.manager.var(bit)) for bit in arena.monitor_bits}
+        varying = {bit for bit, own in sets.items() if possible & own and possible - own}
+        point &= ~sum(arena.space.masks[bit] for bit in varying)
+        return point, tuple(m for m in arena.monitors if varying.intersection(m.cell.bits))
+
+    def _judged(self, position: Position, visited: VertexSet | None = None) -> Position:
+        """With the objectives that are violated there, or else at these vertices."""
+        violated = {
+            number
+            for number, aim in enumerate(self._problem.aims)
+            if (aim.unsafe & visited if visited else aim.unsafe.holds(position.point))
+        }
         return position._replace(broken=position.broken | violated)
 
     def _walk(self, last: Position, ends: VertexSet | None = None) -> VertexSet:

@@ -96,7 +96,7 @@ def test_explaining_and_drawing(run, case, criterion):
 def test_playing_and_exporting(run, criterion, tmp_path):
     solved = run("solve", *criterion, "--list", "--json").json
     run("export", *criterion, "--to", "python", "--output", "controller.py")
-    run("export", *criterion, "--to", "c", "--output", "controller.c")
+    run("export", *criterion, "--to", "c", "--strategy", "fastest", "--output", "controller.c")
     assert runpy.run_path("controller.py")["Controller"]().move is None
     if shutil.which("cc"):
         subprocess.run(["cc", *C_FLAGS, "-fsyntax-only", "controller.c"], check=True)
@@ -108,8 +108,8 @@ def test_playing_and_exporting(run, criterion, tmp_path):
         assert "covers no vertex" in run("simulate", *criterion, codes=(2,)).err
         return
     play = (*criterion, "--steps", 30, "--seed", 1, "--from", "true")
-    for strategy, opponent in (("directed", "hostile"), ("weighted", "random")):
-        choice = ("--strategy", strategy, "--opponent", opponent)
+    for strategy, opponent in (((), "hostile"), (("--strategy", "weighted"), "random")):
+        choice = (*strategy, "--opponent", opponent)
         report = run("simulate", *play, *choice, "--trace", "trace", "--json").json
         trace = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
         start = (
