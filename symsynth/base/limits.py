@@ -43,6 +43,7 @@ SWEEP_CASES = 100_000
 REAL_CELLS = 1 << 20
 PLANT_ROWS = 20_000_000
 PLANT_TABLES = 5_000
+PLANT_PICKS = 256
 
 # Walks over expressions take a few frames per level, and dd.autoref one per BDD variable.
 _FRAMES = 20 * NESTING + 4 * STATE_BITS

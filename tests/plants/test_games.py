@@ -206,6 +206,24 @@ def test_reals_and_discrete_variables_mix():
     ]
 
 
+def test_even_picks_discrete_values_before_odd_picks_a_cell():
+    game = symsynth.parse(
+        LINE
+        + """var gear: 1..3; var on: bool; noise w: 0..0.01 cells 2;
+        even { go: abs(gear' - gear) == 1 & on' = !on & x' = gear / 4 + w + 0.01; }"""
+    )
+    assert game.moves == ["go[1]", "go[2]", "go[3]"]
+    here = {"x": 0, "gear": 2, "on": False}
+    assert sorted(each["@choice"] for each in game.successors(here)) == ["go[1]", "go[3]"]
+    assert list(game.successors(here | {"@choice": "go[3]"})) == [
+        {"x": 0.55, "gear": 3, "on": True}
+    ]
+    solution = symsynth.solve(game, ["GF x < 0.3", "FG gear < 3"])
+    assert solution.almost_sure == game.vertices and solution.verify()
+    assert solution.simulate(steps=20).objectives["GF x < 0.3"].visits > 5
+    assert not solution.without("go[1]").almost_sure
+
+
 def test_the_new_words_do_not_change_old_specs():
     game = symsynth.parse(
         """const real = 3; const cells = 4; const pi = 1; define sin(v) = v + pi;
@@ -249,7 +267,8 @@ def test_division_is_exact_in_an_equation_and_warned_of_in_a_definition():
         ("even then x' = 0 { a: x' = 1; }", "two equations for 'x'"),
         ("var y: real 0..1 cells 2; even { a: y' = 0 & x' = y'; }", "only current values"),
         ("var n: 0..1; even { a: n' = 0 & x' = n'; }", "only current values"),
-        ("var n: 0..1; even { a: n' = any & x' = 0; }", "must fix its discrete next values"),
+        ("var n: 0..1; random { a: n' = any & x' = 0; }", "leaves discrete next values open"),
+        ("var n: 0..999; even { a: n' = any & x' = 0; }", "leaves discrete next values open"),
         ("disturbance d: 0..1; even { a: d > 0 -> skip; }", "only in the equation of a real"),
         ("noise w: 0..1 cells 2; even { a: x' = w'; }", "has no next value"),
         ("noise w: 0..1; even { a: skip; }", "noise w: -1..1 cells 8"),

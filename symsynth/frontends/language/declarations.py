@@ -95,7 +95,9 @@ def declare(spec: Sequence[Declaration], options: Options, apart: Apart | None =
             evaluator.noises[name] = noise_of(evaluator, written, distribution)
         else:
             evaluator.disturbances[name] = grid_of(evaluator, written)
-    hidden = hidden_variables(evaluator, [each for each in spec if isinstance(each, Block)])
+    hidden = hidden_variables(
+        evaluator, variables, [each for each in spec if isinstance(each, Block)]
+    )
     evaluator.space = space = options.declare_space(evaluator.manager, variables, affinity, hidden)
     return Declared(
         evaluator, space, values, affinity.related(variables), affinity.meeting(variables), goals

@@ -18,7 +18,7 @@ from symsynth.expressions.values import Exact
 from symsynth.frontends.language.loops import as_written, unrolled
 from symsynth.frontends.language.parser import Block, MoveRule, Outcomes
 from symsynth.frontends.language.reals import TermEvaluator
-from symsynth.model.arena import RANDOM
+from symsynth.model.arena import EVEN, RANDOM
 from symsynth.model.choices import MOVE, NOISE_PREFIX, OUTCOME, OUTSIDE, Choices
 from symsynth.model.relations import Part
 from symsynth.model.space import Space
@@ -29,15 +29,20 @@ from symsynth.plants.dynamics import Noise
 Stage = Mapping[str, int]
 
 
-def hidden_variables(evaluator: TermEvaluator, blocks: Sequence[Block]) -> list[Variable]:
-    """Those that the moves may need. Where there are reals, each move may leave Odd a reply."""
+def hidden_variables(
+    evaluator: TermEvaluator, variables: Sequence[Variable], blocks: Sequence[Block]
+) -> list[Variable]:
+    """Those that the moves may need. Where there are reals, each move may leave Odd a reply,
+    and one of Even's may come to a move for each of the discrete next values."""
     is_plant, steps = bool(evaluator.reals), evaluator.loop_steps
     moves, outcomes = 0, int(bool(evaluator.noises))
+    bits = sum(each.width * (each.length or 1) for each in variables if not each.grid)
+    picks = min(1 << bits, limits.PLANT_PICKS)
     for block in blocks:
         if not is_plant and not any(_has_outcomes(item) for item, _ in as_written(block.moves)):
             continue
         for rule, local, _ in islice(unrolled(evaluator, block.moves, {}), limits.MOVES):
-            moves += is_plant or _has_outcomes(rule)
+            moves += picks if is_plant and block.owner == EVEN else is_plant or _has_outcomes(rule)
             if isinstance(rule.effect, Outcomes) and rule.effect.owner == RANDOM:
                 own = rule.effect.moves
                 if is_plant or any(_has_outcomes(item) for item, _ in as_written(own)):

@@ -29,7 +29,7 @@ from symsynth.plants.dynamics import Law
 from symsynth.plants.terms import ONE, Term
 
 _FRACTION_GIVES_NO_EDGE = "this gives no edge where it is a fraction; use floor, ceil or round"
-_OPEN_HINT = "\nhint: write a move for each value, as in for m in 0..2 { go: mode' = m & …; }"
+_OPEN_HINT = "\nhint: write one for each value, as in for m in 0..2 { go: mode' = m & …; }"
 _REQUIREMENT_HINT = (
     "\nhint: if the player is to lose there, leave the values free, as in x' = any, and ask for "
     "this in an objective, as in G abs(x' - x) <= 1"
@@ -151,9 +151,10 @@ class MoveCompiler:
         for rule, local, suffix in self._unrolled(block.moves, {}, block):
             name = rule.name.value + suffix
             guard = self._guard(rule, local, when, block.owner)
-            parts = self._move(block, rule, name, local, guard)
+            moves = self._move(block, rule, name, local, guard)
+            parts = [move.part for move in moves]
             self.parts[block.owner] += parts
-            self.moves += [Move(name, part) for part in parts]
+            self.moves += moves
             if block.owner == ODD and self.evaluator.reals:
                 with self.evaluator.care.within(guard.where):
                     self.laws += [(part, self.evaluator.law(guard.term, {})) for part in parts]
@@ -180,7 +181,7 @@ class MoveCompiler:
 
     def _move(
         self, block: Block, rule: MoveRule, name: str, local: Locals, guard: _Guard
-    ) -> list[Part]:
+    ) -> list[Move]:
         """Returns its edges from states, and adds those that go on from its helpers."""
         stages, where, subject = self._stages, guard.where, f"the move '{name}'"
         if isinstance(rule.effect, Outcomes) and rule.effect.owner == RANDOM:
@@ -195,19 +196,37 @@ class MoveCompiler:
                 enabled.append(drawn.where)
             self._require_outcome(rule, f"the move '{name}'", where, enabled)
             self._helpers[RANDOM].append(where & stages.at(stage))
-            return [stages.between(Part(self.space, where, ()), self.choices.none, stage)]
+            return [self._entry(name, where, stage)]
         effect = self._effect(block, rule, local, where, subject, block.owner)
-        stage = self._new_stage(rule, name, where) if effect.is_odds else {}
         if block.owner == RANDOM:
-            return self._drawn(effect, guard, name, rule.weight, {}, stage)
-        if not effect.is_odds:
-            return [stages.between(step, self.choices.none, {}) for step in effect.replies[0].steps]
+            stage = self._new_stage(rule, name, where) if effect.is_odds else {}
+            parts = self._drawn(effect, guard, name, rule.weight, {}, stage)
+        elif not effect.is_odds:
+            parts = [stages.between(s, self.choices.none, {}) for s in effect.replies[0].steps]
+        elif isinstance(rule.effect, Node) and effect.replies[1:]:
+            return [
+                self._left_to_odd(rule, name + pick.name, pick.discrete[0].sources, own)
+                for pick in effect.replies
+                for own in [Effect([pick._replace(name="")], is_odds=True)]
+            ]
+        else:
+            return [self._left_to_odd(rule, name, where, effect)]
+        return [Move(name, part) for part in parts]
+
+    def _left_to_odd(self, rule: MoveRule, name: str, where: Function, effect: Effect) -> Move:
+        """A player's move to which Odd replies, once chance has picked the cells of its noises."""
+        stage = self._new_stage(rule, name, where)
         if effect.noises:
-            self._helpers[RANDOM].append(where & stages.at(stage))
-            self.parts[RANDOM] += self._drawn(effect, guard, "", None, stage, {**stage, OUTCOME: 1})
+            after = {**stage, OUTCOME: 1}
+            self._helpers[RANDOM].append(where & self._stages.at(stage))
+            self.parts[RANDOM] += self._drawn(effect, _Guard(where), "", None, stage, after)
         else:
             self._add_replies(effect, where, stage)
-        return [stages.between(Part(self.space, where, ()), self.choices.none, stage)]
+        return self._entry(name, where, stage)
+
+    def _entry(self, name: str, where: Function, stage: Stage) -> Move:
+        stay = Part(self.space, where, ())
+        return Move(name, self._stages.between(stay, self.choices.none, stage))
 
     def _new_stage(self, rule: MoveRule, name: str, where: Function) -> Stage:
         """That of the first helpers of a move."""
@@ -265,18 +284,19 @@ class MoveCompiler:
     ) -> Effect:
         """Of a move or an outcome that is not up to chance itself."""
         if isinstance(rule.effect, Node):
-            reply = self._reply(block, rule, local, _Guard(where), subject, picker)
-            return Effect([reply], is_odds=bool(reply.law.equations))
+            picks = self._replies(block, rule, local, _Guard(where), subject, picker)
+            return Effect(picks, is_odds=bool(picks[0].law.equations))
         replies, enabled = [], []
         for outcome, inner, suffix in self._unrolled(rule.effect.moves, local, block):
             name, guard = outcome.name.value + suffix, self._guard(outcome, inner, where, ODD)
             own = f"the outcome '{name}' of {subject.removeprefix('the move ')}"
-            replies.append(self._reply(block, outcome, inner, guard, own, ODD)._replace(name=name))
+            (reply,) = self._replies(block, outcome, inner, guard, own, ODD)
+            replies.append(reply._replace(name=name))
             enabled.append(guard.where)
         self._require_outcome(rule, subject, where, enabled)
         return Effect(replies, is_odds=True)
 
-    def _reply(
+    def _replies(
         self,
         block: Block,
         rule: MoveRule,
@@ -284,8 +304,9 @@ class MoveCompiler:
         guard: _Guard,
         subject: str,
         picker: Owner,
-    ) -> Reply:
-        """`picker` is who picks among the next values of the discrete variables."""
+    ) -> list[Reply]:
+        """`picker` picks among the discrete next values. If Even does so before Odd picks a cell,
+        there is a reply for each."""
         assert isinstance(rule.effect, Node)
         evaluator, where = self.evaluator, guard.where
         with evaluator.care.within(where), evaluator.gathering() as undefined:
@@ -295,20 +316,24 @@ class MoveCompiler:
             places = {mention.cell: mention.node for mention in effect.mentions}
             images = [evaluator.image(cell, term, places[cell]) for cell, term in equations.items()]
             law = evaluator.law(guard.term, equations)
+            cared = evaluator.care.where() if equations else where
         self.flaws += [flaw._replace(where=flaw.where & where) for flaw in undefined]
         self._check_edges(rule, subject, block.owner, where, steps, flaws)
         if picker == EVEN and any(map(is_constraint, filter(None, [rule.effect, block.then]))):
             self.constraints.setdefault(rule.name, []).extend(steps * (not equations))
         noises = frozenset(name for term in equations.values() for name in term.inputs)
         reply = Reply("", steps, self.manager.false, noises & {*evaluator.noises}, steps, law)
+        replies = [reply]
         if equations:
-            reply = reply.to_images(equations, images, self.restriction is not None)
+            picks = reply.picks(cared) if picker == EVEN else replies
+            replies = [p.to_images(equations, images, self.restriction is not None) for p in picks]
             if picker != ODD:
-                message = f"{subject} has an equation, so it must fix its discrete next values"
-                open_ = self.manager.any(step.branching for step in reply.discrete)
+                message = f"{subject} has an equation, but leaves discrete next values open"
+                open_ = self.manager.any(s.branching for each in replies for s in each.discrete)
                 self.flaws.append(Flaw(open_, message + _OPEN_HINT, rule.name))
-        self.steps[block.owner] += self._stages.with_any_noise(reply.steps, reply.noises)
-        return reply
+        for each in replies:
+            self.steps[block.owner] += self._stages.with_any_noise(each.steps, each.noises)
+        return replies
 
     def _check_edges(
         self,

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from symsynth.base import limits
 from symsynth.bdd import Function
 from symsynth.model.relations import Part
-from symsynth.model.variables import Cell
+from symsynth.model.variables import Cell, show_value
 from symsynth.plants.dynamics import Law
 
 if TYPE_CHECKING:
@@ -27,6 +29,32 @@ class Reply(NamedTuple):
     noises: frozenset[str]
     discrete: list[Part]
     law: Law
+
+    def picks(self, within: Function) -> list[Reply]:
+        """One for each of the discrete next values that it leaves open, named as by a loop.
+
+        If they are too many, or there is nothing to pick, just itself.
+        """
+        step, *others = self.steps
+        space, false = step.space, step.space.manager.false
+        reals = [bit for cell in space.cells if cell.variable.grid for bit in cell.next_bits]
+        relation = space.manager.exists(reals, step.relation) & within
+        cases = [("", relation)]
+        for cell in space.cells:
+            if cell.variable.grid or step.changed.isdisjoint(cell.bits):
+                continue
+            rest = [space.twin[bit] for bit in step.changed.difference(cell.bits)]
+            if Part(space, space.manager.exists(rest, relation), cell.bits).branching != false:
+                number, variable = space.vector(cell, primed=True), cell.variable
+                split = (
+                    (f"{name}[{show_value(variable.value(value - variable.low))}]", own)
+                    for name, where in cases
+                    for value, own in number.cases(where)
+                )
+                cases = list(islice(split, limits.PLANT_PICKS + 1))
+        if others or not 1 < len(cases) <= limits.PLANT_PICKS:
+            return [self]
+        return [self._replace(name=name, steps=[step.where(where)]) for name, where in cases]
 
     def to_images(self, cells: Iterable[Cell], images: Sequence[Image], restricted: bool) -> Reply:
         """So far its steps leave these reals free, within `vertices` if the game is `restricted`.
