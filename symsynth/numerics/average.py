@@ -92,12 +92,25 @@ def _endless(game: SparseGame, ticks: Mask) -> tuple[SparseGame, Mask]:
 
 
 def _solve(game: SparseGame, ticks: Mask) -> tuple[Floats, Floats, Evaluation]:
+    lower, upper, bias = (
+        np.full(game.size, -np.inf),
+        np.full(game.size, np.inf),
+        np.zeros(game.size),
+    )
     with np.errstate(all="ignore"):
-        found = improve(game, ticks, _first_choice(game, ticks))
-        lower, upper = (_bound(game, ticks, found, side) for side in (BELOW, ABOVE))
-        leeway = PRECISION / 10 * np.abs(found.gain) + 100 * NOISE * found.scale + NEGLIGIBLE
-        if (upper - lower <= leeway).all():
-            return lower, upper, found
+        choice = _first_choice(game, ticks)
+        # A large bias hides small gains. Costs that are reduced by it have the same gains.
+        for _ in range(2):
+            found = improve(
+                replace(game, costs=reduced_costs(game, game.costs, bias)[0]), ticks, choice
+            )
+            choice, bias = found.choice, np.nan_to_num(bias + found.bias)
+            found = found._replace(bias=bias, noise=found.noise + NOISE * np.abs(bias))
+            lower = np.fmax(lower, _bound(game, ticks, found, BELOW))
+            upper = np.fmin(upper, _bound(game, ticks, found, ABOVE))
+            leeway = PRECISION / 10 * np.abs(found.gain) + 100 * NOISE * found.scale + NEGLIGIBLE
+            if (upper - lower <= leeway).all():
+                return lower, upper, found
     # In fractions, a solution of the optimality equations is the value.
     with suppress(ArithmeticError):
         elimination = Elimination()

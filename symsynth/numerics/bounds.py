@@ -38,8 +38,8 @@ class Estimate(NamedTuple):
     @property
     def tight(self) -> bool:
         """Whether the two agree to the relative `PRECISION`."""
-        gap = self.upper - self.lower
-        return self.lower == self.upper or gap <= PRECISION * min(map(abs, self))
+        lower, upper = self
+        return lower == upper or upper - lower <= PRECISION * min(abs(lower), abs(upper))
 
     @property
     def value(self) -> float:

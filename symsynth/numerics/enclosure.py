@@ -56,7 +56,7 @@ def enclose(
     choice = policies.choice.copy()
     below, above = sides = _Side(policies, least, BELOW), _Side(policies, most, ABOVE)
     guess = np.clip(np.nan_to_num(guess, posinf=0, neginf=0), below.bound, above.bound)
-    if least.min() >= 0 or most.max() <= 0:
+    if one_sign := least.min() >= 0 or most.max() <= 0:
         inherited = np.abs(guess) * np.nanmax((most - least) / (np.abs(game.costs) + NEGLIGIBLE))
     else:
         # What cancels cannot be known to a relative precision.
@@ -68,7 +68,8 @@ def enclose(
 
     # A side whose pusher has no choice goes first, while the equations are still at hand.
     for side in sorted(sides, key=lambda side: side.pusher in policies.bellman.rows):
-        side.correct(guess, leeway, choice)
+        # Where signs differ, a value of 0 can tie with one that cancels, and need as much room.
+        side.correct(guess, leeway if one_sign else np.full_like(guess, leeway.max()), choice)
     if effort >= Effort.FLATTEN:
         # With none, only the end components of cost 0 are collapsed.
         for tolerance in _TOLERANCES if leaver is None else (0, *_TOLERANCES):

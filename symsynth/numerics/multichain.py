@@ -8,6 +8,7 @@ It guesses; `average` proves. The game has no terminals, and each end component 
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from symsynth.numerics.policy_iteration import NOISE, ROUNDS, Chain
 
 # Steps of the chain that show which vertices of a recurrent class it visits often.
 _MIXING = 50
+# A choice may come back with another bias. If it does so this often, rounding is to blame.
+_RETURNS = 4
 
 
 class Evaluation(NamedTuple):
@@ -42,14 +45,14 @@ def improve(
     The equations fix the bias only up to a constant for each recurrent class. It is kept as it was
     when MIN last switched, or the two might circle (Akian et al., arXiv 1208.0446).
     """
-    rows, tried = Bellman(game).rows, set[int]()
+    rows, tried = Bellman(game).rows, Counter[int]()
     anchor, noise = 0 * game.costs[game.starts], 16 * NOISE if factoring is in_floats else 0
     while True:
         found = _evaluate(game, ticks, choice, anchor, factoring, noise)
-        key, choice = hash((choice.tobytes(), anchor.astype(float).tobytes())), choice.copy()
-        if key in tried or len(tried) == ROUNDS or (found.bias != found.bias).any():
+        key, choice = hash(choice.tobytes()), choice.copy()
+        if tried[key] == _RETURNS or len(tried) == ROUNDS or (found.bias != found.bias).any():
             return found
-        tried.add(key)
+        tried[key] += 1
         if MAX in rows and _switch(game, ticks, rows[MAX], found, choice, noise):
             continue
         if MIN not in rows or not _switch(game, ticks, rows[MIN], found, choice, noise):
@@ -64,7 +67,7 @@ def _evaluate(
     chain = Chain(game, choice)
     homes, members, home_of = _recurrent_classes(game.size, chain)
     arriving = game.entering(np.isin(np.arange(game.size), homes))
-    solve = chain.solver(factoring, arriving)
+    solve, (sources, targets) = chain.solver(factoring, arriving), chain.ends
 
     def on_arrival(at_homes: Floats) -> Floats:
         return chain.mean(np.where(arriving, at_homes[game.targets], 0)[chain.edges])
@@ -74,7 +77,9 @@ def _evaluate(
         ratios[homes] = sums[homes] / time[homes]
         gains = solve(on_arrival(ratios))
         gains[members] = ratios[home_of]
-        return gains
+        # Equal gains must come out equal, however long the way. Differences show what is amiss.
+        refined: Floats = gains + solve(chain.mean(gains[targets] - gains[sources]))
+        return refined
 
     paid, ticking = chain.mean(game.costs[chain.edges]), chain.mean(ticks[chain.edges].astype(int))
     time, sizes = solve(ticking), solve(np.abs(paid))

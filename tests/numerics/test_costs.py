@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from symsynth.numerics import average, rational
+from symsynth.numerics import average, multichain, rational
 from symsynth.numerics.average import average_cost, worst_average
 from symsynth.numerics.bounds import Estimate
 from symsynth.numerics.components import tickless
@@ -15,7 +15,7 @@ from symsynth.numerics.game import SparseGame
 from symsynth.numerics.horizon import bounded_cost
 from symsynth.numerics.total import cumulative_cost, total_cost
 from tests.numerics import enumeration
-from tests.numerics.enumeration import random_game
+from tests.numerics.enumeration import Edge, Game, random_game
 from tests.support.games import seeds
 from tests.support.oracle import EVEN, ODD, RANDOM
 
@@ -160,3 +160,44 @@ def test_a_game_with_no_vertex():
         bounded_cost(game, EVEN, ticks, 3, numbers),
     )
     assert {len(part) for solution in found for part in solution} == {0}
+
+
+def test_floats_alone_are_tight_on_larger_games(monkeypatch):
+    monkeypatch.setattr(rational, "_WORK", 0)
+    for random in seeds(8):
+        game = random_game(random, payoffs=(0, 3), ends=0.02, sizes=(50, 150))
+        game = game._replace(edges=[e._replace(cost=random.choice((0, 1, 2))) for e in game.edges])
+        sparse, ticks = game.sparse, np.ones(len(game.edges), dtype=bool)
+        for found in (
+            total_cost(sparse, ODD),
+            cumulative_cost(sparse, ODD),
+            discounted_cost(sparse, ODD, ticks, 0.999),
+            average_cost(sparse, ODD, ticks),
+        ):
+            assert all(Estimate(*pair).tight for pair in zip(*found[:2], strict=True))
+
+
+def test_equal_gains_come_out_equal_after_a_long_way():
+    climb = [Edge(v, w, p, 0, True) for v in range(3) for w, p in ((v + 1, 1), (0, 333))]
+    game = Game([RANDOM] * 4, [*climb, Edge(3, 3, 1, 0.7, True)], []).sparse
+    gains = multichain.improve(game, np.ones(7, dtype=bool), game.starts).gain
+    assert np.abs(gains - 0.7).max() < 1e-15
+
+
+def test_a_value_of_0_may_tie_with_costs_that_cancel(monkeypatch):
+    monkeypatch.setattr(rational, "_WORK", 0)
+    edges = [(0, 1, 1), (0, 2, 0), (1, 0, -2), (1, 1, -1)]
+    game = Game([ODD, RANDOM], [Edge(v, w, 1, c, True) for v, w, c in edges], [0])
+    for first in (Fraction(3, 4), Fraction(1)):
+        tied = game._replace(edges=[game.edges[0]._replace(cost=first), *game.edges[1:]])
+        found = discounted_cost(tied.sparse, ODD, tied.ticks, 0.5)
+        assert (found.upper - found.lower < 1e-12).all()
+
+
+def test_a_large_bias_hides_no_small_gain(monkeypatch):
+    monkeypatch.setattr(rational, "_WORK", 0)
+    monkeypatch.setattr(average, "_first_choice", lambda game, _: game.starts)
+    edges = [(0, 0, 2e-9), (0, 1, 1e9), (1, 0, 1e9), (1, 1, 1e-9)]
+    game = Game([ODD, ODD], [Edge(v, w, 1, c, True) for v, w, c in edges], [])
+    found = average_cost(game.sparse, ODD, game.ticks)
+    assert [*found.lower, *found.upper] == pytest.approx([1e-9] * 4, rel=1e-6, abs=0)
