@@ -145,7 +145,7 @@ def outline(rule: Rule) -> tuple[Sentence, list[Threshold]] | None:
     if not (found := rule._cover().as_thresholds()):
         return None
     (sentence,) = rule._sentences([])
-    return sentence._replace(cases=tuple((str(each),) for each in found)), found
+    return sentence._replace(cases=((", or ".join(map(str, found)),),)), found
 
 
 def effort_for(rule: Rule) -> int:

@@ -11,6 +11,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from symsynth.base import limits
+from symsynth.base.caller import worded
 from symsynth.bdd import Manager, Settings
 from symsynth.errors import InputError, did_you_mean
 from symsynth.expressions.order import Affinity, derive_order, given_order
@@ -41,7 +42,8 @@ class Options(NamedTuple):
         if name.value in self.constants:
             return name.derive("literal", value=_value(name.value, self.constants[name.value]))
         if default is None:
-            raise name.error(f"'{name.value}' needs a value; give one with -c {name.value}=VALUE")
+            how = worded(f"constants={{{name.value!r}: VALUE}}", f"-c {name.value}=VALUE")
+            raise name.error(f"'{name.value}' needs a value; give one with {how}")
         return default
 
     def declare_space(

@@ -14,6 +14,8 @@ from symsynth.model.space import Space
 from symsynth.model.variables import Variable
 
 FLAG_PREFIX, MONITOR_PREFIX = "@reached:", "@monitor:"
+# The words for a state from which the whole objective holds.
+MET = "is met"
 
 _SHOWN_STATES = 4
 
@@ -136,6 +138,8 @@ class Monitor:
             return f"{'once' if states[0] else 'until'} {self.name} is reached"
         inside = list(self._phrases(states))
         others = list(self._phrases(sorted(set(range(len(self.states))) - set(states))))
+        if others == [MET] and len(inside) == 1:
+            return f"until {self.name} {MET}"
         if len(others) < len(inside) > _SHOWN_STATES or len(others) == 1 < len(inside) - 1:
             return f"unless {self.name} {' or '.join(others)}"
         return f"while {self.name} {' or '.join(inside)}"

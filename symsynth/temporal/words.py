@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from symsynth.model.monitors import State
+from symsynth.model.monitors import MET, State
 from symsynth.temporal.progression import FALSE, TRUE, Dnf, Progression
 from symsynth.temporal.spelling import Binding, Text, cut, joined
 from symsynth.temporal.terms import (
@@ -116,7 +116,7 @@ class Words:
             if formula in (TRUE, FALSE):
                 met = formula == TRUE
                 if whole:
-                    return State("is met" if met else "has failed")
+                    return State(MET if met else "has failed")
                 return State(f"has {'met' if met else 'broken'} {self(term)}")
             if [] in cubes:
                 if term.body and term.body.op is ATOM:

@@ -1,6 +1,8 @@
 """The API's errors name its arguments, and the command line's name its options."""
 
+import ast
 import re
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +76,19 @@ def test_errors_name_what_can_be_typed(cli, tmp_path, monkeypatch, call, argumen
     with pytest.raises(symsynth.SymsynthError, match=f"(?s){argument}") as caught:
         call()
     assert not re.search(r"--\w|-c ", str(caught.value))
+
+
+def test_no_option_is_named_outside_the_command_line_but_as_one_of_two_wordings():
+    package, named = Path(symsynth.__file__).parent, []
+    for path in set(package.rglob("*.py")) - set(package.glob("cli/*.py")):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        calls = [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) == "worded"]
+        excused = {each for call in calls for each in ast.walk(call.args[1])}
+        excused |= {node.value for node in nodes if isinstance(node, ast.Expr)}
+        named += [
+            f"{path.name}: {node.value}"
+            for node in nodes
+            if isinstance(node, ast.Constant) and node not in excused
+            if re.search(r"(^|[ <(])(--[a-z]{2}|-c )", str(node.value))
+        ]
+    assert not named
