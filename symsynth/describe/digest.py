@@ -156,7 +156,8 @@ def _has_choice(problem: Problem, template: Template) -> bool:
 def _wrapped(line: str, width: int) -> Iterator[str]:
     """A long line goes on in the next, if possible at a conjunction."""
     while len(line) > width:
-        ends = (line.rfind(sign, width // 2, width) for sign in (" when ", ", ", " & ", " "))
+        signs = " when ", ", while ", ", or ", " | ", " & ", ", ", " "
+        ends = (line.rfind(sign, width // 2, width) for sign in signs)
         end = next((end for end in ends if end > 0), width)
         end += line[end] == ","
         yield line[:end]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
@@ -276,6 +277,12 @@ class _Explainer:
     def _odds(self, source: int, target: int) -> str:
         return show_odds(outcome_of(self.game, source, target)[1])
 
+    @cached_property
+    def _takes_a_risk(self) -> bool:
+        """Whether the template allows a move from here that leaves the almost-sure region."""
+        allowed = self.arena.edges_from(self.arena.at(self.point)) - self.result.template.prohibited
+        return bool(allowed.entering(self.arena.vertices - self.result.almost_sure))
+
     def _reason(self, options: Options | None, status: str | None, successor: int) -> str:
         region, own = self.region(successor), self.region(self.point)
         if self.problem.achieved.holds(self.point):
@@ -285,7 +292,8 @@ class _Explainer:
         reasons = (figures.reason(self.point, successor) for figures in self.result.figures)
         if status in (PROHIBITED, COLIVE) and (reason := next(filter(None, reasons), None)):
             return reason
-        if status == PROHIBITED and region == own and self.result.figures:
+        is_no_worse = region == own or (region == "positive" and self._takes_a_risk)
+        if status == PROHIBITED and is_no_worse and self.result.figures:
             return "it is not among the best moves"
         if status == PROHIBITED and region == own:
             return "it would give up ground, and with it the chance to win"

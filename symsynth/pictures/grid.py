@@ -42,7 +42,7 @@ _STROKES = {
 }
 # In squares: where an arrow starts and ends, and where a move that stays is marked.
 _TAIL, _TIP, _BARB, _CORNER = 0.2, 0.45, 0.12, 0.33
-_LETTERED_SIDE = 64
+_LETTERED_SIDE, _LONGEST_ARROW = 64, 2
 
 
 def draw_grid(
@@ -55,7 +55,7 @@ def draw_grid(
     run: Sequence[Vertex] = (),
     with_bounds: bool = True,
 ) -> bytes:
-    """Reals, a grid with too many squares for a map, and a `run` get a phase portrait.
+    """Reals, too many squares for a map, long jumps, and a `run` get a phase portrait.
 
     `with_bounds`, rules that are a bound on a third variable get a picture of that.
     """
@@ -83,11 +83,26 @@ def draw_grid(
         if bounds := bounds_over(result, axes, where):
             return draw_bounds(bounds, axes, where, title, format)
     is_long = is_plain and max(map(_span, axes)) ** 2 > limits.GRID_CELLS
-    if are_numbers and (is_large or is_long or run or any(cell.variable.grid for cell in axes)):
-        from symsynth.pictures.portrait import draw_portrait
+    if not are_numbers or not (is_large or is_long or run or any(c.variable.grid for c in axes)):
+        board = board_of(result, axes, where, shading)
+        if not (is_plain and _mostly_jumps(board)):
+            return _figure(result, board, shading, title, format)
+    from symsynth.pictures.portrait import draw_portrait
 
-        return draw_portrait(result, axes, where, title, format, shading, run)
-    return _figure(result, board_of(result, axes, where, shading), shading, title, format)
+    return draw_portrait(result, axes, where, title, format, shading, run)
+
+
+def _mostly_jumps(board: Board) -> bool:
+    """Whether moves go so far that arrows to the next square would not tell them apart."""
+    shifts = [arrow.shift for square in board.squares for arrow in square.arrows]
+    far = sum(
+        any(
+            abs(by) > _LONGEST_ARROW * codes.step
+            for by, codes in zip(shift, board.codes, strict=True)
+        )
+        for shift in shifts
+    )
+    return 2 * far > len(shifts)
 
 
 def _span(cell: Cell) -> int:

@@ -119,7 +119,7 @@ def draw_portrait(
     shading: Shading | None = None,
     run: Sequence[Vertex] = (),
 ) -> bytes:
-    """A panel for the allowed moves, one for the live moves, and one for a `shading`."""
+    """Panels for the allowed moves, those not co-live, the live ones, and a `shading`."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -202,11 +202,14 @@ def _panels(result: Result, raster: _Raster, deciding: VertexSet) -> list[_Panel
         return {n: ~raster.selected(deciding - problem.visible(at)) for n, at in having.items()}
 
     panels = [_Panel("allowed moves", throughout(allowed.leaving(start)), "none throughout")]
+    if fading := template.colive.leaving(start):
+        lasting = throughout(allowed.leaving(start) - fading)
+        panels.append(_Panel("moves that may be made for ever", lasting, "none throughout"))
     if live:
         none = panels[0].none if _hint(raster) else "none needed"
         progress = _Panel("live moves, which make progress", throughout(live & allowed), none)
         if all(mask.all() for mask in panels[0].moves.values()):
-            return [progress._replace(title=f"{progress.title} (all are allowed)")]
+            return [progress._replace(title=f"{progress.title} (all are allowed)"), *panels[1:]]
         shown = raster.selected(deciding)
         panels += [progress] * any((mask & shown).any() for mask in progress.moves.values())
     return panels
@@ -281,7 +284,10 @@ def _paint_numbers(plot: Any, raster: _Raster, shading: Shading) -> None:
     worst, best = shading.ends(list(found.values()))
     colours = LinearSegmentedColormap.from_list("", shading.colours[:: 1 if worst <= best else -1])
     scale = _show(plot, raster, image, cmap=colours, vmin=min(worst, best), vmax=max(worst, best))
-    plot.figure.colorbar(scale, ax=plot)
+    if len(texts := {shading.text(number) for number in found.values()}) == 1:
+        plot.set_title(f"{shading.name}: {texts.pop()} throughout")
+    else:
+        plot.figure.colorbar(scale, ax=plot)
 
 
 def _outline(plot: Any, raster: _Raster, result: Result) -> list[Any]:
@@ -290,7 +296,8 @@ def _outline(plot: Any, raster: _Raster, result: Result) -> list[Any]:
 
     visible = result.problem.visible
     sure = raster.selected(visible(result.almost_sure))
-    if not sure.any() or sure.all() or min(sure.shape) < 2 or result.region == result.almost_sure:
+    is_all = visible(result.region) == visible(result.almost_sure)
+    if is_all or not sure.any() or sure.all() or min(sure.shape) < 2:
         return []
     plot.contour(sure, [0.5], origin="lower", extent=raster.extent, colors="k", linestyles=":")
     return [Line2D([], [], color="black", linestyle=":", label="almost-sure")]

@@ -54,3 +54,13 @@ def test_the_kind_of_picture_fits_the_grid(solution, tmp_path, options, shown, a
     solution.draw(tmp_path / "a.svg", **options)
     text = (tmp_path / "a.svg").read_text()
     assert shown in text and absent not in text
+
+
+def test_moves_that_jump_get_colours_and_no_arrows(tmp_path):
+    game = symsynth.parse(
+        """var day: 0..1; var stock: 0..20;
+        even then day' = 1 - day { sell: stock' = max(0, stock - 5);
+            buy: stock' = min(20, stock + 7); }"""
+    )
+    symsynth.solve(game, "FG stock > 3").draw(tmp_path / "a.svg", grid=("day", "stock"))
+    assert "moves that may be made for ever" in (tmp_path / "a.svg").read_text()

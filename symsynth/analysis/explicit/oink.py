@@ -11,6 +11,7 @@ import tempfile
 import numpy as np
 
 from symsynth.analysis.explicit.pgsolver_text import game_lines
+from symsynth.base.caller import worded
 from symsynth.errors import InputError
 from symsynth.numerics.graphs import ArrayGame, Ints, Mask
 
@@ -18,7 +19,8 @@ from symsynth.numerics.graphs import ArrayGame, Ints, Mask
 def find_oink() -> str:
     program = shutil.which("oink")
     if not program:
-        raise InputError("oink is not on the PATH; install Oink, or leave out --with oink")
+        option = worded('peer="oink"', "--with oink")
+        raise InputError(f"oink is not on the PATH; install Oink, or leave out {option}")
     return program
 
 
