@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 from symsynth.base import limits
@@ -156,11 +156,17 @@ class Affinity:
         ]
 
     def related(self, variables: Sequence[Variable]) -> list[tuple[str, str]]:
-        """Pairs of plain integers that the spec holds against each other."""
-        rank = {v.name: n for n, v in enumerate(variables) if v.is_integer and v.length is None}
+        """Pairs of numbers that the spec holds against each other; of short arrays, elements."""
+        numbers = [v for v in variables if v.is_integer and (v.length or 1) <= _LOOSE_BLOCK]
+        rank = {v.name: n for n, v in enumerate(numbers)}
         compared = self.compared | self.loosely_compared
-        groups = [sorted(names & rank.keys(), key=rank.__getitem__) for names in compared]
-        return sorted({(a, b) for group in groups if len(group) == 2 for a, b in [group]})
+        groups = (sorted(map(rank.__getitem__, names & rank.keys())) for names in compared)
+        pairs = {(numbers[group[0]], numbers[group[1]]) for group in groups if len(group) == 2}
+        return sorted(
+            (one.name, other.name)
+            for a, b in pairs
+            for one, other in (zip if a.shape == b.shape else product)(a.cells(), b.cells())
+        )
 
 
 def _mentions_next(node: Node) -> bool:

@@ -247,3 +247,14 @@ def test_agents_in_arrays_are_told_by_their_distance(agents):
     assert list(in_words(rules_of(solution))) == lines
     assert [line.strip() for line in str(solution).splitlines()[-2:]] == lines
     check_rules(solution)
+
+
+def test_an_element_is_told_by_its_distance_from_a_plain_variable():
+    game = symsynth.parse("""
+        var x[2], y[2], px, py: 0..5;
+        even { stay: skip; for i in 0..1 { east: x[i] < 5 -> x[i]' = x[i] + 1; } }
+        objective apart = G forall(i in 0..1: (x[i], y[i]) != (px, py));
+    """)
+    assert list(in_words(rules_of(symsynth.solve(game)))) == [
+        "for i in 0..1: east[i] is prohibited when px == x[i] + 1 & py == y[i]"
+    ]
