@@ -11,6 +11,8 @@ from symsynth.errors import InputError
 from symsynth.model.result import Result
 from symsynth.model.sets import VertexSet
 from symsynth.model.variables import Vertex
+from symsynth.pictures.graph import dot_source, neighbourhood, render, whole_game
+from symsynth.pictures.grid import draw_grid
 from symsynth.pictures.shading import Shading
 
 
@@ -26,8 +28,6 @@ def picture_format(path: files.StrPath, is_map: bool) -> str:
 
 
 def draw_graph(result: Result, path: files.StrPath, centre: int | None, radius: int) -> None:
-    from symsynth.pictures.graph import dot_source, neighbourhood, render, whole_game
-
     arena, format = result.problem.arena, picture_format(path, is_map=False)
     with progress.phase("drawing"):
         points = whole_game(arena) if centre is None else neighbourhood(arena, centre, radius)
@@ -47,8 +47,6 @@ def draw_map(
     run: Sequence[Vertex] = (),
     with_bounds: bool = True,
 ) -> None:
-    from symsynth.pictures.grid import draw_grid
-
     if len(grid) != 2 or grid[0] == grid[1]:
         example = worded('grid=("x", "y")', "--grid x,y")
         raise InputError(f"a grid is two different variables, as in {example}")

@@ -28,6 +28,7 @@ from symsynth.pictures.palette import (
     region_names,
 )
 from symsynth.pictures.shading import Shading
+from symsynth.pictures.thresholds import bounds_over, draw_bounds
 
 _WALL = "#555555"
 _HATCHES = {CHANCE: "\\", LOST: "xx"}
@@ -77,11 +78,9 @@ def draw_grid(
     if not find_spec("matplotlib"):
         raise InputError("drawing a map needs matplotlib; run: pip install matplotlib")
     is_plain = all(cell.variable.is_integer for cell in axes) and not result.problem.game.maps
-    if with_bounds and is_plain and not (is_large or run):
-        from symsynth.pictures.thresholds import bounds_over, draw_bounds
-
-        if bounds := bounds_over(result, axes, where):
-            return draw_bounds(bounds, axes, where, title, format)
+    may_have_bounds = with_bounds and is_plain and not (is_large or run)
+    if may_have_bounds and (bounds := bounds_over(result, axes, where)):
+        return draw_bounds(bounds, axes, where, title, format)
     is_long = is_plain and max(map(_span, axes)) ** 2 > limits.GRID_CELLS
     if not are_numbers or not (is_large or is_long or run or any(c.variable.grid for c in axes)):
         board = board_of(result, axes, where, shading)
