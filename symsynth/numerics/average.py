@@ -163,12 +163,12 @@ def _proven_gains(
         np.maximum.at(found, owners, side * numbers)
         return side * found
 
-    def reduced(gains: Floats) -> tuple[Floats, Floats]:
-        return reduced_costs(game, outward(game.costs, -gains[of_edge] * ticks, side), bias)
+    def beyond(gains: Floats) -> Floats:
+        return outward(game.costs, -gains[of_edge] * ticks, side)
 
     of_edge, bellman = labels[game.sources], Bellman(game)
     guess, slack = outermost(gain, labels), EPSILON**2 * np.abs(bias) + 16 * TINY
-    costs, errors = reduced(guess)
+    costs, errors = reduced_costs(game, beyond(guess), bias)
     errors = errors + EPSILON * (np.abs(game.costs) + np.abs(guess[of_edge]))
     # With no cost on this side of 0, the gain is not either.
     bounds = np.where(side * outermost(game.costs, of_edge) > 0, np.inf, 0)
@@ -176,7 +176,7 @@ def _proven_gains(
         padded = replace(game, costs=costs + side * (4 * errors + slack[game.sources]))
         correction = improve(padded, ticks, choice)
         gains = np.nextafter(guess + outermost(correction.gain, labels), side * np.inf)
-        found = residual(game, bellman, side, reduced(gains), correction.bias)
+        found = residual(game, bellman, side, beyond(gains), bias, correction.bias)
         proven = np.bincount(labels, ~(found < 0)) == 0
         bounds = np.where(proven, np.fmin(bounds, side * gains), bounds)
         if proven.all():

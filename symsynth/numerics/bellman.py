@@ -18,6 +18,8 @@ from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask, spread
 
 # A table of edges is far quicker to reduce than a list, unless it is this many times as large.
 _PADDING = 3
+# Up to this many entries, a dense product takes less than the overhead of a sparse one.
+_DENSE = 20_000
 
 
 def combine(owner: int, offers: Floats, starts: Ints, probabilities: Floats) -> Floats:
@@ -69,14 +71,12 @@ class Rows:
         costs, owner, width = costs[self.edges], self.owner, self.degrees.max()
         if owner == RANDOM:
             shape = len(self.starts), self._game.size + len(self._game.payoffs)
-            indices = (
-                self.targets.astype(np.int32),
+            ends = (
+                self.targets.astype(np.int32, copy=False),
                 np.append(self.starts, len(costs)).astype(np.int32),
             )
-            steps, paid = (
-                csr_array((self._probabilities, *indices), shape=shape),
-                self.combine(costs),
-            )
+            steps, paid = csr_array((self._probabilities, *ends), shape=shape), self.combine(costs)
+            steps = steps.toarray() if shape[0] * shape[1] <= _DENSE else steps
             return lambda values: steps @ values + paid
         if width * len(self.starts) > _PADDING * len(costs):
             return lambda values: self.combine(values[self.targets] + costs)

@@ -42,20 +42,24 @@ def residual(
     game: SparseGame,
     bellman: Bellman,
     side: int,
-    reduced: tuple[Floats, Floats],
+    costs: Floats,
+    guess: Floats,
     correction: Floats | None = None,
     choice: Ints | None = None,
 ) -> Floats:
-    """An upper bound on the Bellman residual side · (T(x + δ) − (x + δ)), from x's reduced costs.
+    """An upper bound on the Bellman residual side · (T(x + δ) − (x + δ)).
 
     With a `choice`, the player whom this side's bound protects keeps to it.
     """
-    offers = _rise(game, np.zeros(game.size) if correction is None else correction)
-    errors = np.abs(offers)
-    errors *= game.rounding[game.sources]
-    errors += reduced[1]
+    offers, errors = reduced_costs(game, costs, guess)
+    if correction is not None:
+        rise = _rise(game, correction)
+        offers += rise
+        np.abs(rise, out=rise)
+        rise *= game.rounding[game.sources]
+        errors += rise
+        del rise
     errors *= side
-    offers += reduced[0]
     offers += errors
     del errors
     found = bellman.combine(offers)

@@ -12,7 +12,7 @@ from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask
 
 def matrix(size: int, sources: Ints, targets: Ints, entries: Floats | None = None) -> csr_array:
     """In the form that scipy's searches need: parallel entries added up, and 32-bit indices."""
-    ends = sources.astype(np.int32), targets.astype(np.int32)
+    ends = sources.astype(np.int32, copy=False), targets.astype(np.int32, copy=False)
     data = np.ones(len(sources)) if entries is None else entries
     return csr_array((data, ends), shape=(size, size))
 

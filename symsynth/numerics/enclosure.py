@@ -109,14 +109,21 @@ class _Side:
         The strategy that it proves good goes into `choice`.
         """
         game, policies, side = self._game, self._policies, self._side
-        reduced, errors = reduced_costs(game, self._costs, guess)
         slack = _LEAST_SLACK * np.abs(guess) + 16 * TINY
-        for attempt in range(3):
-            padded = reduced + side * (4 ** (attempt + 1) * errors + slack[game.sources])
-            correction = policies.improve(padded, slack / 2, (self.pusher,), _HOPELESS * leeway)
-            del padded
+
+        def padded(room: int) -> Floats:
+            reduced, errors = reduced_costs(game, self._costs, guess)
+            errors *= room
+            errors += slack[game.sources]
+            reduced += side * errors
+            return reduced
+
+        for room in (4, 16, 64):
+            correction = policies.improve(
+                padded(room), slack / 2, (self.pusher,), _HOPELESS * leeway
+            )
             found = residual(
-                game, policies.bellman, side, (reduced, errors), correction, policies.choice
+                game, policies.bellman, side, self._costs, guess, correction, policies.choice
             )
             if (found < 0).all():
                 choice[self._protected] = policies.choice[self._protected]
@@ -158,7 +165,7 @@ class _Side:
         game, bellman = self._game, self._policies.bellman
         for _ in range(_ITERATED_EDGES // (len(game.sources) + _SHORT_ROUND)):
             before = self.bound
-            change = residual(game, bellman, self._side, reduced_costs(game, self._costs, before))
+            change = residual(game, bellman, self._side, self._costs, before)
             self._accept(before + self._side * change)
             if not (np.abs(self.bound - before) > NOISE * np.abs(before)).any():
                 return

@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from symsynth.numerics.bounds import EPSILON
-from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Floats, Ints, Mask, stable_order
+from symsynth.numerics.graphs import (
+    EVEN,
+    ODD,
+    RANDOM,
+    ArrayGame,
+    Floats,
+    Ints,
+    Mask,
+    narrow,
+    stable_order,
+)
 
 # Inside the solvers Even maximises. `SparseGame.minimized_by` brings a game into that form.
 MAX, MIN = EVEN, ODD
@@ -75,7 +85,7 @@ class SparseGame:
     @cached_property
     def choosers(self) -> Ints:
         """The owners, but RANDOM where there is only one edge."""
-        return np.where(self.degrees > 1, self.owners, RANDOM)
+        return narrow(np.where(self.degrees > 1, self.owners, RANDOM), np.int8)
 
     @cached_property
     def has_costs(self) -> bool:
@@ -120,6 +130,8 @@ class SparseGame:
         return replace(self, costs=costs, payoffs=np.asarray(payoffs, dtype=np.float64))
 
     def keeping(self, edges: Mask | Ints) -> SparseGame:
+        if edges.dtype == bool and edges.all():
+            return self
         sources = self.sources[edges]
         costs = self.costs[edges] if self.has_costs else zeros(len(sources))
         targets, weights = self.targets[edges], self.weights[edges]
@@ -133,7 +145,7 @@ class SparseGame:
         """With the names of the players exchanged, if that is needed to make this one MIN."""
         if player == MIN:
             return self
-        return replace(self, owners=np.array([ODD, EVEN, RANDOM])[self.owners])
+        return replace(self, owners=narrow(np.array([ODD, EVEN, RANDOM]), np.int8)[self.owners])
 
     def complement(self) -> SparseGame:
         """For payoffs of 0 and 1 and no costs: the game whose values are 1 less this one's."""

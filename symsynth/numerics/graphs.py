@@ -32,11 +32,16 @@ class Adjacency:
 
 def stable_order(keys: Ints) -> Ints:
     """A stable `argsort` of numbers below 2³¹. Sorting them with their places is much faster."""
-    order = keys << 32
+    order = keys.astype(np.int64) << 32
     order |= np.arange(len(keys))
     order.sort()
     order &= 0xFFFFFFFF
     return order
+
+
+def narrow(numbers: Ints, kind: type = np.int32) -> Ints:
+    """The same numbers in less memory, for arrays that live long."""
+    return numbers.astype(kind)
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:

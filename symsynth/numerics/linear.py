@@ -39,7 +39,7 @@ def in_floats(size: int, sources: Ints, targets: Ints, probabilities: Floats) ->
     starts, single = np.append(0, np.cumsum(degrees)).astype(np.int32), degrees == 1
     single[sources[single[targets]]] = False
     skipping, firsts = single[targets], starts[:-1][single]
-    onward, share = np.arange(size), np.ones(size)
+    onward, share = np.arange(size, dtype=np.int32), np.ones(size)
     onward[single], share[single] = targets[firsts], probabilities[firsts]
     needed = np.zeros(size, dtype=bool)
     needed[onward[targets]] = True

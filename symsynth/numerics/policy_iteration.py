@@ -15,7 +15,7 @@ from symsynth.numerics.bellman import Bellman
 from symsynth.numerics.bounds import EPSILON
 from symsynth.numerics.components import end_components, inner_edges, matrix
 from symsynth.numerics.game import MAX, MIN, SparseGame, opponent
-from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask
+from symsynth.numerics.graphs import RANDOM, Floats, Ints, Mask, narrow
 from symsynth.numerics.linear import Factoring, Solver, in_floats
 from symsynth.numerics.qualitative import attractor_strategy
 
@@ -35,7 +35,7 @@ class Chain:
         self._game, random = game, game.choosers == RANDOM
         self.edges = game.following(choice, ~random)
         degrees = np.where(random, game.degrees, 1)
-        self._starts = np.cumsum(degrees) - degrees
+        self._starts = narrow(np.cumsum(degrees) - degrees)
         self.probabilities = game.probabilities[self.edges]
         self.probabilities[self._starts[~random]] = 1
 
@@ -51,7 +51,8 @@ class Chain:
         """For the expected sum of an amount at each vertex, until a `stopping` edge is taken."""
         game, going = self._game, self.edges & ~stopping
         probabilities = self.probabilities[going[self.edges]] * survival
-        return factoring(game.size, game.sources[going], game.targets[going], probabilities)
+        sources, targets = (narrow(side[going]) for side in (game.sources, game.targets))
+        return factoring(game.size, sources, targets, probabilities)
 
 
 class PolicyIteration:

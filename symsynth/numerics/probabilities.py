@@ -131,8 +131,8 @@ class _Improvement:
         edges = game.following(strategy, self._fixed)
         inside, sure = self._inside(edges, won=False), np.zeros(game.size, dtype=bool)
         sure[self._contested] = direct(inside, [self._priorities])[: self._contested.sum()]
-        left = game.keeping(edges)
-        left.targets[sure[left.sources]] = game.size + np.argmax(game.payoffs == (other == EVEN))
+        left, won = game.keeping(edges), game.size + np.argmax(game.payoffs == (other == EVEN))
+        left = replace(left, targets=np.where(sure[left.sources], won, left.targets))
         solution = topological.solve(left, end_components(left))
         edges[edges] = solution.best
         return solution._replace(best=edges)

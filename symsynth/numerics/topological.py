@@ -18,7 +18,7 @@ from symsynth.numerics.bounds import TINY, Effort
 from symsynth.numerics.components import end_components, quotient, sccs
 from symsynth.numerics.enclosure import Enclosure, enclose
 from symsynth.numerics.game import ABOVE, BELOW, MIN, Solution, SparseGame
-from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask, stable_order
+from symsynth.numerics.graphs import RANDOM, ArrayGame, Floats, Ints, Mask, narrow, stable_order
 from symsynth.numerics.policy_iteration import PolicyIteration
 from symsynth.numerics.rational import Elimination, fractions
 
@@ -88,10 +88,10 @@ class _Ordered:
         )
         places = np.append(order, terminals)
         places[order] = np.arange(len(order))
-        self._game, self._owners, self.numbers = game, owners[order], places[numbers]
+        self._game, self._owners, self.numbers = game, owners[order], narrow(places[numbers])
         sources = self.numbers[game.sources[edges]]
-        self.edges = edges[stable_order(sources)]
-        self._firsts = np.append(0, np.cumsum(np.bincount(sources, minlength=len(owners))))
+        self.edges = narrow(edges[stable_order(sources)])
+        self._firsts = narrow(np.append(0, np.cumsum(np.bincount(sources, minlength=len(owners)))))
         self._floor = -np.inf if (game.costs < 0).any() else game.payoffs.min(initial=0)
         self._ceiling = np.inf if (game.costs > 0).any() else game.payoffs.max(initial=0)
 
@@ -125,7 +125,7 @@ class _Ordered:
             )
         targets -= start
         targets[(targets < 0) | (targets > end - start)] = end - start
-        sources = np.repeat(np.arange(end - start), firsts[1:] - firsts[:-1])
+        sources = np.repeat(narrow(np.arange(end - start)), firsts[1:] - firsts[:-1])
         costs = most if most.max() < np.inf else np.nan_to_num(least, posinf=0, neginf=0)
         numbers = game.weights[edges], costs, np.zeros(1)
         return SparseGame(self._owners[start:end], sources, targets, *numbers), least, most

@@ -76,6 +76,7 @@ def _solve(game: SparseGame, infinite: Mask, zero: Mask, leaver: int) -> Solutio
     known, rest = np.where(infinite, np.inf, ~zero), ~infinite & ~zero
     usable = rest[game.sources] & (game.offers(known) < np.inf)
     plainly_best = (game.offers(known) == known[game.sources]) | game.edges_of(RANDOM)
+    del known
     game = replace(game, payoffs=np.append(np.where(np.isinf(game.payoffs), 0, game.payoffs), 0))
     # Where the other player has a say too, it is not the leaver who picks the exit.
     components = end_components(game, usable & (game.costs == 0))

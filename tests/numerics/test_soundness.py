@@ -9,7 +9,7 @@ import pytest
 from symsynth.numerics import average, enclosure, linear, multichain, policy_iteration, rational
 from symsynth.numerics.bellman import Bellman, outward
 from symsynth.numerics.bounds import Effort
-from symsynth.numerics.certificate import reduced_costs, residual
+from symsynth.numerics.certificate import residual
 from symsynth.numerics.discounted import discounted_cost
 from symsynth.numerics.game import ABOVE, BELOW
 from symsynth.numerics.horizon import bounded_cost
@@ -65,17 +65,17 @@ def test_the_residual_is_never_too_small():
         game = game._replace(edges=[e._replace(weight=rough(random)) for e in edges])
         sums = [Fraction(x) + Fraction(d) for x, d in zip(guess[:size], fix, strict=False)]
         sparse, stepped = game.sparse, enumeration.bounded(game, ODD, 1, sums)
-        reduced = reduced_costs(sparse, sparse.costs, np.array(guess[:size], dtype=float))
+        guess, fix = (np.array(own[:size], dtype=float) for own in (guess, fix))
         for side in (ABOVE, BELOW):
-            found = residual(sparse, Bellman(sparse), side, reduced, np.array(fix[:size], float))
+            found = residual(sparse, Bellman(sparse), side, sparse.costs, guess, fix)
             for bound, after, before in zip(found.tolist(), stepped, sums, strict=True):
                 assert side * (after - before) <= bound
 
 
 def test_a_strategy_is_only_called_good_if_it_meets_the_certificate():
     game = game_of([ODD], (0, 1, 1), (0, 1, 5)).sparse
-    reduced = reduced_costs(game, game.costs, np.array([2.0]))
-    good, bad = (residual(game, Bellman(game), ABOVE, reduced, None, np.array([e])) for e in (0, 1))
+    asked = game, Bellman(game), ABOVE, game.costs, np.array([2.0]), None
+    good, bad = (residual(*asked, np.array([e])) for e in (0, 1))
     assert good < 0 < bad
 
 
