@@ -14,7 +14,10 @@ def matrix(size: int, sources: Ints, targets: Ints, entries: Floats | None = Non
     """In the form that scipy's searches need: parallel entries added up, and 32-bit indices."""
     ends = sources.astype(np.int32, copy=False), targets.astype(np.int32, copy=False)
     data = np.ones(len(sources)) if entries is None else entries
-    return csr_array((data, ends), shape=(size, size))
+    found = csr_array((data, ends), shape=(size, size))
+    # With parallel entries, the search for SCCs never ends.
+    found.sum_duplicates()
+    return found
 
 
 def sccs(size: int, sources: Ints, targets: Ints) -> Ints:

@@ -31,7 +31,7 @@ _SHORT_ROUND = 20_000
 _TOLERANCES = 1e-13, 1e-11
 
 # Solves a game in which one player has all choices, and must leave the end components of cost 0.
-OnePlayerSolver = Callable[[SparseGame, int], Solution]
+OnePlayerSolver = Callable[[SparseGame], Solution]
 
 
 class Enclosure(NamedTuple):
@@ -149,7 +149,7 @@ class _Side:
         game = replace(self._game, costs=self._costs)
         game = game.keeping(game.following(choice, self._protected))
         flat, places = _without_plateaus(game, guess, self.pusher, tolerance)
-        solution = solve(flat, self.pusher)
+        solution = solve(flat)
         self._accept((solution.upper if self._side == ABOVE else solution.lower)[places])
 
     def solve_exactly(self, choice: Ints, elimination: Elimination) -> None:

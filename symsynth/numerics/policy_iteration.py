@@ -22,7 +22,8 @@ from symsynth.numerics.qualitative import attractor_strategy
 # The relative error of a good solution of the equations.
 NOISE = 64 * EPSILON
 ROUNDS = 500
-# Value iteration is far cheaper than solving, and carries the news of a switch this much further.
+# Value iteration carries the news of a switch this much further, in about the time of one solution
+# (benchmarks `pig` and `costs`). Every `_CHECK` rounds, it ends if nothing has moved by `_SETTLED`.
 _LOOK_AHEAD, _CHECK, _SETTLED = 96, 8, 1e-6
 # Floats cannot compare strategies whose plays are much longer than this.
 _LONG_PLAY = 1e9
@@ -94,6 +95,7 @@ class PolicyIteration:
         )
 
     def _warm_up(self) -> None:
+        """Value iteration from 0 gives a good start, unless MIN would then rather not leave."""
         game, movers = self.game, [player for player in (MAX, MIN) if player in self.bellman.rows]
         if movers and (self.leaver != MIN or MIN not in movers):
             values = self._looking_ahead(game.costs, np.zeros(game.size), movers, _LOOK_AHEAD)
@@ -206,15 +208,11 @@ class PolicyIteration:
         if self.leaver is None:
             return np.zeros(game.size, dtype=bool)
         # Where she alone has a choice, a quick search mostly shows that there are none.
-        if (
-            opponent(self.leaver) not in self.bellman.rows
-            and not (endless := self._endless(choice)).any()
-        ):
+        alone = opponent(self.leaver) not in self.bellman.rows
+        if alone and not (endless := self._endless(choice)).any():
             return endless
-        return (
-            end_components(game, game.following(choice, game.choosers == self.leaver) & self._idle)
-            >= 0
-        )
+        edges = game.following(choice, game.choosers == self.leaver) & self._idle
+        return end_components(game, edges) >= 0
 
     def _keep_ending(self, player: int, before: Ints) -> None:
         """A strict improvement never traps the leaver, but a tie or a rounding error can."""

@@ -25,7 +25,7 @@ from symsynth.numerics.rational import Elimination, fractions
 # Narrow levels are put together up to about this many vertices.
 _BATCH = 4000
 # Solving a batch as one system costs about as much as this many single levels.
-_LEVELS_PER_SYSTEM = 400
+_LEVELS_PER_SYSTEM = 150
 # A vertex that is on no cycle has its owner as its kind.
 _CYCLIC, _KINDS = 3, 4
 
@@ -62,7 +62,7 @@ def solve(
     return Solution(lower[numbers], upper[numbers], best)
 
 
-def _one_player(game: SparseGame, player: int) -> Solution:
+def _one_player(game: SparseGame) -> Solution:
     components = end_components(game, game.costs == 0)
     inner_costs = game.costs[game.targets < game.size].any()
     return solve(game, components, MIN if inner_costs else None, Effort.CORRECT)
