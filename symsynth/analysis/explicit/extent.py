@@ -55,7 +55,7 @@ def regions_budget(vertices: int, nodes: int) -> int:
 
     Both were fitted on the rows of the benchmark `probabilities`.
     """
-    return (vertices + 50_000) // max(100, min(nodes**2 // 20_000, 2 * nodes))
+    return 50_000 // nodes + vertices // max(400, min(nodes**2 // 20_000, 2 * nodes))
 
 
 @contextmanager
