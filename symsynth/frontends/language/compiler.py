@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
@@ -47,6 +48,10 @@ from symsynth.model.reachability import reachable_in_stages
 from symsynth.plants.terms import ONE, apply
 
 _ON_SETS = (Kind.SAFETY, Kind.REACHABILITY, Kind.BUCHI, Kind.COBUCHI)
+# Edges with more nodes are tried in a second order, which is kept if it saves this factor. Set on a
+# robot that evades an obstacle on 24 x 8 squares, where that takes 40% off the time.
+_LARGE_EDGES, _SAVING = 5000, 2
+_SWITCH_BITS, _SHORT_BITS = 2, 5
 
 
 def compile_spec(source: Source, options: Options) -> GameModel:
@@ -61,6 +66,11 @@ def compile_spec(source: Source, options: Options) -> GameModel:
         if options.order is None and any(apart := compiler.agents_apart()):
             del compiler
             compiler = _Compiler(spec, declare(spec, options, apart), blocks, options)
+        elif options.order is None and (order := compiler.order_to_try()):
+            plain = options._replace(order=order)
+            other = _Compiler(spec, declare(spec, plain), blocks, plain)
+            compiler = other if _SAVING * other.nodes() < compiler.nodes() else compiler
+            del other
         return compiler.game(source.name)
 
 
@@ -112,6 +122,30 @@ class _Compiler:
             return Apart()
         steps = [*chain(*moves.steps.values())]
         return kept_apart(self.space, self.declared.agents, self.start, steps, moves.parts[RANDOM])
+
+    def nodes(self) -> float:
+        """Those of all edges; infinite if they can be compiled only for what is reachable."""
+        try:
+            parts = self._moves_from(self.manager.true).parts
+        except ValuesLimitError:
+            return math.inf
+        return sum(part.size for part in chain(*parts.values()))
+
+    def order_to_try(self) -> str | None:
+        """For large edges over a few short numbers: switches first, and nothing interleaved.
+
+        A small relation means cheap images, and numbers this short lose little by lying apart.
+        """
+        variables = [v for name, v in self.space.variables.items() if not name.startswith("@")]
+        is_short = all(v.width <= _SHORT_BITS and not (v.shape or v.grid) for v in variables)
+        if not is_short or not _LARGE_EDGES < self.nodes() < math.inf:
+            return None
+        if self.evaluator.lookups.indices:
+            return None
+        cells = [cell for cell in self.space.cells if cell.bits and cell.variable in variables]
+        switches = [cell for cell in cells if len(cell.bits) <= _SWITCH_BITS]
+        switches.sort(key=lambda cell: self.manager.level(cell.bits[0]))
+        return ",".join(cell.name for cell in dict.fromkeys(switches + cells))
 
     def game(self, name: str) -> GameModel:
         states, moves = explore(self.evaluator, self.start, self._reachable)
