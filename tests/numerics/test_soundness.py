@@ -157,7 +157,8 @@ def test_bounds_hold_however_bad_the_guess(sabotage):
         cases.append((found, game, enumeration.discounted(Fraction(1, 2))))
         for found, game, of_chain in cases:
             assert holds(found, enumeration.values(game, minimizer, of_chain))
-            loose += not np.allclose(found.lower, found.upper)
+            cancelling = 1e-8 * max(1, *(abs(edge.cost) for edge in game.edges))
+            loose += not np.allclose(found.lower, found.upper, atol=cancelling)
     assert bool(loose) == (rational._WORK == 0 or multichain.ROUNDS == 0)
 
 
