@@ -151,6 +151,26 @@ def test_version_2_still_opens(backend):
     assert into.add("F<=2 column == 1 & row == 0").objectives == alone.objectives
 
 
+def test_version_3_with_a_cost_still_opens(backend):
+    """With a discount, a play that goes on past its goal, and a twin that is broken in part."""
+    alone = symsynth.Solution.load(FIXTURES / "solution-v3-cost.json", backend=backend)
+    assert alone.game.costs == ["effort", "mixed", "broken"] and alone.verify()
+    assert alone.cost() == pytest.approx(-5 / 3) and alone.template.size == (0, 4, 0)
+    assert [move.status for move in alone.explain({"x": 2}).moves[:2]] == ["disabled", "live"]
+    assert symsynth.solve(alone.game, "F x == 1", minimize="effort").cost() == 2
+    with pytest.raises(symsynth.InputError, match="division by zero"):
+        alone.add(minimize="broken")
+
+
+def test_version_3_with_reals_still_opens(backend):
+    """With a disturbance, noise and a risk."""
+    alone = symsynth.Solution.load(FIXTURES / "solution-v3-plant.json", backend=backend)
+    assert alone.almost_sure.count() == 30 and {"temperature": 20.03} in alone.almost_sure
+    assert alone.to_json()["risk"] == {"allowed": 0.05, "least": 0, "met": True} and alone.verify()
+    assert alone.controller().step({"temperature": 19.1}).move == "on"
+    assert alone.simulate(steps=50, seed=1).steps == 50
+
+
 def test_a_deadline_belongs_to_its_clock(tmp_path):
     ring = "var x: 0..3; even { go: x' = (x + 1) % 4; }"
     for name, objective in (("timed", "F<=1 x == 3"), ("plain", "F x == 3")):
