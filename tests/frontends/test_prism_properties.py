@@ -140,7 +140,7 @@ def test_deep_formulas_are_refused():
 def test_what_a_property_asks(kind, head, expected):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        objectives, positive, coalition, question = query(f'"n": {head} [ F s=1 ];', kind)
+        objectives, positive, coalition, question, _ = query(f'"n": {head} [ F s=1 ];', kind)
     text, name, negated, sign, bound, opposite, *_ = question
     assert (positive, coalition, negated, sign, bound, bool(opposite)) == expected
     assert (text, name) == (f"{head} [ F s=1 ]", "n")
