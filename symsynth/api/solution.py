@@ -369,19 +369,19 @@ class Solution:
         beta: float = 2.0,
         patience: int | None = None,
     ) -> Controller:
-        """A controller for one play: directed, fastest, round-robin, weighted or published."""
-        from symsynth.control.controller import Controller
-        from symsynth.control.strategies import Tuning
+        """For one play: directed, cheapest, fastest, round-robin, weighted or published.
 
-        return Controller(self._playable, strategy, seed, Tuning(alpha, beta, patience))
+        The default is cheapest if a cost was solved for, and else directed.
+        """
+        return self.template.controller(
+            strategy, seed=seed, alpha=alpha, beta=beta, patience=patience
+        )
 
     def shield(
         self, *, patience: int | None = None, allowance: int = 10, seed: int | None = None
     ) -> Shield:
         """A guard for another policy, for one play. `allowance` counts co-live moves."""
-        from symsynth.control.shield import Shield
-
-        return Shield(self._playable, patience, allowance, seed)
+        return self.template.shield(patience=patience, allowance=allowance, seed=seed)
 
     def simulate(
         self,

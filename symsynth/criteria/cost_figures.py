@@ -20,7 +20,9 @@ from symsynth.model.step_costs import StepCosts
 from symsynth.model.template import Template
 from symsynth.numerics.bounds import EPSILON, PRECISION, Estimate
 
+# Up to this many vertices, looking each one up is quicker than a mask of all.
 _FEW = 64
+# Two ways to one number must not differ in their last digits, so those this close count as one.
 _ALIKE = PRECISION / 500
 _NOTHING = Estimate(0.0, 0.0)
 
@@ -91,9 +93,8 @@ class Costs(Figures):
         covered, (game, worst) = self._problem.visible(self._template.covered), self._worst
         own, theirs = (g.model.mask(g.problem.at_start(covered)) for g in (game, self._game))
         at_worst = Expectation(worst.lower[own], worst.upper[own])
-        theirs[theirs.copy()] = at_worst.surely_above(
-            Expectation(*(v[theirs] for v in self._value))
-        )
+        value = Expectation(*(side[theirs] for side in self._value))
+        theirs[theirs.copy()] = at_worst.surely_above(value)
         return self._game.problem.visible(self._game.model.vertex_set(theirs))
 
     @property
@@ -149,7 +150,6 @@ class Costs(Figures):
         if not vertices or not (start := game.problem.at_start(vertices)) <= game.region:
             return None
         paying, ended = start - game.goal, 0 if start & game.goal else -math.inf
-        # A map asks for each square, and must not pay for a mask of all vertices each time.
         few = paying.count() <= _FEW
         listed = [*map(game.model.number, paying.points())] if few else game.model.mask(paying)
         return self._signed(*(float(side[listed].max(initial=ended)) for side in known))
@@ -205,16 +205,10 @@ class Costs(Figures):
         """The most that the template can cost; None where the objectives keep it from the value."""
         if self.kind != Kind.TOTAL and self._problem.priorities and not self.attained:
             return None
-        most, value = (
-            self._at_worst(*self._worst, self._problem.game.initial),
-            self.overall()["cost"],
-        )
-        # Two ways to one number must not differ in their last digits.
-        return (
-            value
-            if most and value and math.isclose(most.value, value.value, rel_tol=_ALIKE)
-            else most
-        )
+        most = self._at_worst(*self._worst, self._problem.game.initial)
+        value = self.overall()["cost"]
+        is_value = most and value and math.isclose(most.value, value.value, rel_tol=_ALIKE)
+        return value if is_value else most
 
     def to_json(self) -> dict[str, Any]:
         value = self.overall()["cost"]
