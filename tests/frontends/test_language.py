@@ -286,7 +286,7 @@ MOVE = "\neven { m: skip; }"
         ("var x: 3..0;" + MOVE, "1:8", r"range 3\.\.0 is empty"),
         ("even { for i in 1..0 { m: skip; } }", "1:17", "is empty"),
         ("var x: 0..3; objective o = parity min x - 1;" + MOVE, "1:39", "negative.*at x = 0"),
-        ("const N;" + MOVE, "1:7", "-c N=VALUE"),
+        ("const N;" + MOVE, "1:7", "constants=.'N': VALUE"),
         ("var x: bool; var y: 0..x;" + MOVE, "1:24", "'x' is a variable"),
         ("var x: bool; const x = 1;" + MOVE, "1:20", "already declared"),
         ("var x: {on, on};" + MOVE, "1:13", "twice"),
