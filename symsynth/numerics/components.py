@@ -75,11 +75,6 @@ def inner_edges(game: SparseGame, components: Ints) -> Mask:
     return inner
 
 
-def tickless(game: SparseGame, ticks: Mask) -> Mask:
-    """The vertices at which the players together can keep time from passing, for ever."""
-    return end_components(game, ~ticks) >= 0
-
-
 def chosen_in(game: SparseGame, components: Ints, player: int) -> Mask:
     """The vertices of those components in which a player has a choice."""
     own = components[game.choosers == player]

@@ -9,7 +9,7 @@ import pytest
 from symsynth.numerics import average, multichain, rational
 from symsynth.numerics.average import average_cost, worst_average
 from symsynth.numerics.bounds import Estimate
-from symsynth.numerics.components import tickless
+from symsynth.numerics.components import end_components
 from symsynth.numerics.discounted import discounted_cost
 from symsynth.numerics.game import SparseGame
 from symsynth.numerics.horizon import bounded_cost
@@ -58,7 +58,7 @@ def timed_games(count, label):
         while True:
             game = random_game(random, random.random() < 0.5, (0, 2), random.choice((0, 0.1)))
             timed = enumeration.has_time(game)
-            assert timed == (not tickless(game.sparse, game.ticks).any())
+            assert timed == (not (end_components(game.sparse, ~game.ticks) >= 0).any())
             if timed:
                 yield random, game, random.choice((EVEN, ODD))
                 break

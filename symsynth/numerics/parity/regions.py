@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from symsynth.base.recursion import Recursive, run
 from symsynth.numerics.graphs import EVEN, ODD, RANDOM, ArrayGame, Ints, Mask
 from symsynth.numerics.parity.conjunction import single_parity
 from symsynth.numerics.parity.gadgets import Reduced, remove_chance
-
-# Where Even wins a min-even parity game without chance.
-ParitySolver = Callable[[ArrayGame, Ints], Mask]
 
 
 def reduce(game: ArrayGame, objectives: Sequence[Ints], *, positive: bool = False) -> Reduced:
