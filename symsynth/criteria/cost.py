@@ -73,7 +73,7 @@ class Cheapest(Criterion):
 
     def posed(self, problem: Problem) -> Problem:
         """A total stops at the goal. The other kinds go on for ever."""
-        goes_on, game = self.measure.kind(problem) != Kind.TOTAL, problem.game
+        goes_on, game = self.measure.goal(problem) is None, problem.game
         if goes_on == problem.goes_on:
             return problem
         return Problem(game, problem.objectives, problem.faults, problem.memory, goes_on=goes_on)

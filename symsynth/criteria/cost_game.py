@@ -48,10 +48,9 @@ class Measure(NamedTuple):
         named: dict[str, Any] = {"maximize" if self.negated else "minimize": self.name}
         return named if self.discount is None else named | {"discount": self.discount}
 
-    def kind(self, problem: Problem) -> Kind:
-        if self.discount is not None:
-            return Kind.DISCOUNTED
-        return Kind.AVERAGE if goal_of(problem) is None else Kind.TOTAL
+    def goal(self, problem: Problem) -> VertexSet | None:
+        """Where a total stops; None for the other kinds, which go on for ever."""
+        return goal_of(problem) if self.discount is None else None
 
 
 class Expectation(NamedTuple):
@@ -84,9 +83,10 @@ class CostGame:
 
     def __init__(self, problem: Problem, measure: Measure, region: VertexSet) -> None:
         self.problem, self.measure, self.region = problem, measure, region
-        self.kind = measure.kind(problem)
+        arena, goal = problem.arena, measure.goal(problem)
+        endless = Kind.AVERAGE if measure.discount is None else Kind.DISCOUNTED
+        self.kind = endless if goal is None else Kind.TOTAL
         self.steps = StepCosts(problem.game, measure.name, problem.faults, measure.negated)
-        arena, goal = problem.arena, goal_of(problem) if self.kind == Kind.TOTAL else None
         self.goal = arena.nothing if goal is None else goal
         if self.kind == Kind.TOTAL:
             before = arena.vertices - self.goal - problem.unsafe
