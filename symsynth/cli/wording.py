@@ -82,8 +82,11 @@ def derivation(solved: Solved) -> Iterator[str]:
 
 
 def _cost_change(whole: Solution, faulty: Solution) -> list[str]:
-    before, after = (each.to_json().get("cost", {}).get("value") for each in (whole, faulty))
-    if before is None or after is None:
+    def cost(solution: Solution) -> Any:
+        return solution.to_json().get("cost", {}).get("value")
+
+    # Only the faulty one is reported, so the figures of the other are not worked out in vain.
+    if (after := cost(faulty)) is None or (before := cost(whole)) is None:
         return []
     old, new = f"{before:.6g}", f"{after:.6g}"
     return [f"  the cost stays {new}" if old == new else f"  the cost goes from {old} to {new}"]
