@@ -85,7 +85,7 @@ def bounds_at(values: Values, vertex: SetLike) -> Bounds:
     raise InputError("the game has no initial vertices; say which vertex is meant")
 
 
-def number(bounds: Bounds, what: str = "probability") -> float:
+def number(bounds: Estimate, what: str = "probability") -> float:
     """One number for a value, with a warning where it is no more than an estimate."""
     if not bounds.tight:
         warnings.warn(f"the {what} is only known to lie {bounds}", stacklevel=4)

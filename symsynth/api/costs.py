@@ -17,6 +17,6 @@ def cost_at(result: Result, vertex: SetLike) -> float:
     if not start:
         raise InputError("the game has no initial vertices; say which vertex is meant")
     if found := costs.worst_among(start):
-        return number(found, "cost")  # type: ignore[arg-type]
+        return number(found, "cost")
     lost = start - result.problem.visible(result.region)
     raise InputError(f"{game.arena.show(lost.pick())} is not won, so it has no cost")
