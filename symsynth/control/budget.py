@@ -26,6 +26,7 @@ class Accounts:
 
     def __init__(self, result: Result) -> None:
         self._result, self._problem = result, result.problem
+        self._sure = result.sure if result.criterion.positive else result.template.covered
         self.prices: Prices | None = None
         self._chances: Chances | None = None
         if result.figures:
@@ -37,7 +38,7 @@ class Accounts:
 
     def deficit(self, position: Position) -> Estimate:
         """Bounds on −log of the guarantee. A merely positive one promises no number."""
-        result, point = self._result, self._problem.arena.space.own(position.point)
+        point = self._problem.arena.space.own(position.point)
         if position.broken:
             return _HOPELESS
         if self._problem.finished.holds(position.point):
@@ -47,8 +48,7 @@ class Accounts:
         if self._chances:
             chance = self._chances.guarantee.at(point)
             return Estimate(*(-math.log(side) if side else math.inf for side in chance[::-1]))
-        sure = result.sure if result.criterion.positive else result.template.covered
-        return _SURE if sure.holds(point) else _HOPELESS
+        return _SURE if self._sure.holds(point) else _HOPELESS
 
     def opening(self, position: Position, *, observed: bool) -> float | None:
         """A play that is first heard of here may have been lucky on its way from the start."""
@@ -92,8 +92,7 @@ class Accounts:
         starts = self._problem.at_start(initial or self._problem.visible(result.template.covered))
         if self._chances and (least := self._chances.guarantee.least(starts)):
             return least.lower
-        sure = result.sure if result.criterion.positive else result.template.covered
-        return float(bool(starts) and starts <= sure)
+        return float(bool(starts) and starts <= self._sure)
 
 
 def after_paying(left: float, price: float) -> float:
